@@ -1,0 +1,85 @@
+// Owns the WebAssembly instance and its linear memory. Nothing outside this folder sees a pointer.
+import { BINARY } from "./binary.generated.js";
+
+/** Memory never shrinks, so an instance that has grown past this is dropped when its job ends. */
+const KEPT_BYTES = 64 * 2 ** 20;
+const PAGE_BYTES = 65536;
+/** Buffers start on a cache line. */
+const ALIGNMENT = 64;
+
+interface Runtime {
+  exports: WebAssembly.Exports;
+  memory: WebAssembly.Memory;
+  /** The first byte past the module's own data. */
+  base: number;
+  doubles: Float64Array;
+}
+
+let compiled: WebAssembly.Module | null | undefined;
+let runtime: Runtime | undefined;
+let top = 0;
+
+/** Compiles the module on the first call. False where WebAssembly or its SIMD is missing or forbidden. */
+export function isAvailable(): boolean {
+  if (compiled === undefined) {
+    try {
+      const text = atob(BINARY);
+      const bytes = new Uint8Array(text.length);
+      for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+      compiled = new WebAssembly.Module(bytes);
+      runtime = instantiate(compiled);
+    } catch {
+      compiled = null;
+    }
+  }
+  return compiled !== null;
+}
+
+/** Starts a kernel call: frees the last call's buffers, and returns the module's functions. */
+export function begin<Exports>(): Exports {
+  runtime ??= instantiate(compiled as WebAssembly.Module);
+  top = runtime.base;
+  return runtime.exports as Exports;
+}
+
+/** The address of room for `count` doubles, not cleared, which lasts until the next `begin`. */
+export function allocate(count: number): number {
+  const current = runtime as Runtime;
+  const address = Math.ceil(top / ALIGNMENT) * ALIGNMENT;
+  top = address + count * 8;
+  const lacking = top - current.doubles.length * 8;
+  if (lacking > 0) {
+    current.memory.grow(Math.ceil(lacking / PAGE_BYTES));
+    current.doubles = new Float64Array(current.memory.buffer);
+  }
+  return address;
+}
+
+/** All of memory, indexed by address / 8. The view dies at the next `allocate`. */
+export function heap(): Float64Array {
+  return (runtime as Runtime).doubles;
+}
+
+/** Copies values into a new buffer, and returns its address. */
+export function copyIn(values: ArrayLike<number>): number {
+  const address = allocate(values.length);
+  heap().set(values, address / 8);
+  return address;
+}
+
+/** Fills `target` from the buffer at `address`. */
+export function copyOut(address: number, target: Float64Array): void {
+  target.set(heap().subarray(address / 8, address / 8 + target.length));
+}
+
+/** Ends a job, and gives its memory back if it was huge. */
+export function release(): void {
+  if (runtime && runtime.doubles.length * 8 > KEPT_BYTES) runtime = undefined;
+}
+
+function instantiate(module: WebAssembly.Module): Runtime {
+  const { exports } = new WebAssembly.Instance(module);
+  const memory = exports.memory as WebAssembly.Memory;
+  const base = (exports.heapBase as () => number)();
+  return { exports, memory, base, doubles: new Float64Array(memory.buffer) };
+}

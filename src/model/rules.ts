@@ -1,0 +1,81 @@
+// What each kind of value must be. Models, sweeps and options share these rules and their wording.
+import { ModelError, type ModelPath } from "./error.js";
+import { LARGEST_AMOUNT, MAX_POPULATION, MAX_SERVERS, SMALLEST_AMOUNT } from "./limits.js";
+import { show, showCount, suggest } from "./wording.js";
+
+/** The numbers that a field takes. */
+export interface Rule {
+  least: number;
+  most: number;
+  whole: boolean;
+  /** Whether 0 is taken although it is below `least`. */
+  zero: boolean;
+  /** Completes "must be …". */
+  wants: string;
+}
+
+const amounts = (zero: boolean, wants: string): Rule => ({
+  least: SMALLEST_AMOUNT,
+  most: LARGEST_AMOUNT,
+  whole: false,
+  zero,
+  wants,
+});
+const counts = (least: number, most: number): Rule => ({
+  least,
+  most,
+  whole: true,
+  zero: false,
+  wants: `a whole number from ${least} to ${showCount(most)}`,
+});
+
+export const AMOUNT: Rule = amounts(true, "a number of 0 or more");
+export const POSITIVE: Rule = amounts(false, "a number above 0");
+export const POPULATION: Rule = counts(0, MAX_POPULATION);
+export const SERVERS: Rule = counts(1, MAX_SERVERS);
+
+export function obeys(rule: Rule, value: unknown): value is number {
+  if (typeof value !== "number") return false;
+  if (value >= rule.least && value <= rule.most) return !rule.whole || Number.isInteger(value);
+  return rule.zero && value === 0;
+}
+
+/** The error for a value that breaks its rule. `subject` names the place, as in `Station "db": demand`. */
+export function breach(rule: Rule, value: unknown, subject: string, path: ModelPath = []): ModelError {
+  const extreme = !rule.whole && typeof value === "number" && value > 0 && value < Infinity;
+  const wants = extreme ? `between ${rule.least} and ${rule.most} (choose another unit)` : rule.wants;
+  return new ModelError(`${subject} must be ${wants}, got ${show(value)}.`, path);
+}
+
+export function checkNumber(rule: Rule, value: unknown, subject: string, path: ModelPath = []): number {
+  if (!obeys(rule, value)) throw breach(rule, value, subject, path);
+  // Adding 0 turns -0 into 0.
+  return value + 0;
+}
+
+export function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Arrays and typed arrays. */
+export function isList(value: unknown): value is ArrayLike<unknown> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
+}
+
+/** Refuses a field that is not `known`. `owner` starts the message, as in `Station "db"`. */
+export function checkFields(record: object, known: readonly string[], owner: string, path: ModelPath = []): void {
+  for (const field in record) {
+    if (!known.includes(field)) {
+      throw new ModelError(`${owner} has an unknown field ${show(field)}. ${suggest(field, known)}`, [...path, field]);
+    }
+  }
+}
+
+/** Checks a call's optional last argument. */
+export function checkOptions(options: unknown, known: readonly string[], call: string): void {
+  if (options === undefined) return;
+  if (!isRecord(options)) {
+    throw new ModelError(`The options of ${call} must be an object with ${known.join(", ")}, got ${show(options)}.`);
+  }
+  checkFields(options, known, `The options object of ${call}`);
+}

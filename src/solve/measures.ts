@@ -1,0 +1,18 @@
+import type { Solution } from "./types.js";
+
+/** What a method finds for one class. Every other figure follows from these by Little's law. */
+export interface ClassMeasures {
+  throughput: number;
+  /** By station. Infinity at an overloaded open station. */
+  queueLengths: number[];
+  /** By station, read only at speedup stations: the class's share of the probability that it is busy. */
+  busy: number[];
+}
+
+/** What a method finds for a network. */
+export interface Measures {
+  method: Solution["method"];
+  logG: number | undefined;
+  /** In the network's order. */
+  classes: ClassMeasures[];
+}

@@ -1,0 +1,22 @@
+/** Values for each parameter, by its path: `population`, `db.demand`, `classes.buy.thinkTime`. */
+export type SweepValues = Readonly<Record<string, ArrayLike<number>>>;
+
+/** What to vary and what to compute. Give exactly one of `grid` and `points`. */
+export interface SweepPlan {
+  /** Every combination of these values, the last axis fastest. */
+  readonly grid?: SweepValues;
+  /** Columns of equal length, read row by row. */
+  readonly points?: SweepValues;
+  /** Paths such as `throughput` and `db.queueLength`; by default `throughput` and `responseTime`. */
+  readonly outputs?: readonly string[];
+}
+
+export interface SweepResult {
+  /** The number of points. */
+  length: number;
+  /** Each parameter's values as given, not expanded. */
+  axes: Record<string, Float64Array>;
+  /** One value per point for each output. */
+  columns: Record<string, Float64Array>;
+  warnings: string[];
+}
