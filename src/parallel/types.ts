@@ -1,0 +1,33 @@
+export interface SweepProgress {
+  /** Points finished so far. */
+  done: number;
+  total: number;
+}
+
+/** The options of every sweep that runs in the background. */
+export interface StreamOptions {
+  /** Called after each chunk; the last call has `done === total`. */
+  readonly onProgress?: (progress: SweepProgress) => void;
+  /** Stops the work. The call then rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+}
+
+/** The last argument of `sweepParallel(model, plan, options)` and `sweepStream(model, plan, options)`. */
+export interface ParallelOptions extends StreamOptions {
+  /** The most threads to start; one per processor by default. The results do not depend on it. */
+  readonly workers?: number;
+}
+
+/** Consecutive rows of a sweep. */
+export interface SweepChunk {
+  /** The place of the first row in the whole sweep, from 0. */
+  start: number;
+  /** The number of rows. */
+  length: number;
+  /** One value per row for each parameter. */
+  parameters: Record<string, Float64Array>;
+  /** One value per row for each output. */
+  columns: Record<string, Float64Array>;
+  /** The whole sweep's warnings, on its last chunk; empty on the others. */
+  warnings: string[];
+}
