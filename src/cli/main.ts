@@ -1,4 +1,19 @@
 #!/usr/bin/env node
+// Each command's file only declares its options. Its action imports the heavy parts, so start-up stays quick.
+import { createRequire } from "node:module";
 import { Command } from "commander";
+import { reportFailure, systemFailure } from "./errors.js";
+import { watchPipes } from "./print.js";
 
-await new Command("buzen").parseAsync();
+const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
+
+const program = new Command("buzen")
+  .description("Solves queueing networks exactly: how many users can this system carry, and what limits it?")
+  .version(version);
+
+watchPipes((error) => reportFailure(systemFailure("write to stdout", error)));
+process.on("uncaughtException", (error) => {
+  reportFailure(error);
+  process.exit();
+});
+await program.parseAsync().catch(reportFailure);

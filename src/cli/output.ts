@@ -1,0 +1,28 @@
+// Files that a command writes. A failed run leaves an existing file as it was.
+import { chmod, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { systemFailure } from "./errors.js";
+
+type Content = string | Uint8Array | AsyncIterable<string | Uint8Array>;
+
+/** Writes beside the file and renames, so that the file is either the old one or the whole new one. */
+export async function writeOutput(path: string, content: Content): Promise<void> {
+  try {
+    const existing = await stat(path).catch(() => undefined);
+    // A device or a pipe has no content to protect, and must not be replaced.
+    if (existing && !existing.isFile()) await writeFile(path, content);
+    else await replace(existing ? await realpath(path) : path, content, existing?.mode);
+  } catch (error) {
+    throw systemFailure(`write ${path}`, error);
+  }
+}
+
+async function replace(path: string, content: Content, mode: number | undefined): Promise<void> {
+  const draft = `${path}.${process.pid}.tmp`;
+  try {
+    await writeFile(draft, content, { flush: true, mode });
+    if (mode !== undefined) await chmod(draft, mode);
+    await rename(draft, path);
+  } finally {
+    await rm(draft, { force: true });
+  }
+}

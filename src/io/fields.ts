@@ -1,0 +1,118 @@
+// From a file's data to a model: field names in any letter case, numbers from text, units to seconds.
+// Whatever has the wrong shape passes through as it is, for checkModel to refuse.
+import { ModelError, type ModelPath } from "../model/error.js";
+import { isRecord } from "../model/rules.js";
+import type { Model } from "../model/types.js";
+import { show } from "../model/wording.js";
+import { dimensionOf, parseQuantity } from "./units.js";
+
+interface Reading {
+  /** Starts a message, as in `Station "db"`. */
+  owner: string;
+  field: string;
+  units: { seen: boolean };
+}
+type Reader = (value: unknown, path: ModelPath, reading: Reading) => unknown;
+type Fields = Readonly<Record<string, Reader>>;
+
+/** Routing, the deepest of the fields that hold figures, is rows of numbers. */
+const FIGURE_DEPTH = 2;
+
+const WORKLOAD: Fields = {
+  population: readCount,
+  thinkTime: readFigures,
+  arrivalRate: readFigures,
+  routing: readFigures,
+  reference: readName,
+  entry: readFigures,
+};
+const STATION: Fields = {
+  name: readName,
+  demand: readFigures,
+  serviceTime: readFigures,
+  serviceRate: readFigures,
+  visits: readFigures,
+  servers: (value, ...rest) =>
+    /^(\.?inf|infinite|infinity|∞)$/i.test(textOf(value)) ? "infinite" : readCount(value, ...rest),
+  speedup: readFigures,
+};
+const MODEL: Fields = {
+  ...WORKLOAD,
+  stations: listReader("Station", STATION),
+  classes: listReader("Class", { name: readName, ...WORKLOAD }),
+};
+
+export function modelOf(data: unknown): { model: Model; hasUnits: boolean } {
+  if (!isRecord(data)) {
+    throw new ModelError(`A model file must hold fields such as "population:" and "stations:", got ${show(data)}.`);
+  }
+  const { $schema: _forEditors, ...fields } = data;
+  const units = { seen: false };
+  const model = readRecord(fields, MODEL, [], { owner: "The model", field: "", units });
+  return { model: model as Model, hasUnits: units.seen };
+}
+
+function readRecord(record: object, fields: Fields, path: ModelPath, { owner, units }: Reading): object {
+  const entries = new Map<string, unknown>();
+  for (const [key, value] of Object.entries(record)) {
+    const field = Object.hasOwn(fields, key) ? key : Object.keys(fields).find((name) => isSpelling(key, name));
+    if (field === undefined) entries.set(key, value);
+    else if (entries.has(field)) throw new ModelError(`${owner} has ${field} twice. Remove one.`, [...path, key]);
+    else entries.set(field, fields[field](value, [...path, field], { owner, field, units }));
+  }
+  return Object.fromEntries(entries);
+}
+
+function isSpelling(key: string, field: string): boolean {
+  return key.trim().toLowerCase() === field.toLowerCase();
+}
+
+function listReader(noun: string, fields: Fields): Reader {
+  return (list, path, reading) => {
+    if (!Array.isArray(list)) return list;
+    return list.map((item, index) => {
+      if (!isRecord(item)) return item;
+      const name = Object.entries(item).find(([key]) => isSpelling(key, "name"))?.[1];
+      const owner = `${noun} ${name === undefined ? index + 1 : show(readName(name))}`;
+      return readRecord(item, fields, [...path, index], { ...reading, owner });
+    });
+  };
+}
+
+function readName(value: unknown): unknown {
+  return typeof value === "number" ? String(value) : value;
+}
+
+function readCount(value: unknown, path: ModelPath, reading: Reading): unknown {
+  if (/^[1-9]\d{0,2}\.000$/.test(textOf(value))) {
+    const message = `${reading.owner}: ${reading.field} ${value} could be units or thousands. Write it without the point.`;
+    throw new ModelError(message, path);
+  }
+  // checkModel knows best what a count may be, so it gets any word.
+  return /\d/.test(textOf(value)) ? readFigures(value, path, reading) : value;
+}
+
+/** A number, or lists and maps of them. */
+function readFigures(value: unknown, path: ModelPath, reading: Reading, depth = 0): unknown {
+  if (typeof value === "string") return readFigure(value, path, reading);
+  if (depth === FIGURE_DEPTH) return value;
+  const read = (item: unknown, key: string | number): unknown =>
+    typeof item === "number" ? item : readFigures(item, [...path, key], reading, depth + 1);
+  if (Array.isArray(value)) return value.map(read);
+  if (!isRecord(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, read(item, key)]));
+}
+
+function readFigure(text: string, path: ModelPath, { owner, field, units }: Reading): number {
+  try {
+    const { value, hasUnit } = parseQuantity(text, dimensionOf(field), `${owner}: ${field}`);
+    units.seen ||= hasUnit;
+    return value;
+  } catch (error) {
+    throw error instanceof ModelError ? new ModelError(error.message, path) : error;
+  }
+}
+
+function textOf(value: unknown): string {
+  return typeof value === "string" ? value.trim() : "";
+}
