@@ -1,0 +1,136 @@
+// CSV as spreadsheets and people save it: any separator, a `sep=` line, decimal commas, title and blank rows.
+import { ModelError } from "../model/error.js";
+import { show } from "../model/wording.js";
+import { type DecimalMark, looksNumeric, plainNumber, sniffDecimalMark } from "./csv-numbers.js";
+import { type Row, rowCutter, type TextSink } from "./csv-records.js";
+
+export type { Row, TextSink };
+
+/** How a file is written, as its first rows show. */
+export interface Dialect {
+  separator: string;
+  decimalMark: DecimalMark;
+  /** The first rows that are not blank, titles included. */
+  sample: Row[];
+}
+
+export interface Table {
+  header: Row;
+  /** The rows below the header. One may have fewer cells than the header. */
+  rows: Row[];
+  decimalMark: DecimalMark;
+}
+
+/** Enough text to get past any title and see a few hundred rows. */
+const SAMPLE_LENGTH = 65_536;
+const SEPARATORS = ["\t", ";", "|", ","];
+const SEPARATOR_LINE = /^\s*"?sep=([^\r\n])"?[^\S\r\n]*[,;]*(?=[\r\n])/i;
+/** A byte-order mark at the start, or where files were joined; and the end-of-file mark of DOS. */
+const MARKS = /\uFEFF|\cZ/g;
+
+/** Reads CSV in pieces. `begin` is called once, with the dialect, and returns what takes every row that is not blank. */
+export function csvReader(begin: (dialect: Dialect) => (row: Row) => void): TextSink {
+  let head = "";
+  let cutter: TextSink | undefined;
+  function start(complete: boolean): TextSink {
+    const declared = SEPARATOR_LINE.exec(head);
+    // The line breaks stay, so that line numbers hold.
+    const text = declared ? declared[0].replace(/[^\r\n]/g, "") + head.slice(declared[0].length) : head;
+    const dialect = sniffDialect(complete ? `${text}\n` : text, declared ? [declared[1]] : SEPARATORS);
+    const started = rowCutter(dialect.separator, begin(dialect));
+    started.write(text);
+    return started;
+  }
+  return {
+    write(text) {
+      for (let at = 0; at < text.length; at += SAMPLE_LENGTH) {
+        const piece = text.slice(at, at + SAMPLE_LENGTH).replace(MARKS, "");
+        if (cutter) cutter.write(piece);
+        else head += piece;
+        if (head.length >= SAMPLE_LENGTH) cutter ??= start(false);
+      }
+    },
+    end: () => (cutter ?? start(true)).end(),
+  };
+}
+
+/**
+ * Reads a whole table. Its header is the fullest of the first rows that have a cell which `isColumn` knows or,
+ * failing that, the last row above the numbers. Rows above it are titles.
+ */
+export function readTable(text: string, isColumn: (name: string) => boolean = () => false): Table {
+  const rows: Row[] = [];
+  let separator = ",";
+  const reader = csvReader((dialect) => {
+    separator = dialect.separator;
+    return (row) => rows.push(row);
+  });
+  reader.write(text);
+  reader.end();
+  if (!rows.length) throw new ModelError("The table is empty. Give a header, and rows of values below it.");
+
+  const known = rows.findIndex(({ cells }) => cells.some(isColumn));
+  const numbers = rows.findIndex(({ cells }, index) => index > known && cells.some(looksNumeric));
+  let at = known >= 0 ? known : Math.max(0, numbers - 1);
+  for (let next = at + 1; next < numbers; next++) {
+    if (rows[next].cells.filter(isColumn).length > rows[at].cells.filter(isColumn).length) at = next;
+  }
+  const header = rows[at];
+  const body = rows.slice(at + 1).filter((row) => !isComment(row) && !repeats(row, header));
+  // Under a lone name there is no separator: a comma or a blank is part of a number or its unit.
+  if (header.cells.length === 1) for (const row of body) row.cells = [row.cells.join(separator)];
+  return { header, rows: body, decimalMark: sniffDecimalMark(cellsOf(body), separator) };
+}
+
+/** The number in a cell, or an error that names the line and the column, which is called `name`. */
+export function numberAt(row: Row, column: number, name: string, mark: DecimalMark): number {
+  const cell = row.cells[column] ?? "";
+  const value = Number(plainNumber(cell, mark, row.line));
+  if (Number.isFinite(value)) return value;
+  throw new ModelError(`Line ${row.line}: ${show(name)} must be a number, got ${cell ? show(cell) : "an empty cell"}.`);
+}
+
+export function isComment({ cells }: Row): boolean {
+  return cells[0].startsWith("#") && (cells[0].startsWith("# ") || cells.every((cell, index) => !index || !cell));
+}
+
+/** Whether a row is the header again, as where two files were joined. */
+export function repeats({ cells }: Row, header: Row): boolean {
+  return cells[0] === header.cells[0] && cells.every((cell, index) => cell === (header.cells[index] ?? ""));
+}
+
+function sniffDialect(text: string, separators: readonly string[]): Dialect {
+  const readings = separators.map((separator) => readSample(text, separator));
+  let best = readings.reduce((leader, reading) => (reading.score > leader.score ? reading : leader));
+  if (separators.length > 1) {
+    const spaced = readSample(text, " ");
+    const numeric = spaced.sample.filter(({ cells }) => cells.length > 1 && cells.some(looksNumeric)).length;
+    if (numeric > spaced.sample.length / 2 && best.score < numeric / 4) best = spaced;
+    else if (best.score === 0) best = readings[separators.indexOf(",")];
+  }
+  const { separator, sample } = best;
+  return { separator, sample, decimalMark: sniffDecimalMark(cellsOf(sample), separator) };
+}
+
+/** The right separator gives many rows of one width, whose cells hold no other separator. */
+function readSample(text: string, separator: string): { separator: string; sample: Row[]; score: number } {
+  const sample: Row[] = [];
+  try {
+    rowCutter(separator, (row) => sample.push(row)).write(text);
+  } catch (error) {
+    // Quotes make no sense under a wrong separator. Under the right one, the real pass reports them.
+    if (!(error instanceof ModelError)) throw error;
+  }
+  const scores = new Map<number, number>();
+  for (const { cells } of sample) {
+    const clean = cells.filter((cell) => looksNumeric(cell) || !/[\t;|,]/.test(cell)).length;
+    // A row counts for something even when all its cells hold commas, as dates and decimals may.
+    const weight = cells.length > 1 ? (clean + 0.1) / (cells.length + 0.1) : 0;
+    scores.set(cells.length, (scores.get(cells.length) ?? 0) + weight);
+  }
+  return { separator, sample, score: Math.max(0, ...scores.values()) };
+}
+
+function* cellsOf(rows: readonly Row[]): Iterable<string> {
+  for (const { cells } of rows) yield* cells;
+}

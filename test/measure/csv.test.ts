@@ -1,0 +1,74 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { csvReader, numberAt, readTable } from "../../src/io/csv.js";
+
+function numbers(text) {
+  const { header, rows, decimalMark } = readTable(text, (name) => name === "a");
+  return rows.map((row) => header.cells.map((name, column) => numberAt(row, column, name, decimalMark)));
+}
+
+function rowsOf(...pieces) {
+  const rows = [];
+  const reader = csvReader(() => (row) => rows.push(row));
+  for (const piece of pieces) reader.write(piece);
+  reader.end();
+  return rows;
+}
+
+describe("a CSV table", () => {
+  test.each([
+    ["commas", "a,b\n1.5,2000\n3,4.25"],
+    ["semicolons and decimal commas", "a;b\r\n1,5;2000\r\n3;4,25\r\n"],
+    ["tabs", "a\tb\n1.5\t2000\n3\t4.25\n"],
+    ["bars and old Mac line ends", "a|b\r1.5|2000\r3|4.25\r"],
+    ["blanks", "a  b\n1.5  2000\n3    4.25\n"],
+    ["a sep= line", "\uFEFFsep=;\na;b\n1.5;2000\n3;4.25\n"],
+    ["titles and blank rows", "Load test, March\nRun 2,\n\na,b\n,\n1.5,2000\n\n3,4.25\n,\n"],
+    ["quotes and padding", '"a", "b"\n"1,5" , 2000\n 3 ,"4,25"\n'],
+    ["thousands commas", 'a,b\n1.5,"2,000"\n3,4.25\n'],
+    ["thousands points", "a;b\n1,5;2.000\n3;4,25\n"],
+    ["thousands blanks", "a;b\n1,5;2\u202f000,0\n3;4,25\n"],
+    ["comments and a repeated header", "a,b\n1.5,2E+03\n# later, warm\na,b\n3,4.25\n"],
+  ])("reads the same with %s", (_, text) => {
+    expect(numbers(text)).toEqual([
+      [1.5, 2000],
+      [3, 4.25],
+    ]);
+  });
+
+  test("with one column keeps its decimal commas", () => {
+    expect(numbers("a\n0,5\n1,25\n2\n")).toEqual([[0.5], [1.25], [2]]);
+  });
+
+  test.each(['a,b\n1,"1,234"\n', "a;b\n1;1.234\n", "a\tb\n1\t1,234\n"])("names the ambiguous number in %j", (text) => {
+    expect(() => numbers(text)).toThrow(/Line 2: "1[.,]234" is ambiguous.*Write 1234 or 1[.,]2340/);
+  });
+
+  test.each(["0x10", "Infinity", "1e999", "ten", ""])("refuses %j as a number", (cell) => {
+    expect(() => numbers(`a,b\n\n1,${cell}\n`)).toThrow(/Line 3: "b" must be a number/);
+  });
+
+  test("names the line of a quote that never closes", () => {
+    expect(() => rowsOf('a,b\n1,"2\n3,4\n5,6\n')).toThrow(/Line 2 opens a quote/);
+  });
+
+  test("counts the lines inside quoted cells", () => {
+    expect(rowsOf('a,b\r\n1,"x\r\n\r\n""y"", z"\r\n2,5" disk\r\n')).toEqual([
+      { cells: ["a", "b"], line: 1 },
+      { cells: ["1", 'x\n\n"y", z'], line: 2 },
+      { cells: ["2", '5" disk'], line: 5 },
+    ]);
+  });
+
+  test("gives back any cells, wherever the text is cut", () => {
+    const cell = fc.string({ unit: fc.constantFrom("x", "é", ",", '"', "\n", " ", ";") }).map((text) => text.trim());
+    const quote = (text) => (/[",\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+    const padding = `${"p".repeat(700)},q,r\r\n`.repeat(100);
+    const property = fc.property(fc.array(fc.tuple(fc.constant("k"), cell, cell)), fc.nat(200), (table, cut) => {
+      const text = table.map((cells) => cells.map(quote).join(",")).join("\r\n");
+      const rows = rowsOf(padding, text.slice(0, cut), text.slice(cut)).slice(100);
+      expect(rows.map(({ cells }) => cells)).toEqual(table);
+    });
+    fc.assert(property, { seed: 1, numRuns: 100 });
+  });
+});
