@@ -1,11 +1,9 @@
 // Open networks (Jackson): each station behaves as a lone birth–death queue under its own load.
 import { isDelay, type Network } from "../../model/network.js";
 import type { ClassMeasures, Measures } from "../measures.js";
+import { erlangSum } from "./erlang.js";
 import { loadAt, spareAt } from "./load.js";
 import { logWeights } from "./log-weights.js";
-
-/** A term this far below its sum, or a wait this unlikely, changes no digit. */
-const NEGLIGIBLE = 1e-30;
 
 /**
  * Solves a network whose classes are all open. An overloaded station has infinite queues and is always busy.
@@ -37,16 +35,10 @@ export function measureOpen(network: Network): Measures {
   return { method: "formula", logG: undefined, classes };
 }
 
-/** M/M/c, by Erlang's delay formula. The sum is Σ P(k) / P(c) over k ≤ c, whose terms fade past the mode. */
+/** M/M/c, by Erlang's delay formula. */
 function poolQueueLength(servers: number, load: number, spare: number): number {
   if (servers === 1) return load / spare;
-  let sum = 1;
-  for (let k = servers, term = 1; k > 0 && term > sum * NEGLIGIBLE; k--) {
-    term *= k / load;
-    sum += term;
-    if (sum * NEGLIGIBLE > 1) return load;
-  }
-  const waits = servers / (spare * sum + load);
+  const waits = servers / (spare * erlangSum(servers, load) + load);
   return load + (waits * load) / spare;
 }
 

@@ -1,0 +1,16 @@
+/** A term this far below its sum, or a wait this unlikely, changes no digit. */
+const NEGLIGIBLE = 1e-30;
+
+/**
+ * Σ P(k) / P(servers) over k ≤ servers in M/M/c, the inverse of Erlang's loss formula; Infinity where nobody waits.
+ * The terms fade past the mode, so it costs O(√servers).
+ */
+export function erlangSum(servers: number, load: number): number {
+  let sum = 1;
+  for (let k = servers, term = 1; k > 0 && term > sum * NEGLIGIBLE; k--) {
+    term *= k / load;
+    sum += term;
+    if (sum * NEGLIGIBLE > 1) return Infinity;
+  }
+  return sum;
+}
