@@ -9,7 +9,7 @@ import { type Boost, type Estimate, settle } from "./schweitzer.js";
 const ROUNDS = 3;
 /** Past this many jobs, the change that one job makes drowns in rounding, and it no longer matters. */
 const MOST_JOBS_CORRECTED = 1e6;
-/** A correction may not cancel all that an arrival waits for, or a station could pass full utilization. */
+/** A correction may not cancel all that an arrival waits for, or a saturated station has no fixed point. */
 const LEAST_BOOST = 0.01;
 /** A start from nothing multiplies the jobs by this much at a time. */
 const GROWTH = 4;
@@ -44,15 +44,34 @@ export function measureApproximately(network: Network): Measures {
     }
   }
 
-  const { throughputs, ahead, blocking } = estimate;
-  const queueLengths = chains.map(({ demands }, r) =>
-    demands.map((demand, k) => ahead[r][k] + throughputs[r] * demand * (1 - blocking[k] / servers[k])),
-  );
   return {
     method: "approximate",
     logG: undefined,
-    classes: classMeasuresOf(network, chains, throughputs, queueLengths),
+    classes: classMeasuresOf(network, chains, ...feasible(form, estimate)),
   };
+}
+
+/** The throughputs and queue lengths, after undoing any overshoot: no wait is negative, no station over full. */
+function feasible({ chains, servers }: MeanValueForm, estimate: Estimate): [number[], number[][]] {
+  const { ahead, blocking } = estimate;
+  const residences = chains.map(({ demands }, r) =>
+    demands.map(
+      (demand, k) => demand + Math.max(0, ahead[r][k] / estimate.throughputs[r] - (demand * blocking[k]) / servers[k]),
+    ),
+  );
+  const cycles = chains.map(({ thinkTime }, r) => residences[r].reduce((sum, time) => sum + time, thinkTime));
+  const utilizations = servers.map((count, k) =>
+    chains.reduce((sum, { population, demands }, r) => sum + ((population / cycles[r]) * demands[k]) / count, 0),
+  );
+  const throughputs = chains.map(({ population, demands }, r) => {
+    let [fullest, excess] = [0, 0];
+    utilizations.forEach((utilization, k) => {
+      if (demands[k] > 0 && utilization - 1 > excess) [fullest, excess] = [k, utilization - 1];
+    });
+    residences[r][fullest] += excess * cycles[r];
+    return population / (cycles[r] * (1 + excess));
+  });
+  return [throughputs, residences.map((times, r) => times.map((time) => time * throughputs[r]))];
 }
 
 /** The boosts at the full population, or at that less one job of a chain. `fewer[r]` lacks one job of chain r. */

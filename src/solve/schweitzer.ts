@@ -12,7 +12,7 @@ import { erlangSum } from "./open/erlang.js";
 const SETTLED = 1e-7;
 /** A saturated station's slack is about 1 / jobs, so the steps' rounding grows by this much per job. */
 const NOISE_PER_JOB = 1e-14;
-/** Several times what the hardest seeded models take. */
+/** From a near start a handful of steps do; one that takes this many is not converging. */
 const MOST_STEPS = 100;
 /** One step covers at most this share of the way to a throughput, a queue or a slack of 0. */
 const STRIDE = 0.9;
