@@ -1,0 +1,2 @@
+export { latticeMeanValueRow } from "./lattice-mean-values";
+export { latticeMultiplyAdd } from "./lattice-wide";
