@@ -19,8 +19,8 @@ export class ModelFileError extends ModelError {
 export class TextError extends ModelError {
   readonly offset: number | undefined;
 
-  constructor(message: string, offset: number | undefined) {
-    super(message);
+  constructor(message: string, offset: number | undefined, path: ModelPath = []) {
+    super(message, path);
     this.offset = offset;
   }
 }
@@ -33,4 +33,18 @@ export function lineAt(text: string, offset: number): number {
   let line = 1;
   for (let end = text.indexOf("\n"); end >= 0 && end < offset; end = text.indexOf("\n", end + 1)) line++;
   return line;
+}
+
+/** The offset at which a line, counted from 1, starts. */
+export function offsetOfLine(text: string, line: number): number {
+  return text.split("\n", line - 1).reduce((offset, before) => offset + before.length + 1, 0);
+}
+
+/** Does work whose errors name a path in the model, and gives them their offset. */
+export function placingErrors<Result>(offsetOf: OffsetFinder, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof ModelError ? new TextError(error.message, offsetOf(error.path), error.path) : error;
+  }
 }
