@@ -1,9 +1,10 @@
-/** Mantissas only grow. One that passes 2^SHIFT is scaled down by that. */
+// The powers of two are spelt out, as `**` would bring the whole of pow() into the module.
+/** Mantissas only grow. One that passes the limit, 2^SHIFT, is scaled down by that. */
 const SHIFT: f64 = 512;
-const LIMIT: f64 = 2 ** SHIFT;
+const LIMIT: f64 = 1.3407807929942597e154;
 const BIAS: f64 = 1023;
-/** Added to a small whole number, this leaves the number in the sum's lowest bits. */
-const TO_LOW_BITS: f64 = 2 ** 52;
+/** 2^52. Added to a small whole number, it leaves the number in the sum's lowest bits. */
+const TO_LOW_BITS: f64 = 4503599627370496;
 
 /**
  * to[i] = base[i] + weight * from[i] over `bytes` bytes of wide numbers, whose exponents lie `exponents` bytes
