@@ -1,0 +1,75 @@
+// Each block is one row group. Its summary is the group's entry in the footer, with offsets as if it came first.
+import { ByteWriter, ParquetWriter } from "hyparquet-writer";
+import { isRecord } from "../../model/rules.js";
+import type { TableColumns, TableWriter } from "./table.js";
+
+type RowGroup = ParquetWriter["row_groups"][number];
+
+export function parquetWriter({ parameters, outputs }: TableColumns): TableWriter {
+  const names = [...parameters, ...outputs];
+  const schema: ParquetWriter["schema"] = [
+    { name: "root", num_children: names.length },
+    ...names.map((name) => ({ name, type: "DOUBLE", repetition_type: "REQUIRED" }) as const),
+  ];
+
+  /** A file that holds only its head so far. */
+  function begin(room?: number) {
+    const buffer = new ByteWriter(room);
+    const file = new ParquetWriter({ writer: buffer, schema });
+    const headLength = buffer.offset;
+    return { buffer, file, afterHead: () => buffer.getBytes().subarray(headLength) };
+  }
+
+  return {
+    head: () => begin().buffer.getBytes(),
+
+    block(columns) {
+      const { file, afterHead } = begin(columns.length * columns[0].byteLength);
+      const columnData = columns.map((data, index) => ({
+        name: names[index],
+        data,
+        offsetIndex: false,
+        // Parameters repeat, so they get a dictionary and compression. Outputs would gain little for the time.
+        ...(index >= parameters.length && ({ encoding: "PLAIN", codec: "UNCOMPRESSED" } as const)),
+      }));
+      file.write({ columnData, rowGroupSize: columns[0].length });
+      return { bytes: afterHead(), summary: JSON.parse(JSON.stringify(file.row_groups[0], spellOut)) };
+    },
+
+    tail(summaries) {
+      const { file, afterHead } = begin();
+      let shift = 0n;
+      for (const summary of summaries) {
+        const group: RowGroup = JSON.parse(JSON.stringify(summary), readBack);
+        moveGroup(group, shift);
+        shift += group.total_compressed_size ?? 0n;
+        file.row_groups.push(group);
+        file.num_rows += group.num_rows;
+      }
+      file.finish();
+      return afterHead();
+    },
+  };
+}
+
+function moveGroup(group: RowGroup, shift: bigint): void {
+  for (const column of group.columns) {
+    column.file_offset += shift;
+    if (!column.meta_data) continue;
+    column.meta_data.data_page_offset += shift;
+    if (column.meta_data.dictionary_page_offset !== undefined) column.meta_data.dictionary_page_offset += shift;
+  }
+}
+
+/** JSON has no bigint, no infinity and no -0, and a footer holds all three. */
+function spellOut(_key: string, value: unknown): unknown {
+  if (typeof value === "bigint") return { int64: String(value) };
+  if (Object.is(value, -0)) return { double: "-0" };
+  return typeof value === "number" && !Number.isFinite(value) ? { double: String(value) } : value;
+}
+
+function readBack(_key: string, value: unknown): unknown {
+  if (!isRecord(value)) return value;
+  if (typeof value.int64 === "string") return BigInt(value.int64);
+  return typeof value.double === "string" ? Number(value.double) : value;
+}

@@ -1,0 +1,9 @@
+import { parquetWriter } from "./parquet.js";
+import type { TableColumns, TableFormat, TableWriter } from "./table.js";
+import { csvWriter, ndjsonWriter } from "./text.js";
+
+export const TABLE_WRITERS: Readonly<Record<TableFormat, (columns: TableColumns) => TableWriter>> = {
+  csv: csvWriter,
+  ndjson: ndjsonWriter,
+  parquet: parquetWriter,
+};
