@@ -1,4 +1,5 @@
 // JSON is YAML too, but the built-in parser reads it a hundred times faster.
+import type { ModelPath } from "../model/error.js";
 import { MAX_YAML_SIZE } from "./limits.js";
 import { TextError } from "./place.js";
 import { type ParsedText, parseYaml } from "./yaml.js";
@@ -23,14 +24,23 @@ export function parseJson(text: string): ParsedText {
     if (!tooLargeForYaml) return parseYaml(clean);
     throw new TextError("An object in the file has the same key twice. Remove one.", undefined);
   }
-  return { data, offsetOf: (path) => (tooLargeForYaml || !path.length ? undefined : parseYaml(clean).offsetOf(path)) };
+  return { data, offsetOf: (path) => offsetIn(clean, path) };
+}
+
+/** JSON.parse keeps no places, so a fault is looked up by reading the text again, where YAML's limits allow. */
+function offsetIn(json: string, path: ModelPath): number | undefined {
+  try {
+    return path.length ? parseYaml(json).offsetOf(path) : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 const STRING = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?/.source;
 
-/** Blanks comments, so that all else keeps its offset. A bare `https://` starts none. */
+/** Blanks comments, so that all else keeps its offset. None starts within a bare word, such as `/api/*`. */
 function withoutComments(text: string): string {
-  const stringOrComment = new RegExp(`${STRING}|(?<!:)//.*|/\\*[^]*?(?:\\*/|$)`, "g");
+  const stringOrComment = new RegExp(`${STRING}|(?<![^\\s,{}[\\]"])(?://.*|/\\*[^]*?(?:\\*/|$))`, "g");
   return text.replace(stringOrComment, (match) => (match[0] === '"' ? match : match.replace(/./g, " ")));
 }
 

@@ -1,0 +1,130 @@
+// A solution as tables for people.
+import { isDelay, type Network, type NetworkClass, type NetworkStation } from "../model/network.js";
+import type { ClassSolution, Solution, StationSolution } from "../solve/types.js";
+import { formatBar, formatCount, formatNumber, formatPercent, formatTime, rateFormatter, safeText } from "./format.js";
+import { type Column, formatFacts, formatTable } from "./table.js";
+
+export interface ReportOptions {
+  /** The times are seconds, and are shown with units. */
+  inSeconds: boolean;
+  /** Show every station and class, however many there are. */
+  all: boolean;
+}
+
+/** A longer table scrolls its own summary off the screen. */
+const MOST_STATIONS = 30;
+const MOST_CLASS_TABLES = 8;
+
+const STATION_COLUMNS: Column[] = [
+  { title: "Station", align: "left" },
+  { title: "Servers" },
+  { title: "Utilization", align: "left" },
+  { title: "Jobs" },
+  { title: "Throughput" },
+  { title: "Per visit" },
+  { title: "Residence" },
+];
+
+export function formatSolution(network: Network, solution: Solution, options: ReportOptions): string {
+  const { classes = [], bottleneck } = solution;
+  const table = (stations: StationSolution[], mark: string | null): string =>
+    stationTable(network, stations, { ...options, mark, rate: rateFormatter(solution.throughput, options.inSeconds) });
+  const parts = [summary(network, solution, options.inSeconds)];
+  if (classes.length) parts.push(classTable(network, classes, options.inSeconds));
+  parts.push(table(solution.stations, bottleneck));
+  if (classes.length > MOST_CLASS_TABLES && !options.all) {
+    parts.push("--all shows each class at each station.");
+  } else if (classes.length > 1) {
+    parts.push(...classes.map(({ name, stations }) => `Class ${safeText(name)}\n${table(stations, null)}`));
+  }
+  return parts.join("\n\n");
+}
+
+function summary(network: Network, solution: Solution, inSeconds: boolean): string {
+  const rate = rateFormatter(solution.throughput, inSeconds);
+  const facts: [string, string][] = [];
+  if (!network.hasClasses) facts.push(["Load", loadOf(network.classes[0], inSeconds)]);
+  facts.push(
+    ["Throughput", rate(solution.throughput)],
+    ["Response time", formatTime(solution.responseTime, inSeconds)],
+  );
+  facts.push(["Bottleneck", bottleneckOf(network, solution, rate)]);
+  if (solution.method === "approximate") facts.push(["Method", "approximate: these figures are not exact"]);
+  return formatFacts(facts);
+}
+
+function loadOf({ open, arrivalRate, population, thinkTime }: NetworkClass, inSeconds: boolean): string {
+  if (open) return `arrivals at ${asGiven(rateFormatter(arrivalRate, inSeconds)(arrivalRate))}`;
+  const jobs = `${formatCount(population)} ${population === 1 ? "job" : "jobs"}`;
+  return thinkTime > 0 ? `${jobs}, think time ${asGiven(formatTime(thinkTime, inSeconds))}` : jobs;
+}
+
+/** Trailing zeros tell a result's precision, and only clutter an input. */
+function asGiven(figure: string): string {
+  return figure.replace(/(\.\d*?[1-9])0+(?!\d)|\.0+(?!\d)/, "$1");
+}
+
+function bottleneckOf(network: Network, solution: Solution, rate: (rate: number) => string): string {
+  const index = solution.stations.findIndex(({ name }) => name === solution.bottleneck);
+  if (index < 0) return "none, as jobs never queue";
+  const { name, utilization } = solution.stations[index];
+  const busy = `${name}, ${formatPercent(utilization)} busy`;
+  // Only with one class and plain servers is utilization in proportion to throughput.
+  if (network.classes.length > 1 || network.stations[index].speedup || utilization === 0) return busy;
+  return `${busy}; it limits throughput to ${rate(solution.throughput / utilization)}`;
+}
+
+function classTable(network: Network, classes: readonly ClassSolution[], inSeconds: boolean): string {
+  const rate = rateFormatter(Math.max(...classes.map(({ throughput }) => throughput)), inSeconds);
+  return formatTable(
+    [
+      { title: "Class", align: "left" },
+      { title: "Load", align: "left" },
+      { title: "Throughput" },
+      { title: "Response time" },
+    ],
+    classes.map(({ name, throughput, responseTime }, index) => [
+      name,
+      loadOf(network.classes[index], inSeconds),
+      rate(throughput),
+      formatTime(responseTime, inSeconds),
+    ]),
+  );
+}
+
+interface StationTableOptions extends ReportOptions {
+  /** The bottleneck, in the table of all classes together. */
+  mark: string | null;
+  rate: (rate: number) => string;
+}
+
+function stationTable(network: Network, figures: readonly StationSolution[], options: StationTableOptions): string {
+  const { inSeconds, all, mark, rate } = options;
+  const rows = figures.map((figure, index) => ({ ...figure, station: network.stations[index] }));
+  const isCut = rows.length > MOST_STATIONS && !all;
+  const weight = ({ name, station, utilization }: (typeof rows)[number]): number =>
+    name === mark ? 2 : isDelay(station) ? 0 : utilization;
+  const shown = isCut ? rows.sort((a, b) => weight(b) - weight(a)).slice(0, MOST_STATIONS) : rows;
+  const table = formatTable(
+    [...STATION_COLUMNS, { title: "", align: "left" }],
+    shown.map((row) => [
+      row.name,
+      serversOf(row.station),
+      // A delay's utilization is no share: it is the mean number of jobs, which has its own column.
+      isDelay(row.station) ? "" : `${formatBar(row.utilization)} ${formatPercent(row.utilization).padStart(6)}`,
+      formatNumber(row.queueLength),
+      rate(row.throughput),
+      formatTime(row.responseTime, inSeconds),
+      formatTime(row.residenceTime, inSeconds),
+      row.name === mark ? "◀ bottleneck" : "",
+    ]),
+  );
+  return isCut
+    ? `${table}\nThese are the ${MOST_STATIONS} busiest of ${formatCount(rows.length)} stations; --all shows the rest.`
+    : table;
+}
+
+function serversOf(station: NetworkStation): string {
+  if (station.speedup) return "varies";
+  return isDelay(station) ? "delay" : formatCount(station.servers);
+}
