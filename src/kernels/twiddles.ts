@@ -1,0 +1,26 @@
+/** Tables up to this size are kept, as making one costs more than an FFT that uses it. */
+const KEPT_SIZE = 2 ** 16;
+
+export interface Twiddles {
+  cosines: Float64Array;
+  sines: Float64Array;
+}
+
+let kept: Twiddles | undefined;
+
+/** The angles πj/half at index half + j, for each power of two `half` below `size`. Each is computed directly. */
+export function twiddlesFor(size: number): Twiddles {
+  if (kept && kept.sines.length >= size) {
+    return { cosines: kept.cosines.subarray(0, size), sines: kept.sines.subarray(0, size) };
+  }
+  const cosines = new Float64Array(size);
+  const sines = new Float64Array(size);
+  for (let half = 1; half < size; half *= 2) {
+    for (let j = 0; j < half; j++) {
+      cosines[half + j] = Math.cos((Math.PI * j) / half);
+      sines[half + j] = Math.sin((Math.PI * j) / half);
+    }
+  }
+  if (size <= KEPT_SIZE) kept = { cosines, sines };
+  return { cosines, sines };
+}
