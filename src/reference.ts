@@ -1,0 +1,28 @@
+// `buzen/reference`: the same API on the JS kernels, with no WebAssembly in it.
+import * as api from "./api.js";
+import { jsKernels } from "./kernels/js/index.js";
+import * as constants from "./solve/constants.js";
+import { curve as curveWith } from "./solve/curve.js";
+import { distribution as distributionWith } from "./solve/distribution.js";
+import { solve as solveWith } from "./solve/solve.js";
+
+export * from "./common.js";
+
+const kernels = () => jsKernels;
+
+/** Which kernels the calls run on. */
+export function backend(): "wasm" | "js" {
+  return kernels().backend;
+}
+
+export const solve: api.Solve = /* @__PURE__ */ api.bind(kernels, solveWith);
+export const curve: api.CurveCall = /* @__PURE__ */ api.bind(kernels, curveWith);
+export const distribution: api.DistributionCall = /* @__PURE__ */ api.bind(kernels, distributionWith);
+export const normalizationConstants: api.NormalizationConstants = /* @__PURE__ */ api.bind(
+  kernels,
+  constants.normalizationConstants,
+);
+export const logNormalizationConstants: api.LogNormalizationConstants = /* @__PURE__ */ api.bind(
+  kernels,
+  constants.logNormalizationConstants,
+);

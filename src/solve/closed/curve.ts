@@ -1,0 +1,112 @@
+// A closed network at every population. One tilt holds for a band of populations, so the bands are taken from the top down.
+import type { Kernels } from "../../kernels/interface.js";
+import { isDelay } from "../../model/network.js";
+import { checkCurveCost, checkLogCost } from "./cost.js";
+import { type Domain, foldAll, forEachComplement } from "./domain.js";
+import { logDomain } from "./log.js";
+import type { ClosedNetwork } from "./network.js";
+import { FAR_FROM_PEAK, scaledDomain } from "./scaled.js";
+import { countingJobs, type Factor, logAt, quotient, type Series, withoutEmptyState } from "./series.js";
+
+/** Measures indexed by population. */
+export interface CurveMeasures {
+  throughput: Float64Array;
+  logG: Float64Array | undefined;
+  /** The jobs at all stations together, which leaves out those that think. */
+  jobs: Float64Array | undefined;
+  /** By station position; `busy` holds only speedup stations. */
+  queueLengths: Map<number, Float64Array>;
+  busy: Map<number, Float64Array>;
+}
+
+export interface CurveRequest {
+  logG: boolean;
+  jobs: boolean;
+  stations: readonly number[];
+}
+
+export function measureCurve(kernels: Kernels, network: ClosedNetwork, request: CurveRequest): CurveMeasures {
+  const tiltFor = (population: number) =>
+    population > 0 ? scaledDomain(kernels, { ...network, population }, FAR_FROM_PEAK) : undefined;
+  let domain = tiltFor(network.population);
+  checkCurveCost(network, domain, 4 + 6 * request.stations.length);
+
+  const column = (): Float64Array => new Float64Array(network.population + 1);
+  const columns = (indices: readonly number[]) => new Map(indices.map((index) => [index, column()]));
+  const curve: CurveMeasures = {
+    throughput: column(),
+    logG: request.logG ? column() : undefined,
+    jobs: request.jobs ? column() : undefined,
+    queueLengths: columns(request.stations),
+    busy: columns(request.stations.filter((index) => network.stations[index].speedup)),
+  };
+  for (let last = network.population; last > 0; domain = tiltFor(last)) {
+    const reached = domain ? fillBand(domain, network, last, curve) : last;
+    last = reached < last ? reached : fillInLogDomain(kernels, { ...network, population: last }, curve);
+  }
+  return curve;
+}
+
+function fillInLogDomain(kernels: Kernels, network: ClosedNetwork, curve: CurveMeasures): number {
+  checkLogCost(network, 3);
+  return fillBand(logDomain(kernels, network), network, network.population, curve);
+}
+
+/** Fills in the populations from `last` down, as far as the domain holds. Returns the first one left. */
+function fillBand(domain: Domain, network: ClosedNetwork, last: number, curve: CurveMeasures): number {
+  const base = domain.base(domain.singles);
+  const total = foldAll(domain, base, domain.factors, 0, last);
+  if (!domain.trusts(total, last)) return last;
+  let below = last;
+  while (below > 0 && domain.trusts(total, below - 1)) below--;
+  if (below === last) return last;
+
+  // Each band's figures are for the populations from `below + 1` on.
+  const steps = new Float64Array(last - below);
+  const logScale = Math.log(domain.scale);
+  for (let i = 0, n = below + 1; n <= last; i++, n++) {
+    steps[i] = quotient(total, n - 1, total, n);
+    curve.throughput[n] = steps[i] / domain.scale;
+    if (curve.logG) curve.logG[n] = logAt(total, n) + domain.logDivisor + n * logScale;
+  }
+  if (!curve.jobs && !curve.queueLengths.size) return below;
+
+  const figures = new Float64Array(steps.length);
+  const isWanted = (index: number): boolean => curve.jobs !== undefined || curve.queueLengths.has(index);
+  const record = (index: number): void => {
+    curve.queueLengths.get(index)?.set(figures, below + 1);
+    const { jobs } = curve;
+    if (jobs) for (let i = 0; i < figures.length; i++) jobs[below + 1 + i] += figures[i];
+  };
+
+  const startingQueues = below > 0 ? domain.singleQueues(total, below) : undefined;
+  domain.singles.forEach((index, m) => {
+    if (!isWanted(index)) return;
+    stepQueue(figures, steps, network.demands[index] / domain.scale, startingQueues?.[m] ?? 0);
+    record(index);
+  });
+  network.stations.forEach((station, index) => {
+    if (!isDelay(station) || !isWanted(index)) return;
+    for (let i = 0; i < steps.length; i++) figures[i] = network.demands[index] * curve.throughput[below + 1 + i];
+    record(index);
+  });
+  if (!domain.factors.some(({ station }) => isWanted(station))) return below;
+
+  const fillShares = (others: Series, weights: Factor): Float64Array => {
+    const counted = domain.fold(others, weights, below + 1, last);
+    for (let i = 0, n = below + 1; n <= last; i++, n++) figures[i] = quotient(counted, n, total, n);
+    return figures;
+  };
+  forEachComplement(domain, base, domain.factors, below + 1, last, (factor, others) => {
+    if (!isWanted(factor.station)) return;
+    curve.busy.get(factor.station)?.set(fillShares(others, withoutEmptyState(factor)), below + 1);
+    fillShares(others, countingJobs(factor));
+    record(factor.station);
+  });
+  return below;
+}
+
+/** The arrival theorem at a single server: Q(n) = D·X(n)·(1 + Q(n − 1)). */
+function stepQueue(queues: Float64Array, steps: Float64Array, demand: number, startingQueue: number): void {
+  for (let i = 0, queue = startingQueue; i < steps.length; i++) queues[i] = queue = demand * steps[i] * (1 + queue);
+}

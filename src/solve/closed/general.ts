@@ -1,0 +1,91 @@
+// Any closed network of one class, by Buzen's convolution: scaled where that can be trusted, else in the log domain.
+import type { Kernels } from "../../kernels/interface.js";
+import { isDelay } from "../../model/network.js";
+import type { ClassMeasures, Measures } from "../measures.js";
+import { checkLogCost, checkScaledCost } from "./cost.js";
+import { type Domain, foldAll, forEachComplement } from "./domain.js";
+import { withFft } from "./fft.js";
+import { logDomain } from "./log.js";
+import { type ClosedNetwork, hasFallingRate, tailDemandOf, tailStartOf } from "./network.js";
+import { saturationPopulation } from "./reach.js";
+import { leastTotalOf, scaledDomain } from "./scaled.js";
+import { countingJobs, logAt, quotient, type Series, valueAt, withoutEmptyState } from "./series.js";
+
+export type ConvolutionMethod = "auto" | "convolution" | "log" | "fft";
+
+export function measureGenerally(kernels: Kernels, network: ClosedNetwork, method: ConvolutionMethod): Measures {
+  const scaled = method === "log" ? undefined : measureSaturated(kernels, network, method);
+  if (scaled) return scaled;
+  checkLogCost(network, 0);
+  return convolve(logDomain(kernels, network), network)?.measures as Measures;
+}
+
+/** Far past the knee, solves for fewer jobs and puts the rest at the bottleneck. */
+function measureSaturated(kernels: Kernels, network: ClosedNetwork, method: ConvolutionMethod): Measures | undefined {
+  const queues = [...network.singles, ...network.shaped];
+  const demands = queues.map((index) => tailDemandOf(network, index));
+  const bottleneck = demands.reduce((best, demand, m) => (demand > demands[best] ? m : best), 0);
+  const largest = demands[bottleneck];
+  const heads = queues.reduce((sum, index) => sum + tailStartOf(network, index) - 1, 0);
+  if (!(heads < network.population && largest > 0) || hasFallingRate(network))
+    return measureScaled(kernels, network, method);
+
+  const utilizations = demands.map((demand) => demand / largest);
+  const enough = saturationPopulation(utilizations, queues.length, bottleneck, network.delay / largest, heads);
+  const surplus = enough < network.population ? network.population - enough : 0;
+  const measures = measureScaled(kernels, { ...network, population: network.population - surplus }, method);
+  if (measures && surplus > 0) {
+    measures.classes[0].queueLengths[queues[bottleneck]] += surplus;
+    measures.logG = (measures.logG as number) + surplus * Math.log(largest);
+  }
+  return measures;
+}
+
+function measureScaled(kernels: Kernels, network: ClosedNetwork, method: ConvolutionMethod): Measures | undefined {
+  const always = method === "fft";
+  // Only stations with a factor are multiplied by FFT, so on request they all get one.
+  const sorted = always ? { ...network, singles: [], shaped: [...network.singles, ...network.shaped] } : network;
+  const domain = scaledDomain(kernels, sorted, leastTotalOf(network));
+  if (!domain) return undefined;
+  if (method === "convolution") {
+    checkScaledCost(network, domain, "never");
+    return convolve(domain, network)?.measures;
+  }
+  checkScaledCost(network, domain, always ? "always" : "tables");
+  const fast = withFft(kernels, network, domain, always);
+  const found = convolve(fast, network);
+  if (found && fast.proves(found.measures.classes[0], found.total)) return found.measures;
+  return fast.method === "fft" ? measureScaled(kernels, network, "convolution") : undefined;
+}
+
+/** The measures and the scaled G(N), or undefined where the domain cannot be trusted with them. */
+function convolve(domain: Domain, network: ClosedNetwork): { measures: Measures; total: number } | undefined {
+  const { population, stations, demands } = network;
+  const { singles, factors } = domain;
+  const found: ClassMeasures = { throughput: 0, queueLengths: stations.map(() => 0), busy: stations.map(() => 0) };
+  const base = domain.base(singles);
+
+  // Single servers need all of G; without them its last two entries do, and the first complement gives those.
+  let known: Series | undefined =
+    singles.length || !factors.length ? foldAll(domain, base, factors, 0, population) : undefined;
+  forEachComplement(domain, base, factors, population - 1, population, (factor, others) => {
+    known ??= domain.fold(others, factor, population - 1, population);
+    const share = (weights: typeof factor): number =>
+      quotient(domain.fold(others, weights, population, population), population, known as Series, population);
+    found.queueLengths[factor.station] = share(countingJobs(factor));
+    if (stations[factor.station].speedup) found.busy[factor.station] = share(withoutEmptyState(factor));
+  });
+  const total = known as Series;
+  if (!domain.trusts(total, population) || !domain.trusts(total, population - 1)) return undefined;
+
+  found.throughput = quotient(total, population - 1, total, population) / domain.scale;
+  const singleQueues = domain.singleQueues(total, population);
+  singles.forEach((index, m) => {
+    found.queueLengths[index] = singleQueues[m];
+  });
+  stations.forEach((station, index) => {
+    if (isDelay(station)) found.queueLengths[index] = found.throughput * demands[index];
+  });
+  const logG = logAt(total, population) + domain.logDivisor + population * Math.log(domain.scale);
+  return { measures: { method: domain.method, logG, classes: [found] }, total: valueAt(total, population) };
+}

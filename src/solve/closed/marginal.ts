@@ -1,0 +1,62 @@
+// P(k jobs at a station) = f(k)·C(N − k)/G(N), where C is the product of all the other stations.
+import type { Kernels } from "../../kernels/interface.js";
+import { logNumber, toDouble } from "../../kernels/orders.js";
+import { isDelay, type Network } from "../../model/network.js";
+import { checkLogCost, checkScaledCost } from "./cost.js";
+import { type Domain, foldAll } from "./domain.js";
+import { logDomain } from "./log.js";
+import { type ClosedNetwork, closedNetworkOf } from "./network.js";
+import { scaledDomain } from "./scaled.js";
+import { type Factor, orderAt, type Series, valueAt } from "./series.js";
+
+/** Probabilities read 0 below this: so far below the promised 1e-100 that a sum of them loses nothing either. */
+const LEAST_PROBABILITY = 1e-116;
+const LEAST_TOTAL = 1e-10;
+
+export function closedMarginal(kernels: Kernels, whole: Network, index: number): Float64Array {
+  const network = withFactorFor(whole, index);
+  const probabilities = new Float64Array(network.population + 1);
+  if (network.population === 0 || network.demands[index] === 0) return probabilities.fill(1, 0, 1);
+
+  const scaled = scaledDomain(kernels, network, LEAST_PROBABILITY * LEAST_TOTAL);
+  if (scaled) checkScaledCost(network, scaled, "never");
+  if (!scaled || !(fillMarginal(scaled, index, probabilities) >= LEAST_TOTAL)) {
+    checkLogCost(network, 0);
+    fillMarginal(logDomain(kernels, network), index, probabilities);
+  }
+  return probabilities;
+}
+
+/** The network with this station taken out of the shared delay or the single servers. */
+function withFactorFor(whole: Network, index: number): ClosedNetwork {
+  const { stations, classes } = whole;
+  // A pool with a server for every job is a delay.
+  const station = isDelay(stations[index]) ? { ...stations[index], servers: classes[0].population } : stations[index];
+  const network = closedNetworkOf({ ...whole, stations: stations.with(index, station) });
+  const others = (indices: number[]): number[] => indices.filter((other) => other !== index);
+  return { ...network, singles: others(network.singles), shaped: [index, ...others(network.shaped)] };
+}
+
+/** Returns the domain's G(N). The station's factor is the first. */
+function fillMarginal(domain: Domain, index: number, probabilities: Float64Array): number {
+  const population = probabilities.length - 1;
+  const factor = domain.factors.find(({ station }) => station === index) as Factor;
+  const rest = domain.factors.filter((other) => other !== factor);
+  const others = foldAll(domain, domain.base(domain.singles), rest, population - factor.end, population - factor.start);
+  const total = domain.fold(others, factor, population, population);
+  const weights = domain.fold(unitLike(factor), factor, 0, population);
+  const divisor = logNumber(valueAt(total, population), orderAt(total, population));
+  for (let jobs = 0; jobs <= population; jobs++) {
+    const probability = toDouble(
+      (valueAt(weights, jobs) * valueAt(others, population - jobs)) / divisor.value,
+      orderAt(weights, jobs) + orderAt(others, population - jobs) - divisor.order,
+    );
+    probabilities[jobs] = probability >= LEAST_PROBABILITY ? Math.min(1, probability) : 0;
+  }
+  return valueAt(total, population);
+}
+
+/** The series 1, 0, 0, …: folding a factor into it writes out the factor's tail. */
+function unitLike({ orders }: Series): Series {
+  return { start: 0, values: Float64Array.of(1), orders: orders && Float64Array.of(0) };
+}

@@ -1,0 +1,67 @@
+import { Input, Output } from "../../kernels/batch.js";
+import type { Kernels } from "../../kernels/interface.js";
+import { isDelay, type Network } from "../../model/network.js";
+import type { Measures } from "../measures.js";
+import { createBatch, isSolved, logGOf, MOST_BATCH_STATIONS, type ModelBatch, solveBatch } from "./batch.js";
+import { type ConvolutionMethod, measureGenerally } from "./general.js";
+import { closedNetworkOf } from "./network.js";
+
+/** A closed network of one class: as a batch of one where it fits the fast path, else by the general one. */
+export function measureClosed(kernels: Kernels, network: Network, method: ConvolutionMethod): Measures {
+  if (network.classes[0].population === 0) return emptyMeasures(network, method);
+  const fast = method === "auto" || method === "convolution" ? measureInBatch(kernels, network) : undefined;
+  return fast ?? measureGenerally(kernels, closedNetworkOf(network), method);
+}
+
+function emptyMeasures({ stations }: Network, method: ConvolutionMethod): Measures {
+  const zeros = stations.map(() => 0);
+  return {
+    method: method === "auto" ? "convolution" : method,
+    logG: 0,
+    classes: [{ throughput: 0, queueLengths: zeros, busy: zeros }],
+  };
+}
+
+/** The last batch's tables are reused when they have the right size, as making them costs more than a small model. */
+let scratch: ModelBatch | undefined;
+/** The fast path has no speedup stations, at which alone this is read. */
+const NO_BUSY: number[] = [];
+
+function measureInBatch(kernels: Kernels, { stations, classes }: Network): Measures | undefined {
+  const { population, thinkTime, demands } = classes[0];
+  let queues = 0;
+  let pools = 0;
+  for (const station of stations) {
+    if (station.speedup) return undefined;
+    if (isDelay(station)) continue;
+    queues++;
+    if (station.servers > 1) pools++;
+  }
+  if (queues === 0 || queues > MOST_BATCH_STATIONS) return undefined;
+  if (scratch?.stations !== queues || scratch.pools !== pools) scratch = createBatch(1, queues, pools);
+  const { input, output } = scratch;
+
+  let delay = thinkTime;
+  for (let index = 0, pool = 0, single = pools; index < stations.length; index++) {
+    const { servers } = stations[index];
+    if (servers === Infinity) delay += demands[index];
+    else if (servers === 1) input[Input.stations + single++] = demands[index];
+    else {
+      input[Input.stations + queues + pool] = servers;
+      input[Input.stations + pool++] = demands[index];
+    }
+  }
+  input[Input.population] = population;
+  input[Input.thinking] = delay;
+  solveBatch(kernels, scratch);
+  if (!isSolved(scratch, 0)) return undefined;
+
+  const throughput = output[Output.throughput];
+  const queueLengths = demands.slice();
+  for (let index = 0, pool = 0, single = pools; index < stations.length; index++) {
+    const { servers } = stations[index];
+    if (servers === Infinity) queueLengths[index] *= throughput;
+    else queueLengths[index] = output[Output.stations + (servers === 1 ? single++ : pool++)];
+  }
+  return { method: "convolution", logG: logGOf(scratch, 0), classes: [{ throughput, queueLengths, busy: NO_BUSY }] };
+}

@@ -1,0 +1,46 @@
+import {
+  isDelay,
+  isSingleServer,
+  type Network,
+  type NetworkStation,
+  settlesAt,
+  speedupAt,
+} from "../../model/network.js";
+
+/** A closed network of one class, with its stations sorted by how they are folded. */
+export interface ClosedNetwork {
+  stations: readonly NetworkStation[];
+  demands: readonly number[];
+  population: number;
+  /** The think time and all delay stations, which act as one. */
+  delay: number;
+  /** Positions of the single-server stations that have a demand. */
+  singles: number[];
+  /** Positions of the pools and speedup stations that have a demand. */
+  shaped: number[];
+}
+
+export function closedNetworkOf({ stations, classes: [jobs] }: Network): ClosedNetwork {
+  const { demands, population } = jobs;
+  const network: ClosedNetwork = { stations, demands, population, delay: jobs.thinkTime, singles: [], shaped: [] };
+  stations.forEach((station, index) => {
+    if (isDelay(station)) network.delay += demands[index];
+    else if (demands[index] > 0) (isSingleServer(station) ? network.singles : network.shaped).push(index);
+  });
+  return network;
+}
+
+/** The number of jobs from which a station's weights are geometric. Rates beyond the population never apply. */
+export function tailStartOf({ stations, population }: ClosedNetwork, index: number): number {
+  return Math.min(settlesAt(stations[index]), population);
+}
+
+/** The ratio of a station's geometric tail: its demand at the rate that it has from there on. */
+export function tailDemandOf(network: ClosedNetwork, index: number): number {
+  return network.demands[index] / speedupAt(network.stations[index], tailStartOf(network, index));
+}
+
+/** Whether some station slows down under load. Without one, every weight series has a single peak. */
+export function hasFallingRate({ stations, shaped }: ClosedNetwork): boolean {
+  return shaped.some((index) => stations[index].speedup?.some((rate, k, table) => k > 0 && rate < table[k - 1]));
+}

@@ -1,0 +1,139 @@
+// The scaled domain: plain doubles, tilted so that every series is a probability distribution, and cut to windows.
+import type { Kernels } from "../../kernels/interface.js";
+import type { NetworkStation } from "../../model/network.js";
+import { type Domain, foldSpan } from "./domain.js";
+import { type ClosedNetwork, hasFallingRate, tailDemandOf, tailStartOf } from "./network.js";
+import { reachOf } from "./reach.js";
+import { type ScaledFactor, scaledFactor } from "./scaled-factor.js";
+import { lastOf, type Series, trimmed, valueAt } from "./series.js";
+import { roughScale, searchTilt, type Tilt } from "./tilt.js";
+
+export interface ScaledDomain extends Domain {
+  factors: readonly ScaledFactor[];
+  /** About how many entries the widest series keeps. */
+  width: number;
+}
+
+interface ScaledNetwork extends Tilt {
+  scale: number;
+  delay: ScaledFactor;
+  factors: ScaledFactor[];
+}
+
+const DELAY: NetworkStation = { name: "", servers: Infinity, speedup: undefined };
+/** A G this small still leaves the windows' floor, and its square, clear of the subnormal numbers. */
+export const FAR_FROM_PEAK = 1e-80;
+/** The share of a figure that windows may cost. */
+const WINDOW_ERROR = 1e-12;
+/** Single servers are folded this many at a time, between which the window is moved and the series rescaled. */
+const GROUP_SIZE = 96;
+const GROUP_GROWTH = 1e150;
+
+/** The least tilted G(N) to allow for. With a single peak it is above 1/4N; a falling table can leave it in a valley. */
+export function leastTotalOf(network: ClosedNetwork): number {
+  return hasFallingRate(network) ? FAR_FROM_PEAK : 1e-10;
+}
+
+/**
+ * Tilts a network for its population, to be trusted wherever G is `least` or more. Undefined where a table defies it.
+ *
+ * Windows drop only entries below `floor`. Folding with a distribution never enlarges the largest error, so each
+ * entry of G is off by at most `floor` per fold, and a queue length by at most N² times that share of G.
+ */
+export function scaledDomain(kernels: Kernels, network: ClosedNetwork, least: number): ScaledDomain | undefined {
+  const { population, singles, demands } = network;
+  const folds = 2 * (singles.length + network.shaped.length + 1);
+  const floor = (least * WINDOW_ERROR) / (folds * (population + 1) ** 2);
+  const tilt = tiltOf(network, floor);
+  if (!tilt) return undefined;
+  const { scale, delay, factors } = tilt;
+  const utilizationsOf = (indices: readonly number[]): number[] => indices.map((index) => demands[index] / scale);
+  const utilizations = utilizationsOf(singles);
+  const busiest = factors.reduce((most, { ratio }) => Math.max(most, ratio), largestOf(utilizations));
+  const surprise = -Math.log(floor);
+  const fold: Domain["fold"] = (series, factor, first, last) => {
+    const [start, skip, count] = foldSpan(series, factor, first, last);
+    return { start, values: kernels.foldFactor(series.values, factor, skip, count) };
+  };
+
+  return {
+    method: "convolution",
+    singles,
+    factors,
+    scale,
+    width: Math.min(population + 1, 2 * Math.sqrt(2 * surprise * tilt.variance) + surprise / (1 - busiest)),
+    logDivisor:
+      factors.reduce((sum, factor) => sum + factor.logSum(), delay.logSum()) -
+      utilizations.reduce((sum, utilization) => sum + Math.log(1 - utilization), 0),
+    base: (indices) => foldInGroups(kernels, delay, utilizationsOf(indices), population, floor),
+    fold,
+    multiply(series, factor, first, last) {
+      const { start, values } = fold(series, factor, first, last);
+      return trimmed(start, values, floor);
+    },
+    singleQueues(total, jobs) {
+      const sums = kernels.queueSums(total.values.subarray(0, Math.max(0, jobs - total.start)), utilizations);
+      return sums.map((sum, m) => utilizations[m] * (sum / valueAt(total, jobs)));
+    },
+    trusts: (total, jobs) => valueAt(total, jobs) >= least,
+  };
+}
+
+function tiltOf(network: ClosedNetwork, floor: number): ScaledNetwork | undefined {
+  const { stations, demands, population, singles, shaped } = network;
+  const tailDemands = [...singles, ...shaped].map((index) => tailDemandOf(network, index));
+  // For a first guess, a pool is a single server at its top rate and a delay for the rest of its demand.
+  let delay = network.delay;
+  for (const index of shaped) if (!stations[index].speedup) delay += demands[index] - tailDemandOf(network, index);
+  const guess = roughScale(tailDemands, tailDemands.length, delay, population);
+  if (!(guess > 0 && guess < Infinity)) return undefined;
+  return searchTilt((scale) => scaleNetwork(network, scale, floor), guess, largestOf(tailDemands), population);
+}
+
+function scaleNetwork(network: ClosedNetwork, scale: number, floor: number): ScaledNetwork | undefined {
+  const { stations, demands } = network;
+  const delay = scaledFactor(DELAY, -1, network.delay / scale, Infinity, floor) as ScaledFactor;
+  const scaled: ScaledNetwork = { scale, delay, factors: [], mean: delay.mean, variance: delay.variance };
+  for (const index of network.singles) {
+    const jobs = demands[index] / (scale - demands[index]);
+    scaled.mean += jobs;
+    scaled.variance += jobs * (1 + jobs);
+  }
+  for (const index of network.shaped) {
+    const factor = scaledFactor(stations[index], index, demands[index] / scale, tailStartOf(network, index), floor);
+    if (!factor) return undefined;
+    scaled.factors.push(factor);
+    scaled.mean += factor.mean;
+    scaled.variance += factor.variance;
+  }
+  return scaled;
+}
+
+function foldInGroups(
+  kernels: Kernels,
+  delay: Series,
+  utilizations: number[],
+  population: number,
+  floor: number,
+): Series {
+  let series = delay;
+  for (let next = 0; next < utilizations.length; ) {
+    const group: number[] = [];
+    let idle = 1;
+    while (next < utilizations.length && group.length < GROUP_SIZE && idle * GROUP_GROWTH > 1) {
+      group.push(utilizations[next]);
+      idle *= 1 - utilizations[next++];
+    }
+    const last = Math.min(population, lastOf(series) + reachOf(group, group.length, -1, 0, floor));
+    const values = new Float64Array(Math.max(0, last - series.start + 1));
+    values.set(series.values.subarray(0, values.length));
+    kernels.foldSingles(values, group);
+    for (let i = 0; i < values.length; i++) values[i] *= idle;
+    series = trimmed(series.start, values, floor);
+  }
+  return series;
+}
+
+function largestOf(values: readonly number[]): number {
+  return values.reduce((most, value) => Math.max(most, value), 0);
+}

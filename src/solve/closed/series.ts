@@ -1,0 +1,63 @@
+// Series of weights by number of jobs, in either domain.
+import { toDouble, toLogarithm } from "../../kernels/orders.js";
+import type { Weights } from "../../kernels/series.js";
+
+/** Weights for `start`, `start + 1`, … jobs; all others count as 0. Only the log domain has `orders`. */
+export interface Series {
+  start: number;
+  values: Float64Array;
+  orders?: Float64Array;
+}
+
+/** One station's series, which may end in a geometric tail. */
+export interface Factor extends Series, Weights {
+  /** The station's position in the network. */
+  station: number;
+  /** The most jobs whose weight counts, tail included. */
+  end: number;
+  ratioOrder: number;
+}
+
+export function lastOf({ start, values }: Series): number {
+  return start + values.length - 1;
+}
+
+export function valueAt({ start, values }: Series, jobs: number): number {
+  return jobs >= start && jobs < start + values.length ? values[jobs - start] : 0;
+}
+
+export function orderAt({ start, orders }: Series, jobs: number): number {
+  return orders?.[jobs - start] ?? 0;
+}
+
+/** a(aJobs) / b(bJobs). */
+export function quotient(a: Series, aJobs: number, b: Series, bJobs: number): number {
+  return toDouble(valueAt(a, aJobs) / valueAt(b, bJobs), orderAt(a, aJobs) - orderAt(b, bJobs));
+}
+
+export function logAt(series: Series, jobs: number): number {
+  return toLogarithm(valueAt(series, jobs), orderAt(series, jobs));
+}
+
+/** Drops the entries at both ends that are not above `floor`. */
+export function trimmed(start: number, values: Float64Array, floor: number): Series {
+  let first = 0;
+  let end = values.length;
+  while (first < end && values[first] <= floor) first++;
+  while (end > first && values[end - 1] <= floor) end--;
+  return { start: start + first, values: values.subarray(first, end) };
+}
+
+/** k·f(k): folded in place of f, it counts the station's jobs. */
+export function countingJobs(factor: Factor): Factor {
+  const { start } = factor;
+  const values = factor.values.slice();
+  for (let i = 0; i < values.length; i++) values[i] *= start + i;
+  return withoutEmptyState({ ...factor, values, slope: 1 / lastOf(factor) });
+}
+
+/** f(k) for k ≥ 1: folded in place of f, it counts the states in which the station is busy. */
+export function withoutEmptyState(factor: Factor): Factor {
+  if (factor.start > 0) return factor;
+  return { ...factor, start: 1, values: factor.values.subarray(1), orders: factor.orders?.subarray(1) };
+}

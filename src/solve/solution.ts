@@ -1,0 +1,90 @@
+// From what a method measures to what a user reads.
+import { isDelay, type Network, type NetworkClass, peakSpeedup } from "../model/network.js";
+import { utilizationOf, waitOf } from "./figures.js";
+import type { ClassMeasures, Measures } from "./measures.js";
+import type { ClassSolution, Solution, StationSolution } from "./types.js";
+
+export function solutionOf(network: Network, measures: Measures): Solution {
+  const { method, logG } = measures;
+  const classes = network.hasClasses
+    ? network.classes.map((jobs, index) => classSolutionOf(network, jobs, measures.classes[index]))
+    : undefined;
+  const { throughput, responseTime, stations } = classes
+    ? totalsOf(network, classes)
+    : classSolutionOf(network, network.classes[0], measures.classes[0]);
+  const bottleneck = bottleneckOf(network, measures, stations);
+  const { warnings } = network;
+  const solution: Solution =
+    logG === undefined
+      ? { throughput, responseTime, bottleneck, method, warnings, stations }
+      : { throughput, responseTime, logG, bottleneck, method, warnings, stations };
+  if (classes) solution.classes = classes;
+  return solution;
+}
+
+function classSolutionOf(network: Network, jobs: NetworkClass, measures: ClassMeasures): ClassSolution {
+  const { throughput, queueLengths, busy } = measures;
+  const stations = new Array<StationSolution>(network.stations.length);
+  let present = 0;
+  for (let index = 0; index < stations.length; index++) {
+    const { name, servers, speedup } = network.stations[index];
+    const queueLength = queueLengths[index];
+    const visitRate = throughput * jobs.visits[index];
+    present += queueLength;
+    stations[index] = {
+      name,
+      throughput: visitRate,
+      utilization: speedup ? Math.min(1, busy[index]) : utilizationOf(throughput, jobs.demands[index], servers),
+      queueLength,
+      residenceTime: waitOf(queueLength, throughput),
+      responseTime: waitOf(queueLength, visitRate),
+    };
+  }
+  return { name: jobs.name, throughput, responseTime: waitOf(present, throughput), stations };
+}
+
+function totalsOf(network: Network, classes: readonly ClassSolution[]): Omit<ClassSolution, "name"> {
+  const throughput = classes.reduce((sum, jobs) => sum + jobs.throughput, 0);
+  const stations = network.stations.map((station, index): StationSolution => {
+    const total = (field: "throughput" | "utilization" | "queueLength"): number =>
+      classes.reduce((sum, jobs) => sum + jobs.stations[index][field], 0);
+    const queueLength = total("queueLength");
+    return {
+      name: station.name,
+      throughput: total("throughput"),
+      utilization: Math.min(isDelay(station) ? Infinity : 1, total("utilization")),
+      queueLength,
+      residenceTime: waitOf(queueLength, throughput),
+      responseTime: waitOf(queueLength, total("throughput")),
+    };
+  });
+  const present = stations.reduce((sum, { queueLength }) => sum + queueLength, 0);
+  return { throughput, responseTime: waitOf(present, throughput), stations };
+}
+
+/**
+ * The station that uses most of the best rate within its reach: one that is past its peak cannot get that rate back
+ * by taking on more jobs. Where nothing flows, the classes count alike.
+ */
+function bottleneckOf(
+  { stations, classes }: Network,
+  measures: Measures,
+  figures: readonly StationSolution[],
+): string | null {
+  let flows = false;
+  for (const { throughput } of measures.classes) flows ||= throughput > 0;
+  let bottleneck: string | null = null;
+  let highest = 0;
+  for (let index = 0; index < stations.length; index++) {
+    const station = stations[index];
+    let load = 0;
+    for (let r = 0; r < classes.length; r++)
+      load += classes[r].demands[index] * (flows ? measures.classes[r].throughput : 1);
+    load /= station.speedup ? peakSpeedup(station, Math.round(figures[index].queueLength)) : station.servers;
+    if (load > highest) {
+      bottleneck = station.name;
+      highest = load;
+    }
+  }
+  return bottleneck;
+}

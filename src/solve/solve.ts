@@ -1,0 +1,30 @@
+import type { Kernels } from "../kernels/interface.js";
+import { checkModel } from "../model/check.js";
+import { ModelError } from "../model/error.js";
+import type { Network } from "../model/network.js";
+import type { Model } from "../model/types.js";
+import { measure, methodOf } from "./method.js";
+import { checkStable } from "./open/overload.js";
+import { solutionOf } from "./solution.js";
+import type { Method, Solution, SolveOptions } from "./types.js";
+
+export function solve(kernels: Kernels, model: Model, options?: SolveOptions): Solution {
+  return solveNetwork(kernels, checkModel(model), methodOf(options));
+}
+
+export function solveNetwork(kernels: Kernels, network: Network, method: Method): Solution {
+  if (network.hasClasses || network.classes[0].open) checkStable(network);
+  const solution = solutionOf(network, measure(kernels, network, method));
+  checkInRange(solution.throughput + solution.responseTime);
+  if (method !== "auto" && method !== solution.method && solution.method !== "formula") {
+    const warning = `The method "${method}" could not vouch for every digit of this model, so "${solution.method}" solved it.`;
+    solution.warnings = [...solution.warnings, warning];
+  }
+  return solution;
+}
+
+/** Extreme units can push a figure past what a double holds, although every input fits. */
+export function checkInRange(figure: number): void {
+  if (!(figure < Infinity))
+    throw new ModelError("The model's figures are too large for a double. Choose another unit of time.");
+}
