@@ -1,6 +1,6 @@
 // Grassmann–Taksar–Heyman elimination. Taking a station out passes its arrivals on to its successors, in
 // proportion. Its chance of moving on is the sum of its other links, never 1 less its loop, so nothing cancels.
-import { checkCost, SMALLEST_AMOUNT } from "./limits.js";
+import { SMALLEST_AMOUNT } from "./limits.js";
 import { type Links, MAX_LINKS } from "./links.js";
 
 /** The time of updating one link in a map, and one cell of a matrix, in the multiply-adds of `checkCost`. */
@@ -10,6 +10,9 @@ const CELL_WORK = 4;
 const FREE_FILL = 4;
 /** A pass that takes out a smaller share of the stations allows the next pass more fill. */
 const SLOW_PASS = 1 / 16;
+
+/** Throws if the work is out of reach. */
+type WorkCheck = (work: number) => void;
 
 /** A station as it was when taken out, which fixes its visits from those of the stations that were left. */
 interface Removal {
@@ -23,10 +26,11 @@ interface Removal {
  * The visits of `members`, which all reach each other, with the first at 1; other stations have 0.
  * A figure that leaves the range of doubles comes out as 0, Infinity or NaN. Uses up `rows`.
  */
-export function eliminate(rows: Links[], members: readonly number[]): number[] {
+export function eliminate(rows: Links[], members: readonly number[], checkReach: WorkCheck): number[] {
   const removals: Removal[] = [];
-  const core = thinOut(rows, members, removals);
+  const core = thinOut(rows, members, removals, checkReach);
   const visits = new Array<number>(rows.length).fill(0);
+  checkReach((CELL_WORK * core.length ** 3) / 3);
   solveCore(rows, core, visits);
   for (const { station, arrivals, leaving } of removals.reverse()) {
     let arriving = 0;
@@ -42,7 +46,12 @@ function balance(arriving: number, leaving: number): number {
 }
 
 /** Takes out the stations with the fewest links first, until a matrix is quicker. Returns those left. */
-function thinOut(rows: Links[], members: readonly number[], removals: Removal[]): readonly number[] {
+function thinOut(
+  rows: Links[],
+  members: readonly number[],
+  removals: Removal[],
+  checkReach: WorkCheck,
+): readonly number[] {
   const sources = rows.map(() => new Set<number>());
   let links = 0;
   for (const from of members) {
@@ -88,7 +97,7 @@ function thinOut(rows: Links[], members: readonly number[], removals: Removal[])
       if (fill > most || links > MAX_LINKS) kept.push(station);
       else {
         work += fill * LINK_WORK;
-        checkReach(work, 0);
+        checkReach(work);
         remove(station);
       }
     }
@@ -101,7 +110,6 @@ function thinOut(rows: Links[], members: readonly number[], removals: Removal[])
 /** The same elimination on a matrix, from the last station to the second. */
 function solveCore(rows: Links[], core: readonly number[], visits: number[]): void {
   const size = core.length;
-  checkReach((CELL_WORK * size ** 3) / 3, 8 * size ** 2);
   const column = new Int32Array(rows.length);
   for (let k = 0; k < size; k++) column[core[k]] = k;
   const matrix = new Float64Array(size * size);
@@ -123,8 +131,4 @@ function solveCore(rows: Links[], core: readonly number[], visits: number[]): vo
     for (let from = 0; from < k; from++) arriving += visits[core[from]] * matrix[from * size + k];
     visits[core[k]] = balance(arriving, leaving[k]);
   }
-}
-
-function checkReach(work: number, bytes: number): void {
-  checkCost({ work, bytes }, "Solving the routing", "Give visits instead.");
 }

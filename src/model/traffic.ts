@@ -1,10 +1,10 @@
 // The traffic equations, v = vP: which stations jobs keep visiting, and how often.
 import { eliminate } from "./elimination.js";
 import { ModelError } from "./error.js";
-import { LARGEST_AMOUNT, SMALLEST_AMOUNT } from "./limits.js";
+import { LARGEST_AMOUNT, MAX_WORK, SMALLEST_AMOUNT } from "./limits.js";
 import { fault, keyOf, type Links, leakOf, type Place, readRouting, rescale, stationAt } from "./links.js";
 import { isList, obeys, POSITIVE } from "./rules.js";
-import { show } from "./wording.js";
+import { show, showCount } from "./wording.js";
 
 /**
  * Each station's visits per visit to the first, from a closed routing matrix (row = from).
@@ -77,7 +77,13 @@ export function openVisits(rows: Links[], place: Place, entry: Links): number[] 
 }
 
 function solve(rows: Links[], members: readonly number[], place: Place): number[] {
-  const visits = eliminate(rows, members);
+  const visits = eliminate(rows, members, (work) => {
+    if (work <= MAX_WORK) return;
+    throw fault(
+      place,
+      `needs over ${showCount(work)} operations; the limit is ${showCount(MAX_WORK)}. Give visits instead.`,
+    );
+  });
   const extreme = members.find((station) => !obeys(POSITIVE, visits[station]));
   if (extreme === undefined) return visits;
   const range = `${SMALLEST_AMOUNT} to ${LARGEST_AMOUNT}`;

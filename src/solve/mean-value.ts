@@ -1,6 +1,7 @@
 // A closed network as both mean value methods see it: no speedup tables, no empty classes, no extreme units.
 import { ModelError } from "../model/error.js";
 import type { Network, NetworkStation } from "../model/network.js";
+import { checkNumber, POSITIVE } from "../model/rules.js";
 import { labelOf } from "../model/stations.js";
 import type { ClassMeasures } from "./measures.js";
 
@@ -34,8 +35,9 @@ export function meanValueForm(network: Network, method: string, takesPools: bool
   });
   const chains = classes.flatMap(({ population, thinkTime, demands }, index): Chain[] => {
     if (!population) return [];
-    const unit = demands.reduce((longest, demand) => Math.max(longest, demand), thinkTime);
-    const scaled = demands.map((demand, k) => demand / unit / fixedSpeedup(stations[k]));
+    const times = demands.map((demand, k) => fixedDemand(stations[k], demand, k));
+    const unit = times.reduce((longest, time) => Math.max(longest, time), thinkTime);
+    const scaled = times.map((time) => time / unit);
     return [{ index, population, unit, thinkTime: thinkTime / unit, demands: scaled }];
   });
   return { chains, servers };
@@ -60,6 +62,9 @@ export function idleClasses({ classes, stations }: Network): ClassMeasures[] {
   return classes.map(() => ({ throughput: 0, queueLengths: stations.map(() => 0), busy: stations.map(() => 0) }));
 }
 
-function fixedSpeedup({ speedup }: NetworkStation): number {
-  return speedup ? speedup[0] : 1;
+/** The demand at a station whose speedup does not vary. */
+function fixedDemand(station: NetworkStation, demand: number, index: number): number {
+  if (!station.speedup || !demand) return demand;
+  const subject = `${labelOf(station)}: the demand over the speedup`;
+  return checkNumber(POSITIVE, demand / station.speedup[0], subject, ["stations", index, "speedup"]);
 }
