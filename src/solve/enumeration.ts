@@ -1,6 +1,7 @@
 import { ModelError } from "../model/error.js";
 import { checkCost } from "../model/limits.js";
 import { type Network, speedupAt } from "../model/network.js";
+import { sumError } from "../model/sum.js";
 import { showCount } from "../model/wording.js";
 import { idleClasses } from "./mean-value.js";
 import type { ClassMeasures, Measures } from "./measures.js";
@@ -50,7 +51,7 @@ export function measureByEnumeration(network: Network): Measures {
   /** G = sum · 2^unit. `tallies` gather each state's weight times its figures, in the same unit. */
   function sumStates(jobs: readonly number[], tallies: ClassMeasures[]): { sum: number; unit: number } {
     for (const [r, own] of cells.entries()) for (const [i, cell] of own.entries()) cell.jobs = i ? 0 : jobs[r];
-    let [sum, unit] = [0, -Infinity];
+    let [sum, dropped, unit] = [0, 0, -Infinity];
     do {
       let [exponent, log] = [0, 0];
       present.fill(0);
@@ -70,9 +71,10 @@ export function measureByEnumeration(network: Network): Measures {
       if (size > unit + HEADROOM) {
         const shrink = 2 ** (unit - size);
         scale(tallies, shrink);
-        [sum, unit] = [sum * shrink, size];
+        [sum, dropped, unit] = [sum * shrink, dropped * shrink, size];
       }
       const weight = Math.exp((exponent - unit) * Math.LN2 + log);
+      dropped += sumError(sum, weight, sum + weight);
       sum += weight;
       for (let r = 0; r < tallies.length; r++) {
         for (const { place, jobs: here } of cells[r]) {
@@ -82,7 +84,7 @@ export function measureByEnumeration(network: Network): Measures {
         }
       }
     } while (cells.some(advance));
-    return { sum, unit };
+    return { sum: sum + dropped, unit };
   }
 
   const measures = idleClasses(network);
