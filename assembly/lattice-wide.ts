@@ -5,6 +5,8 @@ const LIMIT: f64 = 1.3407807929942597e154;
 const BIAS: f64 = 1023;
 /** 2^52. Added to a small whole number, it leaves the number in the sum's lowest bits. */
 const TO_LOW_BITS: f64 = 4503599627370496;
+/** V8 keeps a loaded vector in a register, but builds a constant one anew at each use. */
+const CONSTANTS = memory.data<f64>([LIMIT, -BIAS, TO_LOW_BITS + BIAS]);
 
 /**
  * to[i] = base[i] + weight * from[i] over `bytes` bytes of wide numbers, whose exponents lie `exponents` bytes
@@ -21,9 +23,9 @@ export function latticeMultiplyAdd(
 ): void {
   const factor = f64x2.splat(weightMantissa);
   const shift = f64x2.splat(weightExponent);
-  const limit = f64x2.splat(LIMIT);
-  const floor = f64x2.splat(-BIAS);
-  const magic = f64x2.splat(TO_LOW_BITS + BIAS);
+  const limit = v128.load64_splat(CONSTANTS);
+  const floor = v128.load64_splat(CONSTANTS, 8);
+  const magic = v128.load64_splat(CONSTANTS, 16);
   for (const end = to + bytes; to < end; to += 16, base += 16, from += 16) {
     const baseExponent = v128.load(base + exponents);
     const productExponent = f64x2.add(v128.load(from + exponents), shift);

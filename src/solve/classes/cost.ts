@@ -10,7 +10,7 @@ const ROW_START_POINTS = 24;
 /** The most points that a kernel pads a row with. */
 const ROW_PADDING = 8;
 /** A multiply-add on wide numbers takes as long as this many on doubles. */
-const WIDE_WORK = 4;
+const WIDE_WORK = 6;
 /** A term's weight and corner for one class, as objects. */
 const TERM_BYTES_PER_CLASS = 300;
 

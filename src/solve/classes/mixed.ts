@@ -1,7 +1,7 @@
 // Networks of open and closed classes. The open load slows each station by a known amount, which leaves a
 // closed network; its queues then lengthen the open classes' waits.
 import { ModelError } from "../../model/error.js";
-import { isDelay, isSingleServer, type Network, type NetworkClass, type NetworkStation } from "../../model/network.js";
+import { isSingleServer, type Network, type NetworkClass, type NetworkStation } from "../../model/network.js";
 import { AMOUNT, checkNumber } from "../../model/rules.js";
 import { labelOf } from "../../model/stations.js";
 import type { ClassMeasures, Measures } from "../measures.js";
@@ -28,8 +28,9 @@ export function measureMixed(network: Network, measureClosed: MeasureClosed): Me
   const closedClasses = network.classes.filter((jobs) => !jobs.open);
   const openClasses = network.classes.filter((jobs) => jobs.open);
   const loaded = network.stations.flatMap((station, index): Shared[] => {
-    const load = isDelay(station) ? 0 : loadAt(network, index);
-    return load > 0 ? [{ index, station, load, spare: spareAt(network, index, load) }] : [];
+    const load = loadAt(network, index);
+    if (load === 0 || station.servers >= visitorsOf(network, index) + mostOpenJobs(load)) return [];
+    return [{ index, station, load, spare: spareAt(network, index, load) }];
   });
   const overloaded = loaded.filter(({ spare }) => spare === 0);
   const stuckTime = (jobs: NetworkClass): number => overloaded.reduce((sum, { index }) => sum + jobs.demands[index], 0);
@@ -45,7 +46,7 @@ export function measureMixed(network: Network, measureClosed: MeasureClosed): Me
   const shared = loaded.filter(({ index }) => visitorsOf(closed, index) > 0);
   for (const place of shared) slowDown(closed, place);
 
-  const { method, logG, classes: closedMeasures } = measureClosed(closed);
+  const { method, logG, classes: closedMeasures } = measureOrExplain(network, closed, measureClosed);
   const openMeasures = measureOpen({ ...network, classes: openClasses }).classes;
   for (const place of shared) {
     const { index, station, spare } = place;
@@ -67,6 +68,11 @@ export function measureMixed(network: Network, measureClosed: MeasureClosed): Me
   return { method, logG: undefined, classes };
 }
 
+/** Open jobs that never wait are Poisson, and pass this count with a probability below 1e-30 (Bernstein). */
+function mostOpenJobs(load: number): number {
+  return load + 12 * Math.sqrt(load) + 50;
+}
+
 function visitorsOf({ classes }: Network, index: number): number {
   return classes.reduce((sum, jobs) => sum + (jobs.demands[index] && jobs.population), 0);
 }
@@ -80,6 +86,21 @@ function slowDown(closed: Network, { index, station, load, spare }: Shared): voi
     // One job more than can come, for `stretchAt`.
     const speedup = effectiveRates(station, load, spare, visitorsOf(closed, index) + 1);
     closed.stations[index] = { name: station.name, servers: 1, speedup };
+  }
+}
+
+/** A method that refuses a shared pool sees the table that stands in for it, which the user never wrote. */
+function measureOrExplain({ stations }: Network, closed: Network, measureClosed: MeasureClosed): Measures {
+  try {
+    return measureClosed(closed);
+  } catch (error) {
+    const [, index, field] = error instanceof ModelError ? error.path : [];
+    const station = stations[index as number];
+    if (field !== "speedup" || station.speedup) throw error;
+    throw new ModelError(
+      `${labelOf(station)} has ${station.servers} servers that open and closed classes share, which this method cannot solve. Use "auto".`,
+      ["stations", index, "servers"],
+    );
   }
 }
 

@@ -1,0 +1,102 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { jsKernels } from "../../src/kernels/js/index.js";
+import { checkModel } from "../../src/model/check.js";
+import { measure } from "../../src/solve/method.js";
+import { amounts, forAll, multiclassModels } from "../arbitraries.js";
+import { expectClose, onBothEngines } from "../engines.js";
+import { mixedSolution } from "./state-sum.js";
+
+/** One to three closed classes between two open ones, which together fill up to 80% of a station. */
+const mixedModels = fc
+  .tuple(
+    multiclassModels({ stations: 3, population: 2 }),
+    fc.integer({ min: 1, max: 3 }),
+    fc.array(fc.nat(4), { minLength: 6, maxLength: 6 }),
+    amounts(),
+  )
+  .map(([model, count, tenths, arrivalRate]) => {
+    const closed = model.classes.slice(0, count);
+    const stations = model.stations.map((station, m) => {
+      const capacity = station.speedup?.at(-1) ?? (typeof station.servers === "number" ? station.servers : 1);
+      const demand = Object.fromEntries(closed.map(({ name }) => [name, station.demand[name]]));
+      demand.first = (capacity * tenths[2 * m]) / 10 / arrivalRate;
+      demand.last = (capacity * tenths[2 * m + 1]) / 10;
+      return { ...station, demand };
+    });
+    return { classes: [{ name: "first", arrivalRate }, ...closed, { name: "last", arrivalRate: 1 }], stations };
+  });
+
+const shop = (db, population = 5) => ({
+  classes: [
+    { name: "api", arrivalRate: 2 },
+    { name: "batch", population, thinkTime: 1 },
+    { name: "report", population: 2 },
+  ],
+  stations: [
+    { name: "db", demand: { api: 0.25, batch: 0.5 }, ...db },
+    { name: "disk", demand: { api: 0.25, batch: 0.1, report: 1 } },
+  ],
+});
+
+onBothEngines("Open and closed classes together", ({ solve }) => {
+  test("match the sum over all states, at every kind of station", () => {
+    forAll(mixedModels, (model) => expectClose(solve(model), mixedSolution(model), 1e-11), 150);
+  });
+
+  test("obey the arrival theorem at a shared pool of 1,000 servers", () => {
+    const stations = [{ name: "pool", servers: 1000, demand: { api: 1, batch: 2 } }];
+    const batch = { name: "batch", population: 60, thinkTime: 0.5 };
+    const [api, jobs] = solve({ classes: [{ name: "api", arrivalRate: 930 }, batch], stations }).classes;
+    expect(api.responseTime).toBeGreaterThan(1.005);
+    // Processor sharing stretches all classes alike, except that a closed job does not meet itself.
+    const fewer = solve({
+      classes: [
+        { name: "api", arrivalRate: 930 },
+        { ...batch, population: 59 },
+      ],
+      stations,
+    });
+    expectClose(jobs.responseTime / 2, fewer.classes[0].responseTime);
+  });
+
+  test("have no normalizing constant", () => {
+    expect(solve(shop({})).logG).toBeUndefined();
+  });
+
+  test("solve by any method that takes the closed part", () => {
+    const { classes } = solve(shop({}));
+    for (const method of ["convolution", "mva", "enumeration"])
+      expectClose(solve(shop({}), { method }), { method, classes });
+    expectClose(solve(shop({}), { method: "approximate" }), { method: "approximate", classes }, 0.05);
+  });
+
+  test.each(["mva", "approximate"])("name the shared pool that %s cannot solve", (method) => {
+    expect(() => solve(shop({ servers: 3 }), { method })).toThrow(/"db" has 3 servers that open and closed.*"auto"/);
+  });
+
+  test("refuse a shared speedup table whose utilization would lose digits", () => {
+    expect(() => solve(shop({ speedup: [1, 200] }, 100000))).toThrow(/"db" has a speedup table that open and closed/);
+  });
+
+  test("never wait at a pool with servers to spare, on either side of the point where it counts as a delay", () => {
+    const { classes } = solve(shop({ servers: "infinite" }));
+    const queuesOf = (each) => each.map(({ stations }) => stations.map(({ queueLength }) => queueLength));
+    for (const servers of [63, 64, 1e9])
+      expectClose(queuesOf(solve(shop({ servers })).classes), queuesOf(classes), 1e-14);
+  });
+
+  test("refuse a shared pool that is too large to reduce", () => {
+    const model = shop({ servers: 1e6, demand: { api: 499999, batch: 1 } }, 1000);
+    expect(() => solve(model)).toThrow(/"db", which open and closed classes share, needs about/);
+  });
+});
+
+test.each([1, 7])("Overload starves the closed classes that meet it, and no others (demand %d)", (api) => {
+  const network = checkModel(shop({ servers: 2, demand: { api, batch: 0.5 } }));
+  expectClose(measure(jsKernels, network, "auto").classes, [
+    { throughput: 2, queueLengths: [Infinity, 3] },
+    { throughput: 0, queueLengths: [5, 0] },
+    { throughput: 0.5, queueLengths: [0, 2] },
+  ]);
+});
