@@ -2,6 +2,7 @@
 // Each command's file only declares its options. Its action imports the heavy parts, so start-up stays quick.
 import { createRequire } from "node:module";
 import { Command } from "commander";
+import { register as solve } from "./commands/solve.js";
 import { reportFailure, systemFailure } from "./errors.js";
 import { watchPipes } from "./print.js";
 
@@ -10,6 +11,7 @@ const { version } = createRequire(import.meta.url)("../../package.json") as { ve
 const program = new Command("buzen")
   .description("Solves queueing networks exactly: how many users can this system carry, and what limits it?")
   .version(version);
+for (const register of [solve]) register(program);
 
 watchPipes((error) => reportFailure(systemFailure("write to stdout", error)));
 process.on("uncaughtException", (error) => {

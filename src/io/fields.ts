@@ -4,7 +4,7 @@ import { ModelError, type ModelPath } from "../model/error.js";
 import { isRecord } from "../model/rules.js";
 import type { Model } from "../model/types.js";
 import { show } from "../model/wording.js";
-import { dimensionOf, parseQuantity } from "./units.js";
+import { dimensionOf, meansInfinite, parseQuantity } from "./units.js";
 
 interface Reading {
   /** Starts a message, as in `Station "db"`. */
@@ -32,8 +32,7 @@ const STATION: Fields = {
   serviceTime: readFigures,
   serviceRate: readFigures,
   visits: readFigures,
-  servers: (value, ...rest) =>
-    /^(\.?inf|infinite|infinity|∞)$/i.test(textOf(value)) ? "infinite" : readCount(value, ...rest),
+  servers: (value, ...rest) => (meansInfinite(textOf(value)) ? "infinite" : readCount(value, ...rest)),
   speedup: readFigures,
 };
 const MODEL: Fields = {

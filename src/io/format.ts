@@ -56,9 +56,9 @@ export function formatPercent(share: number): string {
 }
 
 /** A bar of exactly `width` characters, filled to a share between 0 and 1 in eighths of a character. */
-export function formatBar(share: number, width = 10): string {
+export function formatBar(share: number, width = 10, empty = "·"): string {
   const eighths = Math.round(8 * width * Math.min(Math.max(share, 0), 1));
-  return ("█".repeat(eighths >> 3) + PARTIAL_BLOCKS[eighths & 7]).padEnd(width, "·");
+  return ("█".repeat(eighths >> 3) + PARTIAL_BLOCKS[eighths & 7]).padEnd(width, empty);
 }
 
 /** Users' text with the characters that a terminal would obey, or that reorder a line, written as escapes. */

@@ -3,11 +3,10 @@ import { formatBar, formatCount, formatNumber, safeText } from "./format.js";
 import { formatTable } from "./table.js";
 
 /** Counts are grouped so that the table fits a screen. */
-const MOST_ROWS = 20;
+const MOST_ROWS = 30;
 /** Each end of the distribution with less probability than this shares one row. */
 const TAIL = 1e-4;
 const BAR_WIDTH = 30;
-const QUANTILES = [0.5, 0.95, 0.99];
 
 /** `marginal[k]` is the probability of k jobs at the station. */
 export function formatHistogram(station: string, marginal: Float64Array): string {
@@ -29,12 +28,12 @@ export function formatHistogram(station: string, marginal: Float64Array): string
     rows.map(({ jobs, probability, tail }) => [
       jobs,
       formatNumber(probability),
-      formatBar(probability / tallest, BAR_WIDTH),
+      formatBar(probability / tallest, BAR_WIDTH, " "),
       formatNumber(tail),
     ]),
   );
-  const bounds = QUANTILES.map((share) => `${100 * share}% of the time at most ${formatCount(quantile(share))}`);
-  return `Jobs at ${safeText(station)}: ${bounds.join(", ")}\n${table}`;
+  const [median, p95, p99] = [0.5, 0.95, 0.99].map((share) => formatCount(quantile(share)));
+  return `Jobs at ${safeText(station)}: median ${median}, 95th percentile ${p95}, 99th percentile ${p99}\n${table}`;
 }
 
 /** The first count of each row: equal steps of 1, 2, 5, 10, … over `least`..`most`, and a row for each end beyond. */

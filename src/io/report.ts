@@ -11,9 +11,17 @@ export interface ReportOptions {
   all: boolean;
 }
 
+interface Style extends ReportOptions {
+  /** Every throughput of a report has the same unit. */
+  rate: (rate: number) => string;
+}
+
 /** A longer table scrolls its own summary off the screen. */
 const MOST_STATIONS = 30;
 const MOST_CLASS_TABLES = 8;
+
+/** The summary explains it. With a word beside it, the usual table would not fit 80 columns. */
+const MARK = "◀";
 
 const STATION_COLUMNS: Column[] = [
   { title: "Station", align: "left" },
@@ -25,30 +33,36 @@ const STATION_COLUMNS: Column[] = [
   { title: "Residence" },
 ];
 
+/** A station and its figures. */
+type Row = StationSolution & { station: NetworkStation };
+
 export function formatSolution(network: Network, solution: Solution, options: ReportOptions): string {
-  const { classes = [], bottleneck } = solution;
-  const table = (stations: StationSolution[], mark: string | null): string =>
-    stationTable(network, stations, { ...options, mark, rate: rateFormatter(solution.throughput, options.inSeconds) });
-  const parts = [summary(network, solution, options.inSeconds)];
-  if (classes.length) parts.push(classTable(network, classes, options.inSeconds));
-  parts.push(table(solution.stations, bottleneck));
+  const { classes = [] } = solution;
+  const rowsOf = (stations: StationSolution[]): Row[] =>
+    stations.map((figures, index) => ({ ...figures, station: network.stations[index] }));
+  const style = { ...options, rate: rateFormatter(solution.throughput, options.inSeconds) };
+  const parts = [summary(network, solution, style)];
+  if (classes.length) parts.push(classTable(network, classes, style));
+  parts.push(stationTable(rowsOf(solution.stations), solution.bottleneck, style));
   if (classes.length > MOST_CLASS_TABLES && !options.all) {
     parts.push("--all shows each class at each station.");
   } else if (classes.length > 1) {
-    parts.push(...classes.map(({ name, stations }) => `Class ${safeText(name)}\n${table(stations, null)}`));
+    classes.forEach(({ name, stations }, index) => {
+      const visited = rowsOf(stations).filter((_, at) => network.classes[index].visits[at] > 0);
+      parts.push(`Class ${safeText(name)}\n${stationTable(visited, null, style)}`);
+    });
   }
   return parts.join("\n\n");
 }
 
-function summary(network: Network, solution: Solution, inSeconds: boolean): string {
-  const rate = rateFormatter(solution.throughput, inSeconds);
+function summary(network: Network, solution: Solution, { inSeconds, rate }: Style): string {
   const facts: [string, string][] = [];
   if (!network.hasClasses) facts.push(["Load", loadOf(network.classes[0], inSeconds)]);
   facts.push(
     ["Throughput", rate(solution.throughput)],
     ["Response time", formatTime(solution.responseTime, inSeconds)],
   );
-  facts.push(["Bottleneck", bottleneckOf(network, solution, rate)]);
+  facts.push([`Bottleneck ${MARK}`, bottleneckOf(network, solution, rate)]);
   if (solution.method === "approximate") facts.push(["Method", "approximate: these figures are not exact"]);
   return formatFacts(facts);
 }
@@ -64,7 +78,7 @@ function asGiven(figure: string): string {
   return figure.replace(/(\.\d*?[1-9])0+(?!\d)|\.0+(?!\d)/, "$1");
 }
 
-function bottleneckOf(network: Network, solution: Solution, rate: (rate: number) => string): string {
+function bottleneckOf(network: Network, solution: Solution, rate: Style["rate"]): string {
   const index = solution.stations.findIndex(({ name }) => name === solution.bottleneck);
   if (index < 0) return "none, as jobs never queue";
   const { name, utilization } = solution.stations[index];
@@ -74,8 +88,7 @@ function bottleneckOf(network: Network, solution: Solution, rate: (rate: number)
   return `${busy}; it limits throughput to ${rate(solution.throughput / utilization)}`;
 }
 
-function classTable(network: Network, classes: readonly ClassSolution[], inSeconds: boolean): string {
-  const rate = rateFormatter(Math.max(...classes.map(({ throughput }) => throughput)), inSeconds);
+function classTable(network: Network, classes: readonly ClassSolution[], { inSeconds, rate }: Style): string {
   return formatTable(
     [
       { title: "Class", align: "left" },
@@ -92,19 +105,11 @@ function classTable(network: Network, classes: readonly ClassSolution[], inSecon
   );
 }
 
-interface StationTableOptions extends ReportOptions {
-  /** The bottleneck, in the table of all classes together. */
-  mark: string | null;
-  rate: (rate: number) => string;
-}
-
-function stationTable(network: Network, figures: readonly StationSolution[], options: StationTableOptions): string {
-  const { inSeconds, all, mark, rate } = options;
-  const rows = figures.map((figure, index) => ({ ...figure, station: network.stations[index] }));
+function stationTable(rows: readonly Row[], bottleneck: string | null, { inSeconds, all, rate }: Style): string {
   const isCut = rows.length > MOST_STATIONS && !all;
-  const weight = ({ name, station, utilization }: (typeof rows)[number]): number =>
-    name === mark ? 2 : isDelay(station) ? 0 : utilization;
-  const shown = isCut ? rows.sort((a, b) => weight(b) - weight(a)).slice(0, MOST_STATIONS) : rows;
+  const weight = ({ name, station, utilization }: Row): number =>
+    name === bottleneck ? 2 : isDelay(station) ? 0 : utilization;
+  const shown = isCut ? rows.toSorted((a, b) => weight(b) - weight(a)).slice(0, MOST_STATIONS) : rows;
   const table = formatTable(
     [...STATION_COLUMNS, { title: "", align: "left" }],
     shown.map((row) => [
@@ -116,7 +121,7 @@ function stationTable(network: Network, figures: readonly StationSolution[], opt
       rate(row.throughput),
       formatTime(row.responseTime, inSeconds),
       formatTime(row.residenceTime, inSeconds),
-      row.name === mark ? "◀ bottleneck" : "",
+      row.name === bottleneck ? MARK : "",
     ]),
   );
   return isCut

@@ -53,6 +53,11 @@ export function dimensionOf(path: string): Dimension {
   return /(^|\.)(arrivalRate|serviceRate)$/.test(path) ? "rate" : "number";
 }
 
+/** Whether text says that a station's servers are without number. */
+export function meansInfinite(text: string): boolean {
+  return /^(\.?inf|infinite|infinity|∞)$/i.test(text.trim());
+}
+
 /** Reads a number and the unit that its dimension allows. Its range is for the caller to check. */
 export function parseQuantity(text: string, dimension: Dimension, subject: string): Quantity {
   const quantity = typeof text === "string" && text.length <= LONGEST_QUANTITY && tryQuantity(text, dimension);
