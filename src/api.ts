@@ -2,6 +2,7 @@
 // biome-ignore-all lint/style/useShorthandFunctionType: editors show a call signature's comment at each call.
 import type { Kernels } from "./kernels/interface.js";
 import type { Model } from "./model/types.js";
+import type { Bounds, Capacity, Limits, Provision, ProvisionRequest, Sensitivity } from "./plan/types.js";
 import type { Curve, CurveOptions, Distribution, Solution, SolveOptions } from "./solve/types.js";
 
 /** A public call from one that takes the kernels first. Each call is a job: a huge one's memory goes when it ends. */
@@ -52,4 +53,44 @@ export interface NormalizationConstants {
 export interface LogNormalizationConstants {
   /** ln G(0..population) for single servers with these demands, at any size, in O(stations × population). */
   (demands: ArrayLike<number>, population: number): Float64Array;
+}
+
+export interface BoundsCall {
+  /**
+   * Limits on the throughput and response time of a closed or open network, and its knee, at a cost that does not
+   * depend on the population. Asymptotic and balanced-job bounds, extended to pools, speedup tables and classes.
+   */
+  (model: Model): Bounds;
+}
+
+export interface SensitivityCall {
+  /**
+   * The elasticity of throughput and response time to each station's demand, in a closed or open network, within 1e-7.
+   * It costs about one solve, and one more for each closed class. From the derivatives of G, not from a finite step.
+   */
+  (model: Model): Sensitivity;
+}
+
+export interface CapacityCall {
+  /**
+   * The largest population, or arrival rate, before a limit first breaks, and what breaks it. It takes one closed
+   * class or any number of open ones, and costs about one `curve` up to the answer.
+   */
+  (model: Model, limits: Limits): Capacity;
+}
+
+export interface ProvisionCall {
+  /**
+   * The cheapest server counts within the limits at the model's load, for one closed class or any number of open ones.
+   * Branch and bound, with a work limit of about a second. Throws, and says why, where no counts will do.
+   */
+  (model: Model, request: ProvisionRequest): Provision;
+}
+
+export interface ResponseTimeQuantile {
+  /**
+   * The time within which a share `p` of the visits to a first-come, first-served station end, for exponential service
+   * and one closed class or any number of open ones. From the arrival theorem, at about the cost of one marginal.
+   */
+  (model: Model, station: string, p: number): number;
 }

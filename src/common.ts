@@ -2,5 +2,6 @@
 export { ModelError, type ModelPath } from "./model/error.js";
 export { visitRatios } from "./model/traffic.js";
 export type { JobClass, Model, PerClass, Routing, Station } from "./model/types.js";
+export type * from "./plan/types.js";
 export { stateCount } from "./solve/state-count.js";
 export type * from "./solve/types.js";

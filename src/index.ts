@@ -1,6 +1,11 @@
 // `buzen`: the API on the WebAssembly SIMD kernels, or on the JS kernels where WebAssembly cannot run.
 import * as api from "./api.js";
 import { fastestKernels as kernels } from "./kernels/wasm/index.js";
+import { bounds as boundsWith } from "./plan/bounds.js";
+import { capacity as capacityWith } from "./plan/capacity.js";
+import { provision as provisionWith } from "./plan/provision.js";
+import { responseTimeQuantile as quantileWith } from "./plan/quantile.js";
+import { sensitivity as sensitivityWith } from "./plan/sensitivity.js";
 import * as constants from "./solve/constants.js";
 import { curve as curveWith } from "./solve/curve.js";
 import { distribution as distributionWith } from "./solve/distribution.js";
@@ -24,3 +29,8 @@ export const logNormalizationConstants: api.LogNormalizationConstants = /* @__PU
   kernels,
   constants.logNormalizationConstants,
 );
+export const bounds: api.BoundsCall = /* @__PURE__ */ api.bind(kernels, boundsWith);
+export const sensitivity: api.SensitivityCall = /* @__PURE__ */ api.bind(kernels, sensitivityWith);
+export const capacity: api.CapacityCall = /* @__PURE__ */ api.bind(kernels, capacityWith);
+export const provision: api.ProvisionCall = /* @__PURE__ */ api.bind(kernels, provisionWith);
+export const responseTimeQuantile: api.ResponseTimeQuantile = /* @__PURE__ */ api.bind(kernels, quantileWith);

@@ -1,0 +1,67 @@
+// What the stations' rates alone say about a network, before anything is solved.
+import { type Network, type NetworkStation, peakSpeedup, speedupAt } from "../model/network.js";
+
+/** A table such as [1.1, 2.2, 3.3] is in proportion but for rounding. */
+const ROUNDING = 1e-14;
+
+/** Limits on k / speedup(k), the factor by which k jobs at a station stretch each one's service. */
+export interface Stretch {
+  /** With one job. */
+  alone: number;
+  least: number;
+  /** The stretch is at most `alone + slope * (k - 1)`. */
+  slope: number;
+  /** The highest speedup. */
+  peak: number;
+}
+
+/** Holds for 1 to `population` jobs. */
+export function stretchOf(station: NetworkStation, population: number): Stretch {
+  const first = speedupAt(station, 1);
+  const stretch = { alone: 1 / first, least: 1 / first, slope: 0, peak: first };
+  const include = (jobs: number): void => {
+    const speedup = speedupAt(station, jobs);
+    stretch.least = Math.min(stretch.least, jobs / speedup);
+    stretch.slope = Math.max(stretch.slope, (jobs / speedup - stretch.alone) / (jobs - 1));
+    stretch.peak = Math.max(stretch.peak, speedup);
+  };
+  // Past the table, and in a pool, each of the three moves one way only, so the last count stands for the rest.
+  for (let jobs = 2; jobs < population && jobs <= (station.speedup?.length ?? 0); jobs++) include(jobs);
+  if (population > 1) include(population);
+  return stretch;
+}
+
+/** The station that fills first under these loads (throughput × demand), and its share of its rate; -1 where none queues. */
+export function fullest(
+  stations: readonly NetworkStation[],
+  loads: readonly number[],
+  rateOf: (station: NetworkStation) => number = peakSpeedup,
+): { index: number; share: number } {
+  let index = -1;
+  let share = 0;
+  stations.forEach((station, at) => {
+    const own = loads[at] / rateOf(station);
+    if (own > share) [index, share] = [at, own];
+  });
+  return { index, share };
+}
+
+/** No station slows as jobs join it. Throughput then rises with the population and with every server added. */
+export function neverThrashes(network: Network): boolean {
+  return everyStep(network, (before, after) => after >= before);
+}
+
+/** No job is served faster for having company. Response time then rises with the load. */
+export function neverBatches(network: Network): boolean {
+  return everyStep(network, (before, after, jobs) => after * jobs <= before * (jobs + 1) * (1 + ROUNDING));
+}
+
+/** Whether each step from `jobs` to one more holds, in every speedup table in use. */
+function everyStep(network: Network, holds: (before: number, after: number, jobs: number) => boolean): boolean {
+  return network.stations.every(
+    ({ speedup }, index) =>
+      !speedup ||
+      network.classes.every((jobs) => jobs.demands[index] === 0) ||
+      speedup.every((after, jobs) => jobs === 0 || holds(speedup[jobs - 1], after, jobs)),
+  );
+}

@@ -1,0 +1,118 @@
+// Branch and bound. A plan costs at least the relaxation's bound plus each pool's regret for straying from its own
+// choice. Each pass tries the plans up to some total regret, so the likeliest come first and the bound keeps rising.
+import { exceeds } from "../limits.js";
+import { fullest } from "../rates.js";
+import { sum } from "../totals.js";
+import { trim } from "./first-plan.js";
+import { costOf, isTooSlow, isWithin, type Plan, type Sizing, tryPlan, withServers } from "./problem.js";
+import type { Ranges } from "./ranges.js";
+import { choicesAt, noRelaxation, type Relaxation } from "./relaxation.js";
+
+/** The plans in reach grow as a high power of the regret, so this much more makes a pass several times longer. */
+const WIDENING = 1.3;
+/** After this many plans of a branch have failed, one or two more solves ask whether all of it would. */
+const PATIENCE = 3;
+/** In the units of the work limit. */
+const WORK_PER_STEP = 15;
+/** Costs this close are equal but for rounding. */
+const SAME_COST = 1e-12;
+/** Prices with more decimals than this are taken to share no unit. */
+const FINEST_PRICE = 1e6;
+
+export interface Outcome {
+  plan: Plan | undefined;
+  lowerBound: number;
+  /** Whether every cheaper plan was ruled out. */
+  isComplete: boolean;
+}
+
+export function search(sizing: Sizing, ranges: Ranges, relaxation: Relaxation, first: Plan | undefined): Outcome {
+  const { pools } = sizing;
+  const { least, most } = ranges;
+  const { waits, waitPrice } = relaxation.isProven ? relaxation : noRelaxation(sizing);
+  const bills = choicesAt(sizing, waits, waitPrice).map(
+    (extra, at) => pools[at].price * extra + waitPrice * (waits[at][extra] ?? 0),
+  );
+  const leastCost = costOf(sizing, least);
+  const bound = leastCost + sum(bills) - waitPrice;
+  const roundUp = rounderOf(pools.map(({ price }) => price));
+
+  let best = first;
+  let toBeat = best ? costOf(sizing, best) * (1 - SAME_COST) : Infinity;
+  const canWin = (cost: number): boolean => roundUp(cost) < toBeat;
+  const plan = [...least];
+  let failures = 0;
+  let reach = 0;
+  let leastLeftOut = 0;
+
+  /** Tries the counts of the pools from `at` on. The three sums are over the pools before it. */
+  function visit(at: number, cost: number, regret: number, waiting: number): void {
+    if (at === pools.length) {
+      if (isWithin(sizing, plan)) {
+        best = trim(sizing, least, [...plan]);
+        toBeat = costOf(sizing, best) * (1 - SAME_COST);
+      } else failures++;
+      return;
+    }
+    let patience = failures + PATIENCE;
+    for (let extra = 0; least[at] + extra <= most[at] && sizing.workLeft > 0; extra++) {
+      sizing.workLeft -= WORK_PER_STEP;
+      const spent = pools[at].price * extra;
+      const wait = waits[at][extra] ?? 0;
+      const regretUnwaited = regret + spent - bills[at];
+      const regretHere = regretUnwaited + waitPrice * wait;
+      if (!canWin(cost + spent) || !canWin(bound + regretUnwaited)) return;
+      if (regretUnwaited > reach) {
+        leastLeftOut = Math.min(leastLeftOut, regretUnwaited);
+        return;
+      }
+      if (waiting + wait > 1 || !canWin(bound + regretHere)) continue;
+      if (regretHere > reach) {
+        leastLeftOut = Math.min(leastLeftOut, regretHere);
+        continue;
+      }
+      if (failures >= patience) {
+        if (isHopeless(sizing, ranges, plan.slice(0, at), toBeat - cost)) return;
+        patience = Infinity;
+      }
+      plan[at] = least[at] + extra;
+      visit(at + 1, cost + spent, regretHere, waiting + wait);
+    }
+  }
+
+  let lowerBound = Math.max(leastCost, bound);
+  while (canWin(lowerBound)) {
+    leastLeftOut = Infinity;
+    visit(0, leastCost, 0, 0);
+    if (sizing.workLeft <= 0) break;
+    lowerBound = Math.max(lowerBound, bound + leastLeftOut);
+    reach = Math.max(leastLeftOut, reach * WIDENING);
+  }
+  return { plan: best, lowerBound: roundUp(lowerBound), isComplete: !canWin(lowerBound) };
+}
+
+/** Whether every plan fails that starts with these counts and spends under `funds` above the least on the rest. */
+function isHopeless(sizing: Sizing, { least, most }: Ranges, start: Plan, funds: number): boolean {
+  const { pools, limits } = sizing;
+  if (!sizing.serversHelp) return false;
+  const fastest = least.map(
+    (servers, at) => start[at] ?? Math.min(most[at], servers + Math.floor(funds / pools[at].price)),
+  );
+  if (isTooSlow(sizing, fastest)) return true;
+  if (limits.maxUtilization === Infinity) return false;
+  const { loads } = tryPlan(
+    sizing,
+    least.map((servers, at) => start[at] ?? servers),
+  );
+  return exceeds(fullest(withServers(sizing, fastest).stations, loads).share, limits.maxUtilization);
+}
+
+/** Raises a bound to the next cost that a plan can have: a multiple of the prices' greatest common divisor. */
+function rounderOf(prices: readonly number[]): (cost: number) => number {
+  const units = prices.map((price) => Math.round(price * FINEST_PRICE));
+  const isExact = units.every((count, at) => Number.isSafeInteger(count) && count / FINEST_PRICE === prices[at]);
+  if (!isExact) return (cost) => cost;
+  const divisor = (a: number, b: number): number => (b ? divisor(b, a % b) : a);
+  const step = units.reduce(divisor) / FINEST_PRICE;
+  return (cost) => Math.ceil((cost / step) * (1 - 1e3 * SAME_COST)) * step;
+}

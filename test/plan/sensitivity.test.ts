@@ -1,0 +1,87 @@
+import { expect, test } from "vitest";
+import { closedModels, forAll, multiclassModels, openModels } from "../arbitraries.js";
+import { expectClose, onBothEngines } from "../engines.js";
+import { api, asOneClass, expectToSurviveJson, mixedClasses, site, twoOpenClasses, withStation } from "./models.js";
+
+function scaled(model, index, factor) {
+  const field = model.stations[index].demand === undefined ? "serviceTime" : "demand";
+  const given = model.stations[index][field];
+  const value =
+    typeof given === "number"
+      ? given * factor
+      : Object.fromEntries(Object.entries(given).map(([name, each]) => [name, each * factor]));
+  return withStation(model, index, { [field]: value });
+}
+
+onBothEngines("sensitivity", ({ sensitivity, solve }) => {
+  function expectFiniteDifferences(model) {
+    const step = 1e-5;
+    const found = sensitivity(model);
+    expectToSurviveJson(found);
+    model.stations.forEach((_, index) => {
+      const [up, down] = [step, -step].map((log) => solve(scaled(model, index, Math.exp(log))));
+      [found, ...(found.classes ?? [])].forEach(({ stations }, at) => {
+        const [high, low] = [up, down].map((solution) => (at ? solution.classes[at - 1] : solution));
+        for (const figure of ["throughput", "responseTime"]) {
+          const slope = low[figure] && Math.log(high[figure] / low[figure]) / (2 * step);
+          expect(Math.abs(stations[index][figure] - slope), figure).toBeLessThan(1e-6 * Math.max(1, Math.abs(slope)));
+        }
+      });
+    });
+  }
+
+  test.each([
+    ["closed networks", closedModels({ population: 40 })],
+    ["open networks", openModels()],
+    ["several closed classes", multiclassModels()],
+  ])("elasticities match finite differences in %s", (_, models) => forAll(models, expectFiniteDifferences));
+
+  test("they match for open classes, and for a pool that is nearly full", () => {
+    expectFiniteDifferences(twoOpenClasses);
+    expectFiniteDifferences({ arrivalRate: 97, stations: [{ name: "pool", demand: 1, servers: 100 }] });
+  });
+
+  test("a lone open queue has the elasticity 1 / (1 - utilization)", () => {
+    const [station] = sensitivity({ arrivalRate: 0.9, stations: [{ name: "a", demand: 1 }] }).stations;
+    expectClose(station, { name: "a", throughput: 0, responseTime: 10 });
+  });
+
+  test("ten million thinkers and a short response time leave the open network's elasticities", () => {
+    // With the think time this long, arrivals are as good as independent of the queues.
+    const [population, thinkTime] = [1e7, 1e7 / 30];
+    const closed = sensitivity({ population, thinkTime, stations: api.stations }).stations;
+    const open = sensitivity(api).stations;
+    for (const index of [0, 1]) expectClose(closed[index].responseTime, open[index].responseTime, 1e-5);
+  });
+
+  test.each([
+    [1e7, 1e15],
+    [1e7, 1e30],
+    [1e5, 1e13],
+    [3, 1e200],
+  ])("with %d jobs that think for %d, each station has its share of the response time", (population, thinkTime) => {
+    const { stations } = sensitivity({ ...site, population, thinkTime });
+    for (const [index, demand] of [0.06, 0.02, 0.03].entries()) {
+      expect(Math.abs(stations[index].responseTime - demand / 0.11)).toBeLessThan(1e-8);
+    }
+  });
+
+  test.each([1e5, 1e6, 1e7])("three equal bottlenecks share the elasticity of %d jobs equally", (population) => {
+    const stations = [0.7, 0.7, 0.7, 0.1].map((demand, k) => ({ name: `s${k}`, demand }));
+    const found = sensitivity({ population, stations }).stations;
+    for (const [index, want] of [1 / 3, 1 / 3, 1 / 3, 0].entries()) {
+      expect(Math.abs(found[index].throughput + want)).toBeLessThan(1e-8);
+      expect(Math.abs(found[index].responseTime - want)).toBeLessThan(1e-8);
+    }
+  });
+
+  test("one class in a list has the same elasticities", () => {
+    const { stations } = sensitivity(site);
+    expect(sensitivity(asOneClass(site))).toEqual({ stations, classes: [{ name: "all", stations }] });
+  });
+
+  test("overload, and open and closed classes together, are refused", () => {
+    expect(() => sensitivity({ ...api, arrivalRate: 50 })).toThrow(/"db" is overloaded/);
+    expect(() => sensitivity(mixedClasses)).toThrow(/sensitivity .*"browse" is open while "buy" is closed/);
+  });
+});
