@@ -25,7 +25,9 @@ function write(column: usize, row: i32, pair: v128): void {
   v128.store64_lane(at, pair, 0);
 }
 
-export function solveBatch(input: usize, output: usize, count: i32, stations: i32, pools: i32, scratch: usize): void {
+export function solveBatch(
+  input: usize, output: usize, count: i32, stations: i32, pools: i32, queues: bool, scratch: usize,
+): void {
   const padded = stations + PASS_WIDTH;
   const demands = scratch;
   const servers = pairAt(demands, padded);
@@ -58,7 +60,7 @@ export function solveBatch(input: usize, output: usize, count: i32, stations: i3
     if (load<f64>(column + rowBytes * Input.Halved) != 0) {
       solveByHalving(demands, stations, <i32>load<f64>(column), sums, totals, work);
     } else {
-      solveByRecurrence(column, demands, stations, servers, pools, sums, totals, work);
+      solveByRecurrence(column, demands, stations, servers, pools, queues, sums, totals, work);
     }
 
     const result = doubleAt(output, model);
@@ -68,7 +70,9 @@ export function solveBatch(input: usize, output: usize, count: i32, stations: i3
     write(result, Output.Scale, scale);
     write(result, Output.Total, total);
     write(result, Output.Share, f64x2.div(f64x2.mul(total, idle), v128.load(totals, 32)));
-    for (let m = 0; m < stations; m++) write(result, Output.Stations + m, f64x2.mul(v128.load(pairAt(sums, m)), inverse));
+    for (let m = 0; queues && m < stations; m++) {
+      write(result, Output.Stations + m, f64x2.mul(v128.load(pairAt(sums, m)), inverse));
+    }
   }
 }
 
@@ -82,14 +86,14 @@ function canShare(column: usize): bool {
 }
 
 function solveByRecurrence(
-  column: usize, demands: usize, stations: i32, servers: usize, pools: i32, sums: usize, totals: usize, work: usize,
+  column: usize, demands: usize, stations: i32, servers: usize, pools: i32, queues: bool,
+  sums: usize, totals: usize, work: usize,
 ): void {
   const degree = poolDegree(servers, pools);
   const last = max(largerLane(f64x2.sub(read(column, Input.Population), read(column, Input.FirstThinking))), degree + 1);
   const g = work;
   const thinkingSum = fillThinking(column, g, last);
   for (let m = 0; m < stations; m += PASS_WIDTH) foldPass(g, last + 1, pairAt(demands, m), false);
-  for (let m = 0; m < stations; m += PASS_WIDTH) sumPass(g, last - degree, pairAt(demands, m), pairAt(sums, m), false);
 
   // The product of the pools' polynomials, which is 1 where there are none.
   const poolWork = pairAt(g, last + 1);
@@ -104,7 +108,9 @@ function solveByRecurrence(
   v128.store(totals, total);
   v128.store(totals, before, 16);
   v128.store(totals, f64x2.mul(thinkingSum, productSum), 32);
+  if (!queues) return;
 
+  for (let m = 0; m < stations; m += PASS_WIDTH) sumPass(g, last - degree, pairAt(demands, m), pairAt(sums, m), false);
   // The last steps of each Horner sum, weighted by that product.
   for (let m = 0; m < stations; m++) {
     const demand = v128.load(pairAt(demands, m));

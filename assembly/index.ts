@@ -1,4 +1,5 @@
 export { solveBatch } from "./batch";
+export { extendCurve } from "./curve";
 export { addTail, convolve } from "./factor";
 export { squareByFft } from "./fft";
 export * from "./lattice";

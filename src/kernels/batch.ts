@@ -38,6 +38,8 @@ export interface Batch {
   count: number;
   stations: number;
   pools: number;
+  /** False leaves the queue lengths unspecified, which saves half the work. */
+  queues: boolean;
   input: Float64Array;
   output: Float64Array;
   /** The most entries of G, from `firstThinking` to the population, in a model that is not halved. */

@@ -64,7 +64,6 @@ function solveByRecurrence(batch: Batch, model: number, { demands, sums, g }: Wo
     thinkingSum += weight;
   }
   foldSingles(g, demands, last + 1);
-  hornerSums(g, last - degree, demands, sums);
 
   let total = 0;
   let before = 0;
@@ -74,6 +73,9 @@ function solveByRecurrence(batch: Batch, model: number, { demands, sums, g }: Wo
     before += product[j] * g[last - j - 1];
     productSum += product[j];
   }
+  if (!batch.queues) return [total, before, thinkingSum * productSum];
+
+  hornerSums(g, last - degree, demands, sums);
   // The last steps of each Horner sum, weighted by the pools' product.
   for (let m = 0; m < stations; m++) {
     let horner = sums[m];

@@ -1,5 +1,6 @@
 import type { Kernels } from "../interface.js";
 import { solveBatch } from "./batch.js";
+import { extendCurve } from "./curve.js";
 import { foldByFft } from "./fft.js";
 import { latticeKernels } from "./lattice.js";
 import { foldLogFactor } from "./log.js";
@@ -13,6 +14,7 @@ export const jsKernels: Kernels = {
   foldLogFactor,
   foldByFft,
   solveBatch,
+  extendCurve,
   ...latticeKernels,
   release() {
     // The garbage collector frees these kernels' arrays.

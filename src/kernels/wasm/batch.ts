@@ -2,14 +2,22 @@ import { type Batch, levelsOf } from "../batch.js";
 import { allocate, begin, copyIn, copyOut } from "./memory.js";
 
 interface Exports {
-  solveBatch(input: number, output: number, count: number, stations: number, pools: number, scratch: number): void;
+  solveBatch(...addressesAndSizes: number[]): void;
 }
 
 export function solveBatch(batch: Batch): void {
   const wasm = begin<Exports>();
   const input = copyIn(batch.input);
   const output = allocate(batch.output.length);
-  wasm.solveBatch(input, output, batch.count, batch.stations, batch.pools, allocate(2 * scratchPairs(batch)));
+  wasm.solveBatch(
+    input,
+    output,
+    batch.count,
+    batch.stations,
+    batch.pools,
+    +batch.queues,
+    allocate(2 * scratchPairs(batch)),
+  );
   copyOut(output, batch.output);
 }
 

@@ -41,11 +41,12 @@ export interface ModelBatch extends Batch {
   utilizations: Float64Array;
 }
 
-export function createBatch(count: number, stations: number, pools: number): ModelBatch {
+export function createBatch(count: number, stations: number, pools: number, queues: boolean): ModelBatch {
   return {
     count,
     stations,
     pools,
+    queues,
     input: new Float64Array((Input.stations + stations + pools) * count),
     output: new Float64Array((Output.stations + stations) * count),
     longest: 0,

@@ -38,7 +38,7 @@ function measureInBatch(kernels: Kernels, { stations, classes }: Network): Measu
     if (station.servers > 1) pools++;
   }
   if (queues === 0 || queues > MOST_BATCH_STATIONS) return undefined;
-  if (scratch?.stations !== queues || scratch.pools !== pools) scratch = createBatch(1, queues, pools);
+  if (scratch?.stations !== queues || scratch.pools !== pools) scratch = createBatch(1, queues, pools, true);
   const { input, output } = scratch;
 
   let delay = thinkTime;

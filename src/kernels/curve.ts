@@ -1,0 +1,28 @@
+// The kernel that adds one single server to a solved network, at every population at once.
+//
+// With F the network's G and X(n) = F(n − 1)/F(n) its throughput, Buzen's recurrence for a server of demand D becomes
+// b(n) = 1 + D·X(n)·b(n − 1), where b = G/F is one over the chance that the server is idle. No scale has to be chosen,
+// and it is enough to divide by b once per stretch of populations.
+
+export interface CurveExtension {
+  /** Rows indexed by population: the throughput, then any means of the network, such as queue lengths. */
+  rows: readonly Float64Array[];
+  /** Whether to add a row for the new server's queue length. */
+  ownQueue: boolean;
+  /** The populations to report, ascending. */
+  stops: Float64Array;
+  /** The most steps over which b cannot overflow. */
+  longestStretch: number;
+  demands: Float64Array;
+}
+
+export interface CurveKernels {
+  /** Leaves the new network's row r, for demand d and stop s, at `(r·demands + d)·stops + s` in `out`. */
+  extendCurve(extension: CurveExtension, out: Float64Array): void;
+}
+
+/**
+ * A server that is idle less often than this is taken never to be. Where no rate falls with load it never recovers,
+ * and the chance would only sink into the subnormal numbers, which are slow.
+ */
+export const SATURATED_IDLE = 1e-100;

@@ -1,0 +1,101 @@
+// Checks the values that a plan gives its parameters.
+import { ModelError } from "../model/error.js";
+import type { Network } from "../model/network.js";
+import { findParameters, type ParameterField, ruleOf, type Target } from "../model/paths.js";
+import { breach, isList, isRecord, obeys, type Rule } from "../model/rules.js";
+import { show, showCount } from "../model/wording.js";
+
+export type SweepKind = "grid" | "points";
+
+/** Its value in a row is `values[floor(row / stride) % values.length]`. */
+export interface Parameter extends Target<ParameterField> {
+  values: Float64Array;
+  stride: number;
+  least: number;
+  most: number;
+}
+
+/** Row numbers must stay exact in a double. */
+const MAX_POINTS = 1e15;
+
+export function checkParameters(
+  network: Network,
+  kind: SweepKind,
+  given: unknown,
+): { parameters: Parameter[]; length: number } {
+  if (!isRecord(given) || isList(given) || !Object.keys(given).length) {
+    const got = isRecord(given) && !isList(given) ? "none" : show(given);
+    throw new ModelError(
+      `A sweep's ${kind} must name at least one parameter, as in {"population": [10, 20]}, got ${got}.`,
+    );
+  }
+  const parameters = findParameters(network, Object.keys(given)).map((target) =>
+    checkValues(target, given[target.name], kind),
+  );
+  if (kind === "points") return { parameters, length: commonLengthOf(parameters) };
+
+  let length = 1;
+  for (const parameter of parameters.toReversed()) {
+    parameter.stride = length;
+    length *= parameter.values.length;
+  }
+  if (length > MAX_POINTS) {
+    throw new ModelError(
+      `The grid has ${showCount(length)} points; the limit is ${showCount(MAX_POINTS)}. Use fewer values.`,
+    );
+  }
+  return { parameters, length };
+}
+
+function checkValues(target: Target<ParameterField>, given: unknown, kind: SweepKind): Parameter {
+  const { name, field } = target;
+  if (!isList(given) || !given.length) {
+    const got = isList(given) ? "an empty list" : show(given);
+    throw new ModelError(`The parameter ${show(name)} needs a list of at least one number, got ${got}.`);
+  }
+  const rule = ruleOf(field);
+  const refuse = (index: number): ModelError =>
+    breach(rule, given[index], `The parameter ${show(name)}, ${kind === "grid" ? "value" : "row"} ${index + 1},`);
+  if (!(given instanceof Float64Array)) {
+    for (let index = 0; index < given.length; index++) if (typeof given[index] !== "number") throw refuse(index);
+  }
+  const values = new Float64Array(given as ArrayLike<number>);
+  const { least, most } = rangeOf(values);
+  // Two checks vouch for a whole column of amounts, unless a 0 hides a value that is too small.
+  if (rule.whole || !(least > 0 && obeys(rule, least) && obeys(rule, most))) {
+    const index = firstBreach(rule, values);
+    if (index >= 0) throw refuse(index);
+  }
+  return { ...target, values, stride: 1, least, most };
+}
+
+/** `least` is NaN where any value is. */
+function rangeOf(values: Float64Array): { least: number; most: number } {
+  let least = values[0];
+  let most = least;
+  for (let index = 1; index < values.length; index++) {
+    const value = values[index];
+    if (value >= least && value <= most) continue;
+    least = Math.min(least, value);
+    most = Math.max(most, value);
+  }
+  return { least, most };
+}
+
+/** Also turns -0 into 0. */
+function firstBreach(rule: Rule, values: Float64Array): number {
+  for (let index = 0; index < values.length; index++) {
+    if (!obeys(rule, values[index])) return index;
+    values[index] += 0;
+  }
+  return -1;
+}
+
+function commonLengthOf([first, ...rest]: readonly Parameter[]): number {
+  const odd = rest.find(({ values }) => values.length !== first.values.length);
+  if (!odd) return first.values.length;
+  throw new ModelError(
+    `The columns of points must be of one length: ${show(first.name)} has ${first.values.length} rows and ` +
+      `${show(odd.name)} has ${odd.values.length}. For every combination, use grid.`,
+  );
+}

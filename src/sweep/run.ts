@@ -1,0 +1,44 @@
+// Chooses a sweep's path from its whole plan, so that a row's bits never depend on the range that it is computed in.
+import type { Kernels } from "../kernels/interface.js";
+import { batchSolver, fitsBatches, type RangeSolver } from "./batch.js";
+import type { CheckedSweep } from "./check.js";
+import { independentCost, sharedCost } from "./cost.js";
+import { gridSolver } from "./grid.js";
+import { type Sharing, sharingOf } from "./sharing.js";
+import { rowSolver } from "./single.js";
+
+export interface SweptRows {
+  /** In the order of the outputs. */
+  columns: Float64Array<ArrayBuffer>[];
+  /** How many rows have an overloaded open station. */
+  overloaded: number;
+}
+
+/** Returns the call that solves rows `start` up to, not including, `end`. */
+export function sweepRunner(kernels: Kernels, sweep: CheckedSweep): (start: number, end: number) => SweptRows {
+  const solveRow = rowSolver(kernels, sweep);
+  const { sharing } = pathOf(sweep);
+  let solveRange: RangeSolver | undefined;
+  if (sharing) solveRange = gridSolver(kernels, sweep, sharing);
+  else if (fitsBatches(sweep)) solveRange = batchSolver(kernels, sweep, solveRow);
+
+  return (start, end) => {
+    const columns = sweep.outputs.map(() => new Float64Array(end - start));
+    let overloaded = 0;
+    if (solveRange) solveRange(start, end, columns);
+    else for (let row = start; row < end; row++) if (solveRow(row, columns, row - start)) overloaded++;
+    return { columns, overloaded };
+  };
+}
+
+/** About how many nanoseconds the whole sweep takes on one thread. */
+export function estimateWork(sweep: CheckedSweep): number {
+  return pathOf(sweep).cost * sweep.length;
+}
+
+export function pathOf(sweep: CheckedSweep): { sharing: Sharing | undefined; cost: number } {
+  const alone = independentCost(sweep);
+  const sharing = sharingOf(sweep);
+  const shared = sharing ? sharedCost(sweep, sharing) : Infinity;
+  return shared < alone ? { sharing, cost: shared } : { sharing: undefined, cost: alone };
+}

@@ -1,0 +1,43 @@
+// Rows solved one at a time: any model, and the rows that the faster paths hand back.
+import type { Kernels } from "../kernels/interface.js";
+import { AMOUNT, breach, obeys } from "../model/rules.js";
+import { labelOf } from "../model/stations.js";
+import { measure } from "../solve/method.js";
+import { solutionOf } from "../solve/solution.js";
+import { checkInRange } from "../solve/solve.js";
+import type { Solution } from "../solve/types.js";
+import { type CheckedSweep, inRow, type Output } from "./check.js";
+import { copyOf, setRow } from "./settings.js";
+
+/** Writes a row's outputs at `index` of the columns, and tells whether it was overloaded. */
+export type RowSolver = (row: number, columns: readonly Float64Array[], index: number) => boolean;
+
+export function rowSolver(kernels: Kernels, sweep: CheckedSweep): RowSolver {
+  const { settings, outputs } = sweep;
+  const network = copyOf(sweep.network);
+  return (row, columns, index) => {
+    setRow(network, settings, row);
+    try {
+      for (const { classIndex, stationIndex } of settings.services) {
+        const demand = network.classes[classIndex].demands[stationIndex];
+        if (!obeys(AMOUNT, demand))
+          throw breach(AMOUNT, demand, `${labelOf(network.stations[stationIndex])}: the demand`);
+      }
+      const solution = solutionOf(network, measure(kernels, network, "auto"));
+      const overloaded = solution.stations.some(({ queueLength }) => queueLength === Infinity);
+      if (!overloaded) checkInRange(solution.throughput + solution.responseTime);
+      for (let column = 0; column < outputs.length; column++)
+        columns[column][index] = figureIn(solution, outputs[column]);
+      return overloaded;
+    } catch (error) {
+      throw inRow(sweep, row, error);
+    }
+  };
+}
+
+function figureIn(solution: Solution, { field, classIndex, stationIndex }: Output): number {
+  const whole = (classIndex !== undefined && solution.classes?.[classIndex]) || solution;
+  const owner: Partial<Record<Output["field"], number>> =
+    stationIndex === undefined ? whole : whole.stations[stationIndex];
+  return owner[field] as number;
+}
