@@ -1,0 +1,136 @@
+// The counting behind every figure. Source: Denning and Buzen, "The operational analysis of queueing network models" (1978).
+import { ModelError } from "../../model/error.js";
+import { showFigure } from "../../model/wording.js";
+import { ARRIVAL, CENSUS, DEPARTURE, type EventKind } from "../logs/types.js";
+import type { AnalyzeOptions, LengthFigures, QueueFigures, StationAnalysis } from "./types.js";
+
+/** The observed period. An event on either edge is in it. */
+export interface Window {
+  from: number;
+  to: number;
+}
+
+/** Longer queues share this entry in the table of lengths. Every other figure counts them in full. */
+const LONGEST_LISTED = 100_000;
+
+/** The part of a log that lasts `span` which the options ask for. */
+export function windowOf(span: number, { from = 0, to = span }: AnalyzeOptions): Window {
+  if (!(span > 0)) throw new ModelError("The log covers no time: it has no usable rows, or all have the same time.");
+  if (from < Math.min(to, span)) return { from, to: Math.min(to, span) };
+  throw new ModelError(
+    `The window from ${showFigure(from)} to ${showFigure(to)} holds none of the log. ` +
+      `Both count from its first record, and it lasts ${showFigure(span)}.`,
+  );
+}
+
+export function isWithin({ from, to }: Window, time: number): boolean {
+  return time >= from && time <= to;
+}
+
+/** Follows one queue through time. */
+export class Tally {
+  /** It may dip below 0 within an instant whose events are out of order. */
+  length: number;
+  #now: number;
+  readonly #window: Window;
+  readonly #servers: number;
+  readonly #counts = { arrivals: 0, completions: 0, busyTime: 0, jobTime: 0 };
+  readonly #byLength = new Map<number, { time: number; completions: number }>();
+
+  constructor(window: Window, servers = 1, length = 0) {
+    this.#window = window;
+    this.#servers = servers;
+    this.#now = window.from;
+    this.length = length;
+  }
+
+  /** Records an event, after which `length` jobs are present. Times must not go back. */
+  record(time: number, kind: EventKind, length: number): void {
+    const until = Math.min(time, this.#window.to);
+    if (until > this.#now) {
+      const [elapsed, jobs] = [until - this.#now, Math.max(this.length, 0)];
+      this.#at(jobs).time += elapsed;
+      this.#counts.jobTime += elapsed * jobs;
+      this.#counts.busyTime += elapsed * Math.min(jobs, this.#servers);
+      this.#now = until;
+    }
+    if (isWithin(this.#window, time)) {
+      if (kind === ARRIVAL) this.#counts.arrivals++;
+      if (kind === DEPARTURE) {
+        this.#counts.completions++;
+        this.#at(Math.max(this.length, 1)).completions++;
+      }
+    }
+    this.length = length;
+  }
+
+  /** Counts jobs that came and went at some unknown time in the period. */
+  addUnplaced(jobs: number, jobTime: number): void {
+    this.#counts.arrivals += jobs;
+    this.#counts.completions += jobs;
+    this.#counts.jobTime += jobTime;
+  }
+
+  figures(): QueueFigures {
+    this.record(this.#window.to, CENSUS, this.length);
+    const period = this.#window.to - this.#window.from;
+    const { arrivals, completions, busyTime, jobTime } = this.#counts;
+    const lengths = [...this.#byLength].map(
+      ([jobs, at]): LengthFigures => ({
+        jobs,
+        share: at.time / period,
+        completions: at.completions,
+        serviceTime: at.completions ? at.time / at.completions : null,
+      }),
+    );
+    return {
+      ...this.#counts,
+      throughput: completions / period,
+      utilization: busyTime / period / (this.#servers === Infinity ? 1 : this.#servers),
+      serviceTime: completions && busyTime / completions,
+      queueLength: jobTime / period,
+      responseTime: completions && jobTime / completions,
+      flowGap: (arrivals - completions) / Math.max(completions, 1),
+      lengths: lengths.sort((a, b) => a.jobs - b.jobs),
+    };
+  }
+
+  #at(jobs: number): { time: number; completions: number } {
+    const listed = Math.min(jobs, LONGEST_LISTED);
+    let entry = this.#byLength.get(listed);
+    if (!entry) {
+      entry = { time: 0, completions: 0 };
+      this.#byLength.set(listed, entry);
+    }
+    return entry;
+  }
+}
+
+/** Tallies jobs from when they start and end. Sorts both arrays in place: the count needs no more than that. */
+export function tallySpans(starts: Float64Array, ends: Float64Array, window: Window, servers?: number): Tally {
+  const tally = new Tally(window, servers);
+  starts.sort();
+  ends.sort();
+  for (let [started, ended] = [0, 0]; ended < ends.length; ) {
+    // At a tie a job leaves before the next comes, if there is one to leave.
+    const arrives = started < starts.length && (starts[started] < ends[ended] || started === ended);
+    if (arrives) tally.record(starts[started++], ARRIVAL, tally.length + 1);
+    else tally.record(ends[ended++], DEPARTURE, tally.length - 1);
+  }
+  return tally;
+}
+
+export function stationAnalysis(
+  name: string,
+  servers: number | undefined,
+  figures: QueueFigures,
+  { completions }: QueueFigures,
+): StationAnalysis {
+  return {
+    name,
+    servers: servers === Infinity ? "infinite" : (servers ?? null),
+    visits: completions && figures.completions / completions,
+    demand: completions && figures.busyTime / completions,
+    ...figures,
+  };
+}

@@ -1,0 +1,101 @@
+// A model from utilizations and throughputs, by the service demand law: D = U/X, with U summed over the servers.
+import { solve } from "../../index.js";
+import { ModelError } from "../../model/error.js";
+import { labelOf } from "../../model/stations.js";
+import { serversOf } from "../options.js";
+import {
+  assumedServers,
+  byLoad,
+  type Draft,
+  type FittedStation,
+  NEGLIGIBLE,
+  overloads,
+  type Run,
+  restStation,
+  serversField,
+  tidy,
+  workloadOf,
+} from "./draft.js";
+import { withThinkTime } from "./runs.js";
+import type { FitOptions } from "./types.js";
+
+/** Halvings that bring a bracket below the digits that a model keeps. */
+const BISECTIONS = 40;
+
+export function fitUtilizations(measured: readonly Run[], options: FitOptions): Draft {
+  const names = [...new Set(measured.flatMap(({ utilization = {} }) => Object.keys(utilization)))];
+  const servers = serversOf(options.servers, names);
+  const stations = names.map((name, at): FittedStation => {
+    if (servers[at] === Infinity)
+      throw new ModelError(`${labelOf({ name })} has a utilization, so it needs a whole number of servers.`);
+    return { name, demand: tidy((servers[at] ?? 1) * slopeOf(measured, name)), ...serversField(servers[at]) };
+  });
+  if (!stations.some(({ demand }) => demand))
+    throw new ModelError("Every utilization is 0, so no station has a demand.");
+  const undetermined = [
+    ...assumedServers(names.filter((_, at) => servers[at] === undefined)),
+    "Visits and service times apart: only their product, the demand, follows from a utilization.",
+  ];
+  const known = withThinkTime(measured);
+  let { runs } = known;
+
+  // Queues hide the least at the lightest load.
+  const lightest = runs.filter(({ responseTime }) => responseTime !== undefined).toSorted(byLoad)[0];
+  if (lightest?.responseTime && !overloads(stations, lightest)) {
+    const { responseTime } = lightest;
+    const rest = bisect(responseTime, (delay) => {
+      const model = { ...workloadOf(lightest), stations: [...stations, restStation(delay, stations)] };
+      return solve(model).responseTime < responseTime;
+    });
+    if (rest > NEGLIGIBLE * responseTime) {
+      stations.push(restStation(rest, stations));
+      undetermined.push(
+        "Where the rest of the response time goes: it is a pure delay in the model, though it may hide a queue.",
+      );
+    }
+  } else if (!lightest) {
+    undetermined.push("Time spent outside these stations, such as on the network: no response time was measured.");
+  }
+
+  const [first] = runs.toSorted(byLoad);
+  if (first.users === undefined) {
+    undetermined.push("How many users drove the load: the model is open. For a closed one, set users.");
+  } else if (first.thinkTime === undefined) {
+    const { users: population, throughput = 0 } = first;
+    const thinkTime = bisect(
+      population / throughput,
+      (pause) => solve({ population, thinkTime: pause, stations }).throughput > throughput,
+    );
+    runs = runs.map((run) => ({ ...run, thinkTime }));
+    undetermined.push("The think time: it is chosen so that the model gives the measured throughput.");
+  }
+  return { stations, runs, undetermined, warnings: known.warnings };
+}
+
+/** Utilization per unit of throughput, by least squares through the origin. */
+function slopeOf(runs: readonly Run[], name: string): number {
+  const own = runs.filter(({ utilization = {} }) => Object.hasOwn(utilization, name));
+  const scale = Math.max(...own.map(({ throughput = 0 }) => throughput));
+  let [products, squares] = [0, 0];
+  for (const { utilization = {}, throughput } of own) {
+    if (!throughput) {
+      throw new ModelError(
+        "A utilization gives a demand only with the throughput at which it was measured. Set throughput.",
+      );
+    }
+    products += (utilization[name] * throughput) / scale;
+    squares += (throughput / scale) ** 2;
+  }
+  return products / squares / scale;
+}
+
+/** The value from 0 to `most` at which `isTooSmall` stops holding. */
+function bisect(most: number, isTooSmall: (value: number) => boolean): number {
+  let [low, high] = [0, most];
+  for (let step = 0; step < BISECTIONS; step++) {
+    const middle = (low + high) / 2;
+    if (isTooSmall(middle)) low = middle;
+    else high = middle;
+  }
+  return low;
+}

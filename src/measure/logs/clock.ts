@@ -1,0 +1,101 @@
+import { numberAt, type Row } from "../../io/csv.js";
+import { looksNumeric, plainNumber } from "../../io/csv-numbers.js";
+import { ModelError } from "../../model/error.js";
+import { show } from "../../model/wording.js";
+import { dateReader, looksLikeDate } from "./dates.js";
+import type { Column } from "./header.js";
+import type { Source } from "./types.js";
+
+/** From here on a number is a calendar time, whose digits may be more than a double holds. */
+const LARGE = 1e9;
+/** Seconds from 1970 to the year 5000. A larger stamp is in a smaller unit. */
+const LATEST_EPOCH = 1e11;
+/** Beyond this a time is no measurement, and sums of times could overflow. */
+const LATEST_TIME = 1e30;
+
+export function looksLikeTime(cell: string): boolean {
+  return looksNumeric(cell) || looksLikeDate(cell);
+}
+
+/** Reads one file's times as ticks since an origin: milliseconds for dates, and otherwise the file's own unit. */
+export class Clock {
+  /** Undefined where the file has no unit. Final after the first reading. */
+  ticksPerSecond: number | undefined;
+  /** The ticks that are taken off each reading. */
+  origin = 0;
+  /** Whether every reading so far was a whole second. */
+  wholeSeconds = true;
+  #kind: "date" | "number" | undefined;
+  readonly #source: Source;
+  readonly #isEpoch: boolean;
+  readonly #readDate: ReturnType<typeof dateReader>;
+
+  /** `unit` is the seconds in a bare number, or "epoch" for times since 1970, whose size tells their unit. */
+  constructor(source: Source, unit: number | "epoch" | undefined) {
+    this.#source = source;
+    this.#isEpoch = unit === "epoch";
+    this.#readDate = dateReader(source);
+    if (typeof unit === "number") this.ticksPerSecond = Number((1 / unit).toPrecision(15));
+  }
+
+  read(row: Row, column: Column): number {
+    const cell = row.cells[column.index];
+    const digits = this.#kind === "date" ? undefined : plainNumber(cell, this.#source.decimalMark, row.line);
+    const ticks = digits === undefined ? this.#date(cell, row.line) : this.#number(digits, row.line);
+    if (ticks !== undefined && Math.abs(ticks) < LATEST_TIME) {
+      this.wholeSeconds &&= (ticks + this.origin) % (this.ticksPerSecond ?? 1) === 0;
+      return ticks;
+    }
+    const wants = { number: "a number", date: "a date and time", any: "a number, or a date and time" };
+    throw new ModelError(
+      `Line ${row.line}: ${show(column.title)} must be ${wants[this.#kind ?? "any"]}, ` +
+        `such as ${this.#kind === "number" ? "12.5" : "2025-03-14 09:30:00.250"}, got ${show(cell)}.`,
+    );
+  }
+
+  /** A duration in ticks. `unit` is its own unit in seconds, if it has one. Call it after the first `read`. */
+  duration(row: Row, column: Column, unit: number | undefined): number {
+    const value = numberAt(row, column.index, column.title, this.#source.decimalMark);
+    if (Math.abs(value) >= LATEST_TIME) {
+      throw new ModelError(`Line ${row.line}: ${show(column.title)} must be below ${LATEST_TIME}, got ${value}.`);
+    }
+    return unit === undefined || this.ticksPerSecond === undefined ? value : value * (unit * this.ticksPerSecond);
+  }
+
+  #date(cell: string, line: number): number | undefined {
+    const stamp = this.#kind === "number" ? undefined : this.#readDate(cell, line);
+    if (!stamp) return undefined;
+    if (!this.#kind) [this.#kind, this.ticksPerSecond, this.origin] = ["date", 1000, stamp[0] * 1000];
+    return stamp[0] * 1000 - this.origin + stamp[1];
+  }
+
+  #number(digits: string, line: number): number {
+    const value = Number(digits);
+    if (!this.#kind) this.#start(value);
+    if (value < LARGE || value >= LATEST_TIME) return value - this.origin;
+    if (/e/i.test(digits)) {
+      if (/^\d[.]\d{5}e\+\d+$/i.test(digits)) throw roundedBySpreadsheet(digits, line);
+      return value - this.origin;
+    }
+    const point = digits.indexOf(".");
+    const whole = point < 0 ? digits : digits.slice(0, point);
+    const ticks =
+      value > Number.MAX_SAFE_INTEGER ? Number(BigInt(whole) - BigInt(this.origin)) : Number(whole) - this.origin;
+    return point < 0 ? ticks : ticks + Number(`0${digits.slice(point)}`);
+  }
+
+  #start(first: number): void {
+    this.#kind = "number";
+    if (first >= LARGE) this.origin = Math.floor(first);
+    if (!this.#isEpoch) return;
+    this.ticksPerSecond = 1;
+    while (first / this.ticksPerSecond > LATEST_EPOCH) this.ticksPerSecond *= 1000;
+  }
+}
+
+function roundedBySpreadsheet(digits: string, line: number): ModelError {
+  return new ModelError(
+    `Line ${line}: the time ${digits} has lost its last digits, as happens when a spreadsheet saves a log. ` +
+      "Use the original file.",
+  );
+}

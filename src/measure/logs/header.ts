@@ -1,0 +1,56 @@
+// Column names, however they are spelt: `arrivalTime`, `Arrival time (ms)` and `ARRIVAL_MS` are one column.
+import type { Row } from "../../io/csv.js";
+import { parseTime } from "../../io/units.js";
+import { ModelError } from "../../model/error.js";
+import { show } from "../../model/wording.js";
+
+export interface Column {
+  index: number;
+  /** As the file has it. */
+  title: string;
+  /** In lower case; empty where the title has none. */
+  unit: string;
+}
+
+const BRACKETED_UNIT = /\s*[([]\s*(?:in\s+)?([^()[\]]*?)\s*[)\]]$/;
+const TIME_UNIT = "[nuµμm]?s|(?:nano|micro|milli|[num])?sec(?:ond)?s?|millis|min(?:ute)?s?|hours?";
+const TRAILING_UNIT = new RegExp(`(?:[\\s_./-]+(?:in[\\s_])?(${TIME_UNIT})|\\s*(%))$`, "i");
+const CAMEL_UNIT = /(?<=[a-z])(Ns|Us|Ms|Millis|Sec|Secs|Seconds)$/;
+/** A longer cell is a title or a message. */
+const LONGEST_NAME = 200;
+
+export function splitUnit(title: string): { name: string; unit: string } {
+  if (title.length > LONGEST_NAME) return { name: "", unit: "" };
+  const match = BRACKETED_UNIT.exec(title) ?? TRAILING_UNIT.exec(title) ?? CAMEL_UNIT.exec(title);
+  if (!match) return { name: title, unit: "" };
+  return { name: title.slice(0, match.index), unit: (match[1] ?? match[2]).toLowerCase() };
+}
+
+/** The first column whose name, in lower case and with only its letters and digits, matches. */
+export function findColumn(header: Row, pattern: RegExp): Column | undefined {
+  for (const [index, title] of header.cells.entries()) {
+    const { name, unit } = splitUnit(title);
+    if (pattern.test(name.toLowerCase().replace(/[^\p{L}\d]/gu, ""))) return { index, title, unit };
+  }
+  return undefined;
+}
+
+/** A column of a file with no header. */
+export function columnAt(index: number, title: string): Column {
+  return { index, title, unit: "" };
+}
+
+/** The text in a column that the file may lack. */
+export function cellAt(row: Row, column: Column | undefined): string {
+  return column ? (row.cells[column.index] ?? "") : "";
+}
+
+/** The seconds in a column's unit, or in `fallback` where it names none. */
+export function secondsOf({ title, unit }: Column, fallback?: string): number | undefined {
+  if (!unit || /^(utc|gmt|local)$/.test(unit)) return fallback === undefined ? undefined : parseTime(`1 ${fallback}`);
+  try {
+    return parseTime(`1 ${unit}`);
+  } catch {
+    throw new ModelError(`The column ${show(title)} has the unknown unit ${show(unit)}. Use ns, us, ms, s, min or h.`);
+  }
+}

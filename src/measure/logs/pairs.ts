@@ -1,0 +1,98 @@
+// A row for each job or visit: when it arrived, and when it completed or how long it took.
+import type { Row } from "../../io/csv.js";
+import { ModelError } from "../../model/error.js";
+import { show, showCount } from "../../model/wording.js";
+import { Clock, looksLikeTime } from "./clock.js";
+import { eventStore, hashOf, JOB_COLUMN, STATION_COLUMN } from "./events.js";
+import { type Column, cellAt, columnAt, findColumn, secondsOf } from "./header.js";
+import { rebase, timeSeries } from "./series.js";
+import { ARRIVAL, DEPARTURE, type Format, type Parser, type Source } from "./types.js";
+
+const WHEN = "(times?|timestamp|ts|at|date|datetime|instant)?";
+const ARRIVAL_COLUMN = new RegExp(`^(t|time|timeof)?(a|arr|arrivals?|arrived?|in|enter|entry|submit(ted)?)${WHEN}$`);
+/** Second choice: beside an arrival column, a start is that of service. */
+const START_COLUMN = new RegExp(`^(t|time)?(start(ed)?|begin|received|created)${WHEN}$`);
+const COMPLETION_COLUMN = new RegExp(
+  `^(t|time|timeof)?(c|completions?|completed?|dep|departures?|depart(ed)?|end(ed)?|finish(ed)?|stop|exit|out|done)${WHEN}$`,
+);
+const DURATION_COLUMN = /^(duration|elapsed|latency|response|sojourn)(time)?$/;
+/** With more reversed rows than this share, the columns are not what they seem. */
+const MOST_REVERSED = 0.1;
+
+interface Columns {
+  arrival: Column;
+  end: Column;
+  /** Whether `end` holds the time that the job took. */
+  isDuration?: boolean;
+  station?: Column;
+  job?: Column;
+}
+
+export const pairFormat: Format = {
+  fromHeader(header, source) {
+    const arrival = findColumn(header, ARRIVAL_COLUMN) ?? findColumn(header, START_COLUMN);
+    const completion = findColumn(header, COMPLETION_COLUMN);
+    const end = completion ?? findColumn(header, DURATION_COLUMN);
+    if (!arrival || !end) return undefined;
+    const [station, job] = [findColumn(header, STATION_COLUMN), findColumn(header, JOB_COLUMN)];
+    return pairParser({ arrival, end, isDuration: !completion, station, job }, source);
+  },
+  fromFirstRow({ cells }, source) {
+    const filled = [...cells.keys()].filter((index) => cells[index]);
+    if (filled.length !== 2 || !filled.every((index) => looksLikeTime(cells[index]))) return undefined;
+    return pairParser({ arrival: columnAt(filled[0], "arrival"), end: columnAt(filled[1], "completion") }, source);
+  },
+};
+
+function pairParser({ arrival, end, isDuration, station, job }: Columns, source: Source): Parser {
+  const endUnit = secondsOf(end, source.options.unit);
+  const unit = secondsOf(arrival, source.options.unit) ?? (isDuration ? undefined : endUnit);
+  if (!isDuration && endUnit !== undefined && endUnit !== unit) {
+    throw new ModelError(`The columns ${show(arrival.title)} and ${show(end.title)} must have the same unit.`);
+  }
+  const clock = new Clock(source, unit);
+  const visits = eventStore("pairs");
+  const [starts, ends] = [timeSeries(), timeSeries()];
+  const reversed = { count: 0, firstLine: 0 };
+  let rows = 0;
+
+  function durationIn(row: Row): number {
+    if ((clock.ticksPerSecond === undefined) === ((endUnit ?? unit) === undefined)) {
+      return clock.duration(row, end, endUnit ?? unit);
+    }
+    const { title } = clock.ticksPerSecond === undefined ? arrival : end;
+    throw new ModelError(`The column ${show(title)} has no unit. Add one, as in ${show(`${title} (ms)`)}.`);
+  }
+
+  return {
+    needs: [arrival.index, end.index],
+    add(row) {
+      const from = clock.read(row, arrival);
+      const to = isDuration ? from + durationIn(row) : clock.read(row, end);
+      rows++;
+      if (to < from) {
+        if (!reversed.count++) reversed.firstLine = row.line;
+        source.faults.add(row.line, "the completion is before the arrival, so the row is left out.");
+      } else if (station) {
+        const [name, id] = [cellAt(row, station), hashOf(cellAt(row, job))];
+        visits.add(from, name, ARRIVAL, id);
+        visits.add(to, name, DEPARTURE, id);
+      } else {
+        starts.push(from);
+        ends.push(to);
+      }
+    },
+    finish() {
+      if (reversed.count > Math.max(2, MOST_REVERSED * rows)) {
+        throw new ModelError(
+          `Line ${reversed.firstLine}: the completion is before the arrival, as in ${showCount(reversed.count)} of ` +
+            `${showCount(rows)} rows. Name the columns in a header: arrival, and completion or duration.`,
+        );
+      }
+      if (station) return visits.finish(clock);
+      rebase(clock.ticksPerSecond ?? 1, starts.values(), ends.values());
+      const inSeconds = clock.ticksPerSecond !== undefined;
+      return { format: "pairs", inSeconds, starts: starts.values(), ends: ends.values(), failures: new Float64Array() };
+    },
+  };
+}

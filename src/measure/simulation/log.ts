@@ -1,0 +1,24 @@
+import { FORMULA } from "../../io/sweep/text.js";
+import type { Network } from "../../model/network.js";
+import type { Listener } from "./engine.js";
+
+/** Writes events as the CSV that `analyzeTrace` reads. `take` returns the text since it was last called. */
+export function logWriter({ stations }: Network, timeTitle: string): { listener: Listener; take(): string } {
+  const cells = stations.map(({ name }) => cellOf(name));
+  let text = `${timeTitle},station,event,job\n`;
+  return {
+    listener(time, station, event, id) {
+      text += `${time},${cells[station] ?? ""},${event},${id}\n`;
+    },
+    take() {
+      const piece = text;
+      text = "";
+      return piece;
+    },
+  };
+}
+
+function cellOf(name: string): string {
+  const text = name.replace(FORMULA, "'$&");
+  return /^[\w.-]+$/.test(text) ? text : `"${text.replaceAll('"', '""')}"`;
+}
