@@ -1,8 +1,10 @@
 import { ModelError } from "../model/error.js";
 import { checkCost } from "../model/limits.js";
 import type { Network } from "../model/network.js";
+import { labelOf } from "../model/stations.js";
+import { blockingAt } from "./blocking.js";
 import { classMeasuresOf, type MeanValueForm, meanValueForm } from "./mean-value.js";
-import type { Measures } from "./measures.js";
+import type { ClassMeasures, Measures } from "./measures.js";
 import { type Boost, type Estimate, settle } from "./schweitzer.js";
 
 /** Rounds of corrections, as in the original method. */
@@ -15,26 +17,32 @@ const LEAST_BOOST = 0.01;
 const GROWTH = 4;
 /** The time of a fixed point per entry of its equations, in the multiply-adds of `checkCost`. */
 const ENTRY_WORK = 25;
+/** Computed tables, such as those of mixed networks, wobble in their last digits. */
+const ROUNDING = 1e-9;
+/** A pool's h rises into saturation. Where a table's falls faster than this, errors can pass 30%. */
+const LEAST_SLOPE = -1;
+
+const noBoost: Boost = () => 1;
 
 /**
  * Linearizer (Chandy and Neuse, 1982): mean value analysis at the full population alone. It guesses what an arrival
  * sees from each class's share of the queues, and corrects that by how the shares move when one job leaves.
- * Takes single servers, pools and delays. Costs O(R³·(M + R)), whatever the populations.
+ * Takes single servers, delays, pools and tables shaped like a pool's.
+ * Costs O(R³·(M + R)), whatever the populations.
  */
 export function measureApproximately(network: Network): Measures {
-  const form = meanValueForm(network, "approximate", true);
+  const form = meanValueForm(network);
+  checkTables(network, form);
   const { chains, servers } = form;
-  const entries = (chains.length + 1) ** 2 * (servers.length + chains.length);
+  const tabled = form.tables.reduce((sum, table) => sum + (table?.length ?? 0), 0);
+  const entries = (chains.length + 1) ** 2 * (servers.length + chains.length) + tabled;
   const cost = { work: ENTRY_WORK * ROUNDS * (chains.length + 10) * entries, bytes: 8 * entries };
   checkCost(cost, 'Method "approximate"', "Merge similar classes or stations.");
 
   const populations = chains.map(({ population }) => population);
-  let estimate = solveAt(form, populations, () => 1);
+  let estimate = solveAt(form, populations, noBoost);
   if (populations.reduce((sum, jobs) => sum + jobs, 0) <= MOST_JOBS_CORRECTED) {
-    let boostWithout =
-      (_chain?: number): Boost =>
-      () =>
-        1;
+    let boostWithout: (chain?: number) => Boost = () => noBoost;
     for (let round = 0; round < ROUNDS; round++) {
       const fewer = populations.map((jobs, r) =>
         solveAt(form, populations.with(r, jobs - 1), boostWithout(r), estimate),
@@ -44,15 +52,32 @@ export function measureApproximately(network: Network): Measures {
     }
   }
 
-  return {
-    method: "approximate",
-    logG: undefined,
-    classes: classMeasuresOf(network, chains, ...feasible(form, estimate)),
-  };
+  return { method: "approximate", logG: undefined, classes: feasibleMeasures(network, form, estimate) };
 }
 
-/** The throughputs and queue lengths, after undoing any overshoot: no wait is negative, no station over full. */
-function feasible({ chains, servers }: MeanValueForm, estimate: Estimate): [number[], number[][]] {
+/** Only a table shaped like a pool's is approximated well: it rises ever more slowly, and soon levels off. */
+function checkTables({ stations }: Network, { servers, tables }: MeanValueForm): void {
+  const index = tables.findIndex((table, m) => {
+    if (!table) return false;
+    const bends = table.some((rate, k) => {
+      const gain = rate - table[k - 1];
+      return gain < -rate * ROUNDING || gain > table[k - 1] - (table[k - 2] ?? 0) + rate * ROUNDING;
+    });
+    return bends || blockingAt(servers[m], table, 1)[1] < LEAST_SLOPE;
+  });
+  if (index < 0) return;
+  throw new ModelError(
+    `${labelOf(stations[index])} has a speedup that falls, steepens or is slow to level off. Method "approximate" cannot take it; use "auto".`,
+    ["stations", index, "speedup"],
+  );
+}
+
+/** Undoes any overshoot of the corrections: no wait is negative, and no station is over full. */
+function feasibleMeasures(
+  network: Network,
+  { chains, servers, tables }: MeanValueForm,
+  estimate: Estimate,
+): ClassMeasures[] {
   const { ahead, blocking } = estimate;
   const residences = chains.map(({ demands }, r) =>
     demands.map(
@@ -71,7 +96,12 @@ function feasible({ chains, servers }: MeanValueForm, estimate: Estimate): [numb
     residences[r][fullest] += excess * cycles[r];
     return population / (cycles[r] * (1 + excess));
   });
-  return [throughputs, residences.map((times, r) => times.map((time) => time * throughputs[r]))];
+  const queueLengths = residences.map((times, r) => times.map((time) => time * throughputs[r]));
+  const busyPerLoad = tables.map((table, k) => {
+    const load = chains.reduce((sum, { demands }, r) => sum + throughputs[r] * demands[k], 0);
+    return table && load ? blockingAt(servers[k], table, load / servers[k])[2] / load : 1;
+  });
+  return classMeasuresOf(network, chains, throughputs, queueLengths, busyPerLoad);
 }
 
 /** The boosts at the full population, or at that less one job of a chain. `fewer[r]` lacks one job of chain r. */

@@ -1,5 +1,7 @@
+import { ModelError } from "../model/error.js";
 import { checkCost } from "../model/limits.js";
 import type { Network } from "../model/network.js";
+import { labelOf } from "../model/stations.js";
 import { sumError } from "../model/sum.js";
 import { classMeasuresOf, meanValueForm } from "./mean-value.js";
 import type { Measures } from "./measures.js";
@@ -14,7 +16,14 @@ const CLASS_WORK = 50;
  * Costs O(M·R) at each of the Π(N + 1) populations.
  */
 export function measureByMva(network: Network): Measures {
-  const { chains, servers } = meanValueForm(network, "mva", false);
+  const { chains, servers, tables } = meanValueForm(network);
+  const varying = servers.findIndex((count, k) => tables[k] || (count > 1 && count < Infinity));
+  if (varying >= 0) {
+    throw new ModelError(
+      `${labelOf(network.stations[varying])} has several servers or a speedup table, on which method "mva" is unstable. Use "auto".`,
+      ["stations", varying],
+    );
+  }
   // Only the points since the last class's previous job are kept, so the largest class goes last.
   chains.sort((a, b) => a.population - b.population);
   const strides = [1];

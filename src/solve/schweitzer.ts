@@ -3,10 +3,11 @@
 //   ahead   w = u·(seen + h), its part of the jobs that an arrival must wait for; their total is W
 //   seen      = W − w / n + correction, as the arrival is not ahead of itself
 //   queue   Q = u·(c + seen), and X·Z + ΣQ = n
-// h is P(all servers busy) / utilization, by Erlang's delay formula. At a single server it is 1, and w is Q.
+// At a pool, h is P(all servers busy) / utilization. At a single server it is 1, and w is Q.
 // Substitution crawls when bottlenecks nearly tie, so X and W are found together by Newton's method.
+
+import { blockingAt } from "./blocking.js";
 import type { MeanValueForm } from "./mean-value.js";
-import { erlangSum } from "./open/erlang.js";
 
 /** Newton's method squares its error, so after a step this small only rounding is left. */
 const SETTLED = 1e-7;
@@ -36,7 +37,7 @@ export type Boost = (chain: number, station: number) => number;
  * Returns undefined if it does not get there.
  */
 export function settle(
-  { chains, servers }: MeanValueForm,
+  { chains, servers, tables }: MeanValueForm,
   populations: readonly number[],
   boost: Boost,
   start: Pick<Estimate, "throughputs" | "totals">,
@@ -73,7 +74,7 @@ export function settle(
         slack -= damped[r];
         boosted += damped[r] * boosts[r];
       }
-      const [h, slope] = blockingAt(servers[k], utilization);
+      const [h, slope] = blockingAt(servers[k], tables[k], utilization);
       blocking[k] = h;
       const totalRow = totalRows[k];
       totalRow[count] = (boosted * h) / slack - totals[k];
@@ -108,17 +109,6 @@ export function settle(
     });
   }
   return undefined;
-}
-
-/** h, and its derivative by the utilization. */
-function blockingAt(servers: number, utilization: number): [number, number] {
-  if (servers === 1) return [1, 0];
-  const load = servers * utilization;
-  const sum = erlangSum(servers, load);
-  if (sum === Infinity) return [0, 0];
-  const waits = servers / ((servers - load) * sum + load);
-  const h = waits / utilization;
-  return [h, h * ((servers - load - 1) / utilization + waits * (sum - 1))];
 }
 
 /** The x, with a last entry of 1, at which every row · x is 0. Gaussian elimination with row pivoting. */

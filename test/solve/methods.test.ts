@@ -36,8 +36,8 @@ onBothEngines("mean value analysis", ({ solve }) => {
   const mva = (model) => solve(model, { method: "mva" });
 
   test("refuses pools and speedup tables by name", () => {
-    expectRefusal(() => mva(withDb(9, { servers: 8 })), ['"db"', "8 servers", '"auto"'], ["stations", 1, "servers"]);
-    expectRefusal(() => mva(withDb(9, { speedup: [1, 2] })), ['"db"', "speedup"], ["stations", 1, "speedup"]);
+    expectRefusal(() => mva(withDb(9, { servers: 8 })), ['"db"', "servers", '"auto"'], ["stations", 1]);
+    expectRefusal(() => mva(withDb(9, { speedup: [1, 2, 1] })), ['"db"', "speedup"], ["stations", 1]);
   });
 
   test("takes those whose rate per job cannot vary", () => {
@@ -130,8 +130,34 @@ onBothEngines("the approximation", ({ solve }) => {
     expect(sum(misplaced)).toBeLessThan(0.05 * 20_000);
   });
 
-  test("refuses a speedup table by name, and more classes than it can take", () => {
-    expectRefusal(() => approximate(withDb(9, { speedup: [1, 2] })), ['"db"', "speedup"], ["stations", 1, "speedup"]);
+  test("treats a pool the same when it is written as a table", () => {
+    const figuresOf = (db) => approximate(withDb(12, db)).stations.map(({ queueLength }) => queueLength);
+    expectClose(figuresOf({ demand: 7, speedup: [2, 4, 6, 8] }), figuresOf({ demand: 3.5, servers: 4 }));
+  });
+
+  test("is within 3% at a table that levels off, and at a pool shared with open jobs", () => {
+    const table = withDb(20, { demand: 1.5, speedup: [1, 1.6, 2] });
+    const classes = [
+      { name: "users", population: 50, thinkTime: 10 },
+      { name: "feed", arrivalRate: 2 },
+    ];
+    for (const model of [table, { classes, stations: [{ name: "pool", demand: 1, servers: 8 }] }]) {
+      const figuresOf = ({ throughput, responseTime, stations }) => [
+        throughput,
+        responseTime,
+        stations.at(-1).utilization,
+      ];
+      expectClose(figuresOf(approximate(model)), figuresOf(solve(model)), 0.03);
+    }
+  });
+
+  test("refuses other tables by name", () => {
+    for (const speedup of [[1, 2, 1], [1, 1.1, 2], [1, 3], Array.from({ length: 99 }, (_, k) => Math.sqrt(k + 1))]) {
+      expectRefusal(() => approximate(withDb(99, { speedup })), ['"db"', "speedup"], ["stations", 1, "speedup"]);
+    }
+  });
+
+  test("refuses more classes than it can take", () => {
     expectRefusal(() => approximate(crowd(1000, 2, 3, () => 1)), ["operations", "Merge"]);
   });
 });
