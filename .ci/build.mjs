@@ -1,15 +1,6 @@
-// Builds dist/: compiles the kernels, embeds them in a source file, and compiles the TypeScript.
+// Builds dist/: embeds the kernels and the Web Worker in source files, compiles the TypeScript, and bundles `buzen`.
 import { execFileSync } from "node:child_process";
-import {
-  chmodSync,
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { buildSync } from "esbuild";
 
@@ -20,6 +11,8 @@ const bundle = (entry, format) =>
 run("assemblyscript/bin/asc.js");
 const wasm = readFileSync("build/buzen.wasm");
 writeFileSync("src/kernels/wasm/binary.generated.ts", `export const BINARY: string = "${wasm.toString("base64")}";\n`);
+const workerSource = JSON.stringify(bundle("src/parallel/web-worker.ts", "iife"));
+writeFileSync("src/parallel/web-worker.generated.ts", `export const WORKER_SOURCE: string = ${workerSource};\n`);
 
 rmSync("dist", { recursive: true, force: true });
 run("typescript/bin/tsc");
@@ -27,7 +20,7 @@ for (const name of readdirSync("src", { recursive: true }).filter((name) => name
   mkdirSync(dirname(join("dist", name)), { recursive: true });
   copyFileSync(join("src", name), join("dist", name));
 }
-if (existsSync("src/index.ts")) writeFileSync("dist/buzen.min.js", bundle("src/index.ts", "esm"));
+writeFileSync("dist/buzen.min.js", bundle("src/index.ts", "esm"));
 chmodSync("dist/cli/main.js", 0o755);
 // Written last: its date tells setup.mjs that the build finished.
 writeFileSync("dist/buzen.wasm", wasm);

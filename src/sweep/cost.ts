@@ -44,12 +44,12 @@ export function independentCost(sweep: CheckedSweep): number {
   return 60 + entries * stations * SINGLE_STEP + heads * heads * SINGLE_STEP;
 }
 
-export function sharedCost(sweep: CheckedSweep, { baseAxes, chain, populations }: Sharing): number {
+export function sharedCost(sweep: CheckedSweep, { baseAxes, chain, populations }: Sharing, run = TYPICAL_RUN): number {
   const { population, stations, heads } = sizesOf(sweep);
   const rows = 1 + rowsWantedBy(sweep).size;
   if (8 * rows * population > MOST_CURVE_BYTES) return Infinity;
   const inRun = (axes: readonly Parameter[]): number =>
-    axes.reduce((size, { values, stride }) => size * Math.max(1, Math.min(values.length, TYPICAL_RUN / stride)), 1);
+    axes.reduce((size, { values, stride }) => size * Math.max(1, Math.min(values.length, run / stride)), 1);
 
   const perPopulation = rows > 1 ? 2 * stations + 5 * heads * DENSE_STEP : stations * SINGLE_STEP + heads * DENSE_STEP;
   const base = SET_UP + population * (10 + perPopulation);

@@ -1,0 +1,84 @@
+// The public calls, on any kind of worker.
+import { expandGrid } from "../io/sweep/grid.js";
+import { ModelError } from "../model/error.js";
+import type { Model } from "../model/types.js";
+import { show } from "../model/wording.js";
+import { type CheckedSweep, checkSweep } from "../sweep/check.js";
+import { checkResultFits, sweepResultOf, sweepWarningsOf } from "../sweep/result.js";
+import type { SweepPlan, SweepResult } from "../sweep/types.js";
+import { byName, type Job, jobOf, type Rows, type Solved, tasksOf } from "./job.js";
+import { inOrder, type Pool } from "./pool.js";
+import { INTO_RESULT, INTO_STREAM, type Load, loadOf, rowsPerChunk, type Use } from "./sizes.js";
+import type { StreamOptions, SweepChunk } from "./types.js";
+
+export type OpenPool = (job: Job, load: Load) => Pool<Solved> | Promise<Pool<Solved>>;
+
+export async function collectSweep(
+  openPool: OpenPool,
+  model: Model,
+  plan: SweepPlan,
+  options: StreamOptions,
+): Promise<SweepResult> {
+  const checked = checkSweep(model, plan);
+  checkResultFits(checked);
+  const chunks = solveChunks(openPool, model, checked, INTO_RESULT, options);
+  const columns = checked.outputs.map(() => new Float64Array(checked.length));
+  let overloaded = 0;
+  for await (const chunk of chunks) {
+    for (const [index, column] of columns.entries()) column.set(chunk.columns[index], chunk.start);
+    overloaded += chunk.overloaded;
+    options.onProgress?.({ done: chunk.end, total: checked.length });
+  }
+  return sweepResultOf(checked, columns, overloaded);
+}
+
+/** Checks its arguments when it is called, and starts work when the first chunk is asked for. */
+export function streamSweep(
+  openPool: OpenPool,
+  model: Model,
+  plan: SweepPlan,
+  options: StreamOptions,
+): AsyncGenerator<SweepChunk, void> {
+  const checked = checkSweep(model, plan);
+  const chunks = solveChunks(openPool, model, checked, INTO_STREAM, options);
+  const parameters = checked.parameters.map(({ name }) => name);
+  const outputs = checked.outputs.map(({ name }) => name);
+  const values = checked.parameters.map(({ values }) => values);
+
+  async function* stream(): AsyncGenerator<SweepChunk, void> {
+    let overloaded = 0;
+    for await (const { start, end, columns, ...chunk } of chunks) {
+      overloaded += chunk.overloaded;
+      const rows =
+        checked.kind === "grid" ? expandGrid(values, start, end) : values.map((all) => all.slice(start, end));
+      options.onProgress?.({ done: end, total: checked.length });
+      yield {
+        start,
+        length: end - start,
+        parameters: byName(parameters, rows),
+        columns: byName(outputs, columns),
+        warnings: end === checked.length ? sweepWarningsOf(checked, overloaded) : [],
+      };
+    }
+  }
+  return stream();
+}
+
+function solveChunks(
+  openPool: OpenPool,
+  model: Model,
+  checked: CheckedSweep,
+  use: Use,
+  { onProgress, signal }: StreamOptions,
+): AsyncGenerator<Rows & Solved> {
+  if (onProgress !== undefined && typeof onProgress !== "function") {
+    throw new ModelError(`The option onProgress must be a function, got ${show(onProgress)}.`);
+  }
+  if (signal !== undefined && typeof signal?.throwIfAborted !== "function") {
+    throw new ModelError(`The option signal must be an AbortSignal, such as controller.signal, got ${show(signal)}.`);
+  }
+  const job = jobOf(model, checked);
+  const size = rowsPerChunk(checked, use);
+  const rows = { start: 0, end: checked.length };
+  return inOrder(() => openPool(job, loadOf(checked, use, rows, size)), tasksOf(checked, rows, size), signal);
+}

@@ -1,0 +1,19 @@
+import { expandGrid } from "../io/sweep/grid.js";
+import type { Block, TableFormat } from "../io/sweep/table.js";
+import { TABLE_WRITERS } from "../io/sweep/writers.js";
+import { type Job, type Task, taskSolver } from "./job.js";
+
+export interface Encoded extends Block {
+  overloaded: number;
+}
+
+/** Solves a task and encodes its rows. Printing costs more than solving, so it belongs in the workers. */
+export function taskEncoder(job: Job, format: TableFormat): (task: Task) => Encoded {
+  const solve = taskSolver(job);
+  const writer = TABLE_WRITERS[format](job);
+  return (task) => {
+    const { columns, overloaded } = solve(task);
+    const parameters = task.points ?? expandGrid(job.axes ?? [], task.start, task.end);
+    return { ...writer.block([...parameters, ...columns]), overloaded };
+  };
+}

@@ -1,0 +1,33 @@
+// `buzen/parallel` in Node. Browsers get browser.ts, under these same types.
+import type { Model } from "../model/types.js";
+import type { SweepPlan, SweepResult } from "../sweep/types.js";
+import { collectSweep, streamSweep } from "./calls.js";
+import { localPools } from "./local.js";
+import { NODE } from "./threads.js";
+import type { ParallelOptions, SweepChunk } from "./types.js";
+
+export type { ParallelOptions, SweepChunk, SweepProgress } from "./types.js";
+
+/**
+ * `sweep` on worker threads (Web Workers in a browser), with the same result, bit for bit.
+ * The result must fit in memory. A small sweep starts no threads.
+ */
+export async function sweepParallel(
+  model: Model,
+  plan: SweepPlan,
+  options: ParallelOptions = {},
+): Promise<SweepResult> {
+  return collectSweep(localPools(NODE, options, "sweepParallel"), model, plan, options);
+}
+
+/**
+ * A sweep of any size on worker threads (Web Workers in a browser), as chunks of rows in order.
+ * The workers run only a few chunks ahead of the reader, and stop when the loop ends.
+ */
+export function sweepStream(
+  model: Model,
+  plan: SweepPlan,
+  options: ParallelOptions = {},
+): AsyncGenerator<SweepChunk, void> {
+  return streamSweep(localPools(NODE, options, "sweepStream"), model, plan, options);
+}

@@ -1,0 +1,51 @@
+// How a sweep is cut up, and how many workers it is worth. Work is counted in rough nanoseconds.
+import type { CheckedSweep } from "../sweep/check.js";
+import { sharedCost } from "../sweep/cost.js";
+import { pathOf } from "../sweep/run.js";
+import type { Rows } from "./job.js";
+
+/** What becomes of a chunk's numbers. */
+export interface Use {
+  /** The cost of handing one over. */
+  workPerCell: number;
+  /** The most that a chunk may hold, where a grid needs long runs to share its work. */
+  mostCells: number;
+}
+
+export const INTO_RESULT: Use = { workPerCell: 2, mostCells: 2 ** 23 };
+export const INTO_STREAM: Use = { workPerCell: 2, mostCells: 2 ** 21 };
+export const INTO_TABLE: Use = { workPerCell: 150, mostCells: 2 ** 20 };
+
+/** Long beside a message, short enough to share out evenly. */
+const CHUNK_WORK = 3e7;
+/** 2 MB as doubles and about 5 MB as text, so that the chunks in hand stay small. */
+const USUAL_CELLS = 2 ** 18;
+/** Chunks grow until they cost at most this many times what the longest would. */
+const TOLERATED_WASTE = 1.25;
+
+/** How much there is to share out. */
+export interface Load {
+  work: number;
+  chunks: number;
+}
+
+const widthOf = (checked: CheckedSweep): number => checked.parameters.length + checked.outputs.length;
+
+/** The work per row, by the length of a chunk: a grid shares work only within one. */
+function rowCostOf(checked: CheckedSweep, { workPerCell }: Use): (chunkRows?: number) => number {
+  const { sharing, cost } = pathOf(checked);
+  return (chunkRows) => (sharing ? sharedCost(checked, sharing, chunkRows) : cost) + widthOf(checked) * workPerCell;
+}
+
+/** It never depends on the workers, since a Parquet file's bytes show where its chunks end. */
+export function rowsPerChunk(checked: CheckedSweep, use: Use, leastWanted = 1): number {
+  const rowCost = rowCostOf(checked, use);
+  const longest = Math.ceil(use.mostCells / widthOf(checked));
+  let rows = Math.ceil(Math.min(Math.max(CHUNK_WORK / rowCost(), leastWanted), USUAL_CELLS / widthOf(checked)));
+  while (rows < longest && rowCost(rows) > TOLERATED_WASTE * rowCost(longest)) rows = Math.min(2 * rows, longest);
+  return rows;
+}
+
+export function loadOf(checked: CheckedSweep, use: Use, { start, end }: Rows, chunkRows: number): Load {
+  return { work: (end - start) * rowCostOf(checked, use)(chunkRows), chunks: Math.ceil((end - start) / chunkRows) };
+}
