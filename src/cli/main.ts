@@ -3,6 +3,8 @@
 import { createRequire } from "node:module";
 import { Command } from "commander";
 import { register as solve } from "./commands/solve.js";
+import { register as sweep } from "./commands/sweep.js";
+import { register as worker } from "./commands/worker.js";
 import { reportFailure, systemFailure } from "./errors.js";
 import { watchPipes } from "./print.js";
 
@@ -11,7 +13,7 @@ const { version } = createRequire(import.meta.url)("../../package.json") as { ve
 const program = new Command("buzen")
   .description("Solves queueing networks exactly: how many users can this system carry, and what limits it?")
   .version(version);
-for (const register of [solve]) register(program);
+for (const register of [solve, sweep, worker]) register(program);
 
 watchPipes((error) => reportFailure(systemFailure("write to stdout", error)));
 process.on("uncaughtException", (error) => {

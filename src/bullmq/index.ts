@@ -1,0 +1,30 @@
+// `buzen/bullmq`: sweeps across machines. It needs the packages bullmq and ioredis, and loads them on first use.
+import { checkOptions } from "../model/rules.js";
+import type { Model } from "../model/types.js";
+import { collectSweep, type OpenPool, streamSweep } from "../parallel/calls.js";
+import type { StreamOptions, SweepChunk } from "../parallel/types.js";
+import type { SweepPlan, SweepResult } from "../sweep/types.js";
+import { redisPool } from "./pool.js";
+
+export type { SweepChunk, SweepProgress } from "../parallel/types.js";
+export { type SweepWorker, startWorker, type WorkerOptions } from "./worker.js";
+
+export interface RedisOptions extends StreamOptions {
+  /** The server's URL, such as `redis://:PASSWORD@HOST:6379`. */
+  readonly redis: string;
+}
+
+/** `sweep` on the workers that are connected to a Redis, with the same result. The result must fit in memory. */
+export async function sweepParallel(model: Model, plan: SweepPlan, options: RedisOptions): Promise<SweepResult> {
+  return collectSweep(remotePools(options, "sweepParallel"), model, plan, options ?? {});
+}
+
+/** A sweep of any size on the workers that are connected to a Redis, as chunks of rows in order. */
+export function sweepStream(model: Model, plan: SweepPlan, options: RedisOptions): AsyncGenerator<SweepChunk, void> {
+  return streamSweep(remotePools(options, "sweepStream"), model, plan, options ?? {});
+}
+
+function remotePools(options: RedisOptions, call: string): OpenPool {
+  checkOptions(options, ["redis", "onProgress", "signal"], call);
+  return (job) => redisPool(options?.redis, job);
+}

@@ -1,0 +1,25 @@
+import { redisPool } from "../../bullmq/pool.js";
+import type { Task } from "../../parallel/job.js";
+import { threadCount } from "../../parallel/local.js";
+import { callingThreadPool, type Pool } from "../../parallel/pool.js";
+import type { Load } from "../../parallel/sizes.js";
+import { NODE, startThreads, type ThreadJob } from "../../parallel/threads.js";
+import { printNote } from "../print.js";
+
+/** Who does the work: this machine's threads, or the workers on a Redis. */
+export interface Crew {
+  workers: number | undefined;
+  redis: string | undefined;
+}
+
+/** `solveHere` does what the job tells a worker to do, for a sweep too small to be worth a thread. */
+export async function openCrew<Result>(
+  { workers, redis }: Crew,
+  job: ThreadJob,
+  load: Load,
+  solveHere: (task: Task) => Result,
+): Promise<Pool<Result>> {
+  if (redis !== undefined) return redisPool(redis, job, printNote);
+  const count = threadCount(NODE, load, workers);
+  return count ? startThreads(job, count) : callingThreadPool(solveHere);
+}

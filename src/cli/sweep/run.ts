@@ -1,0 +1,39 @@
+// `buzen sweep`, from its flags to the last message.
+import { statSync } from "node:fs";
+import { CommandError } from "../errors.js";
+import { loadModel, locatingErrors } from "../model.js";
+import { writeJson } from "./json.js";
+import { formatOf, redisUrlOf, type SweepFlags, shardOf, workerCountOf } from "./options.js";
+import { planOf } from "./plan.js";
+import { writeRows } from "./rows.js";
+import { regularFileAt } from "./sink.js";
+
+export async function runSweep(modelPath: string, flags: SweepFlags): Promise<void> {
+  const { out = "-", resume = false } = flags;
+  const format = formatOf(flags);
+  const shard = shardOf(flags.shard);
+  const crew = { workers: workerCountOf(flags.workers), redis: flags.redis && redisUrlOf(flags.redis) };
+  const file = await regularFileAt(out);
+  if (out === "") throw new CommandError("-o needs the name of a file.");
+  if (resume && !file) throw new CommandError("--resume finishes a file, so it needs -o with a file's name.");
+  if (format === "json" && (resume || flags.shard)) {
+    throw new CommandError("JSON is written whole, so it has no --resume or --shard. Use CSV, NDJSON or Parquet.");
+  }
+  if (modelPath === "-" && flags.points === "-")
+    throw new CommandError("Stdin can give the model or the points, not both.");
+  if (file && [modelPath, flags.points].some((input) => input && isSameFile(input, file))) {
+    throw new CommandError(`${out} is an input of this sweep, and would be overwritten. Choose another name.`);
+  }
+
+  const source = await loadModel(modelPath);
+  await locatingErrors(source, async () => {
+    const plan = await planOf(source, flags);
+    if (format === "json") await writeJson(source.model, plan, out, crew);
+    else await writeRows(source.model, plan, { out, file, format, shard, resume }, crew);
+  });
+}
+
+function isSameFile(...paths: [string, string]): boolean {
+  const [a, b] = paths.map((path) => statSync(path, { bigint: true, throwIfNoEntry: false }));
+  return a !== undefined && a.ino === b?.ino && a.dev === b.dev;
+}

@@ -1,0 +1,105 @@
+// `--vary NAME=VALUES` to the axes of a grid.
+import { dimensionOf, parseQuantity } from "../../io/units.js";
+import type { Network } from "../../model/network.js";
+import { findParameter, ruleOf } from "../../model/paths.js";
+import { checkNumber, type Rule } from "../../model/rules.js";
+import { show, showCount } from "../../model/wording.js";
+import { CommandError } from "../errors.js";
+
+/** Over all axes, each of which every thread holds. It leaves room for every population that a model may have. */
+const MAX_AXIS_VALUES = 20_000_000;
+/** Digits kept, so that 0.1..0.5:5 holds 0.3 and not 0.30000000000000004. Powers round more than sums do. */
+const EVEN_DIGITS = 15;
+const LOG_DIGITS = 12;
+
+/** A single value is a range of one. */
+interface Range {
+  from: number;
+  to: number;
+  count: number;
+  log: boolean;
+}
+
+export function gridOf(flags: readonly string[], network: Network): Record<string, Float64Array> {
+  const axes = flags.map((flag) => axisOf(flag, network));
+  const repeated = axes.find(({ path }, index) => axes.findIndex((axis) => axis.path === path) < index);
+  if (repeated) throw new CommandError(`--vary names ${show(repeated.path)} twice. Join the values with a comma.`);
+  const total = countOf(axes.flatMap(({ ranges }) => ranges));
+  if (total > MAX_AXIS_VALUES) {
+    throw new CommandError(
+      `The --vary flags list ${showCount(total)} values between them; the limit is ${showCount(MAX_AXIS_VALUES)}. ` +
+        "Take fewer, with a count after a range, as in 1..1000000:500.",
+    );
+  }
+  return Object.fromEntries(axes.map(({ path, ranges, rule }) => [path, valuesOf(ranges, rule.whole)]));
+}
+
+const countOf = (ranges: readonly Range[]): number => ranges.reduce((sum, { count }) => sum + count, 0);
+
+function axisOf(flag: string, network: Network): { path: string; rule: Rule; ranges: Range[] } {
+  // A station's name may hold an equals sign; values never do.
+  const at = flag.lastIndexOf("=");
+  if (at < 1) throw new CommandError(`--vary must be NAME=VALUES, such as population=1..500, got ${show(flag)}.`);
+  const path = flag.slice(0, at).trimEnd();
+  const rule = ruleOf(findParameter(network, path).field);
+  const values = flag.slice(at + 1);
+  const items = values.split(",").map((item) => item.trim());
+  // No list has an item like the 000 of 1,000 or the 05 of 0,05.
+  if (items.some((item, index) => index > 0 && /^0\d/.test(item))) {
+    throw new CommandError(
+      `--vary ${path}: in ${show(values)} a comma separates values. Write a decimal point, and no thousands separators.`,
+    );
+  }
+  return { path, rule, ranges: items.map((item) => rangeOf(item, path, rule)) };
+}
+
+function rangeOf(item: string, path: string, rule: Rule): Range {
+  const subject = `--vary ${path}: each value`;
+  const refuse = (fault: string): CommandError => new CommandError(`--vary ${path}: ${show(item)} ${fault}`);
+  const [span, countText, spacing, ...extra] = item.split(":").map((part) => part.trim());
+  const endTexts = span.split("..");
+  const isRange = endTexts.length === 2 && !span.includes("...");
+  if ((!isRange && /:|\.\.|\d-\d/.test(item)) || extra.length || (spacing !== undefined && !/^log$/i.test(spacing))) {
+    throw refuse("is not a range. Write FROM..TO, FROM..TO:COUNT or FROM..TO:COUNT:log.");
+  }
+  const ends = endTexts.map((text) => parseQuantity(text, dimensionOf(path), subject));
+  const [from, to = from] = ends.map(({ value }) => checkNumber(rule, value, subject));
+  if (!isRange) return { from, to, count: 1, log: false };
+  if (ends[0].hasUnit !== ends[1].hasUnit && from !== 0 && to !== 0)
+    throw refuse("has a unit on one end only. Give both one.");
+
+  if (countText === undefined) {
+    const steps = Math.abs(to - from);
+    const isWhole = Math.abs(steps - Math.round(steps)) <= 4 * Number.EPSILON * Math.max(from, to);
+    if (!isWhole) throw refuse(`does not reach its end in steps of 1. Add the number of values, as in ${span}:10.`);
+    return { from, to, count: Math.round(steps) + 1, log: false };
+  }
+  const count = Number(countText);
+  if (!/^\d/.test(countText) || !Number.isInteger(count) || count < (from === to ? 1 : 2)) {
+    throw refuse(`must have the number of values, 2 or more, after the colon, as in ${span}:10 or ${span}:10:log.`);
+  }
+  if (spacing && (from === 0 || to === 0)) throw refuse("has log spacing, which never reaches 0. Start above it.");
+  return { from, to, count, log: spacing !== undefined };
+}
+
+/** Where a field is a count, each range's values are rounded, and those that then repeat are dropped. */
+function valuesOf(ranges: readonly Range[], whole: boolean): Float64Array {
+  const values = new Float64Array(countOf(ranges));
+  let length = 0;
+  for (const range of ranges) {
+    for (let index = 0; index < range.count; index++) {
+      const value = valueAt(range, index, whole);
+      if (!whole || index === 0 || value !== values[length - 1]) values[length++] = value;
+    }
+  }
+  return values.slice(0, length);
+}
+
+function valueAt({ from, to, count, log }: Range, index: number, whole: boolean): number {
+  if (index === 0) return from;
+  const last = count - 1;
+  if (index === last) return to;
+  const between = (start: number, end: number): number => (start * (last - index) + end * index) / last;
+  const value = log ? Math.exp(between(Math.log(from), Math.log(to))) : between(from, to);
+  return whole ? Math.round(value) : Number(value.toPrecision(log ? LOG_DIGITS : EVEN_DIGITS));
+}

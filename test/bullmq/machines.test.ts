@@ -1,0 +1,153 @@
+import { cpSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import { inspect } from "node:util";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { startWorker, sweepParallel, sweepStream } from "../../src/bullmq/index.js";
+import { sweep } from "../../src/index.js";
+import { LONG_SWEEP, scratchFolder, until } from "../cli/sweep-folder.js";
+import { expectSameBytes, expectSameResult, largeGrid, manyPoints, site } from "../parallel/sweeps.js";
+import { hasRedis, PASSWORD, startRedis } from "./redis.js";
+
+const SMALL = "sweep site.json --vary population=1..9";
+
+async function redisWithWorker() {
+  const redis = await startRedis();
+  const worker = await startWorker({ redis: redis.url, workers: 2 });
+  onTestFinished(worker.close);
+  return redis;
+}
+
+async function ready(worker) {
+  await until(() => worker.stderr().includes("Ready"));
+  return worker;
+}
+
+/** The keys that belong to a sweep or a chunk, as against the queue's own few. */
+const sweepKeys = async (client) => (await client.keys("*")).filter((key) => /[0-9a-f]{8}-/.test(key));
+
+/** Installs a copy of the package with only its required dependencies and `extras`. Returns its command. */
+function installCopy(folder, changes, extras) {
+  const inProject = (name) => fileURLToPath(new URL(`../../${name}`, import.meta.url));
+  const manifest = JSON.parse(readFileSync(inProject("package.json"), "utf8"));
+  cpSync(inProject("dist"), folder.path("copy/dist"), { recursive: true });
+  folder.write("copy/package.json", JSON.stringify({ ...manifest, ...changes }));
+  mkdirSync(folder.path("copy/node_modules"));
+  for (const name of [...Object.keys(manifest.dependencies), ...extras]) {
+    symlinkSync(inProject(`node_modules/${name}`), folder.path(`copy/node_modules/${name}`));
+  }
+  return (line) => folder.launch(process.execPath, ["copy/dist/cli/main.js", ...line.split(" ")]);
+}
+
+describe.skipIf(!hasRedis)("buzen/bullmq", () => {
+  it("gives the bits of sweep for two sweeps at once, and leaves nothing of them in Redis", async () => {
+    const { url, client } = await redisWithWorker();
+    const plans = [largeGrid, manyPoints];
+    const results = await Promise.all(plans.map((plan) => sweepParallel(site, plan, { redis: url })));
+    for (const [index, plan] of plans.entries()) expectSameResult(results[index], sweep(site, plan));
+    await until(async () => !(await sweepKeys(client)).length);
+    expect(Number(/used_memory:(\d+)/.exec(await client.info("memory"))[1])).toBeLessThan(20e6);
+  });
+
+  it("holds back for a slow reader, and tidies up when the loop is left", async () => {
+    const { url, client } = await redisWithWorker();
+    for await (const chunk of sweepStream(site, largeGrid, { redis: url })) {
+      expect(chunk.start).toBe(0);
+      await sleep(1000);
+      expect(Number(await client.get("bull:buzen:id"))).toBe(6);
+      break;
+    }
+    await until(async () => !(await sweepKeys(client)).length);
+  });
+
+  it("stops on abort while it waits for workers", async () => {
+    const { url, client } = await startRedis();
+    const running = sweepParallel(site, largeGrid, { redis: url, signal: AbortSignal.timeout(500) });
+    await expect(running).rejects.toMatchObject({ name: "TimeoutError" });
+    expect(await sweepKeys(client)).toEqual([]);
+  });
+
+  it("fails when Redis loses the sweep", async () => {
+    const { url, client } = await redisWithWorker();
+    const running = sweepParallel(site, largeGrid, { redis: url, onProgress: () => client.flushall() });
+    await expect(running).rejects.toThrow(/no longer holds this sweep/);
+  });
+
+  it("has no default URL, and keeps the password out of every error", async () => {
+    const { url, place, stop } = await startRedis();
+    const failure = async (redis) => inspect(await sweepParallel(site, largeGrid, { redis }).catch((error) => error));
+    const failures = [
+      [await failure(undefined), /must look like redis:/],
+      [await failure(url.replace("%2F", "/")), /must look like redis:/],
+      [await failure(place), /password is missing or wrong/],
+      [await failure(url.replace("pass", "word")), /password is missing or wrong/],
+      [await failure(`${url}/99`), /no such database/],
+      [await stop().then(() => failure(url)), `Cannot use Redis at ${place}: the connection was refused`],
+    ];
+    for (const [text, message] of failures) {
+      expect(text).toMatch(message);
+      expect(text).not.toContain("s3cret");
+    }
+  });
+});
+
+describe.skipIf(!hasRedis)("buzen sweep --redis", () => {
+  it("loses and doubles no row when a worker is killed part-way", async () => {
+    const { url, client } = await startRedis();
+    const folder = scratchFolder();
+    const doomed = await ready(folder.start(`worker --redis ${url} --workers 1`));
+    const running = folder.start(`${LONG_SWEEP} --redis ${url} -o out.csv`);
+    await folder.saved("out.csv");
+    await until(() => client.llen("bull:buzen:active"));
+    doomed.child.kill("SIGKILL");
+    await doomed.ended;
+    expect(await client.llen("bull:buzen:active")).toBeGreaterThan(0);
+
+    const relief = folder.start(`worker --redis ${url} --workers 2`);
+    expect((await running.ended).code).toBe(0);
+    expectSameBytes(folder.read("out.csv"), (await folder.run(LONG_SWEEP)).bytes);
+    relief.child.kill("SIGTERM");
+    const { code, stderr } = await relief.ended;
+    expect(code).toBe(0);
+    expect(stderr).not.toContain("s3cret");
+  });
+
+  it("can be killed, and then be finished on one machine, to the same Parquet file", async () => {
+    const { place } = await redisWithWorker();
+    const folder = scratchFolder();
+    const running = folder.start(`${LONG_SWEEP} --redis ${place} -o out.parquet`, { BUZEN_REDIS_PASSWORD: PASSWORD });
+    await folder.saved("out.parquet");
+    running.child.kill("SIGKILL");
+    await running.ended;
+    expect((await folder.run(`${LONG_SWEEP} -o out.parquet --resume`)).stderr).toMatch(/Resuming/);
+    expectSameBytes(folder.read("out.parquet"), (await folder.run(`${LONG_SWEEP} --format parquet`)).bytes);
+  });
+
+  it("says that there are no workers, when the only one is on another database", async () => {
+    const { url, place } = await redisWithWorker();
+    const folder = scratchFolder();
+    const { code, stderr } = await folder.run(`${SMALL} --redis ${url}/1 -o out.csv`);
+    expect(stderr).toContain(`error: No workers are connected to ${place}. Run "buzen worker`);
+    expect([code, folder.names()]).toEqual([1, ["site.json"]]);
+  });
+
+  it("names a worker of another version", async () => {
+    const { url } = await startRedis();
+    const folder = scratchFolder();
+    await ready(installCopy(folder, { version: "99.0.0" }, ["bullmq", "ioredis"])(`worker --redis ${url}`));
+    const { code, stdout, stderr } = await folder.run(`${SMALL} --redis ${url}`);
+    expect(stderr).toMatch(/runs buzen 99\.0\.0.*the sweep runs buzen \d.*Install the same version/);
+    expect([code, stdout]).toEqual([1, ""]);
+  });
+
+  it("names the missing packages, which other sweeps do not need", async () => {
+    const { url } = await startRedis();
+    const buzen = installCopy(scratchFolder(), {}, []);
+    for (const command of [SMALL, "worker"]) {
+      expect((await buzen(`${command} --redis ${url}`).ended).stderr).toMatch(
+        /^error: .*npm install bullmq ioredis\n$/,
+      );
+    }
+    expect((await buzen(SMALL).ended).code).toBe(0);
+  });
+});
