@@ -1,11 +1,42 @@
+// Q(N) − Q(N − 1): what the last job of a closed class adds to each station's queue.
 import type { Kernels } from "../kernels/interface.js";
-import type { Network } from "../model/network.js";
+import { type Network, type NetworkStation, speedupAt } from "../model/network.js";
+import { closedMarginal } from "../solve/closed/marginal.js";
 import type { ClassMeasures } from "../solve/measures.js";
 import { sum, totalsOf } from "./totals.js";
 import { withPopulation } from "./variants.js";
 
-/** Q(N) − Q(N − 1) at each station: what the last job of one class adds to its queue. */
+/**
+ * Two solves round the demands differently, which moves a queue by up to Q² last bits, and the response time's
+ * elasticity magnifies that by N / ΣQ. Past this many last bits, the difference could be off by 1e-8.
+ */
+const MOST_LAST_BITS = 1e8;
+
 export function queueGrowth(kernels: Kernels, network: Network, now: readonly ClassMeasures[], c: number): number[] {
-  const before = totalsOf(kernels, withPopulation(network, network.classes[c].population - 1, c)).queueLengths;
-  return before.map((jobs, index) => sum(now.map(({ queueLengths }) => queueLengths[index])) - jobs);
+  const { population, demands } = network.classes[c];
+  const before = totalsOf(kernels, withPopulation(network, population - 1, c)).queueLengths;
+  const after = before.map((_, index) => sum(now.map(({ queueLengths }) => queueLengths[index])));
+  const magnified = population / sum(after);
+  const twins = new Map<string, number>();
+  return after.map((jobs, index) => {
+    if (network.classes.length > 1 || !(jobs * jobs * magnified > MOST_LAST_BITS)) return jobs - before[index];
+    const station = network.stations[index];
+    const key = [demands[index], station.servers, station.speedup].join();
+    const growth = twins.get(key) ?? growthFromMarginal(station, closedMarginal(kernels, network, index));
+    twins.set(key, growth);
+    return growth;
+  });
+}
+
+/** P(k | N − 1) is in proportion to P(k + 1 | N) × speedup(k + 1), so the growth is 1 − Cov(jobs, speedup) / E(speedup). */
+function growthFromMarginal(station: NetworkStation, marginal: Float64Array): number {
+  const mean = (valueAt: (jobs: number) => number): number => {
+    let total = 0;
+    for (let jobs = 0; jobs < marginal.length; jobs++) if (marginal[jobs] > 0) total += marginal[jobs] * valueAt(jobs);
+    return total;
+  };
+  const speedupOf = (jobs: number): number => jobs && speedupAt(station, jobs);
+  const whole = mean(() => 1);
+  const [queue, busy] = [mean((jobs) => jobs), mean(speedupOf)];
+  return 1 - mean((jobs) => (jobs - queue / whole) * (speedupOf(jobs) - busy / whole)) / busy;
 }
