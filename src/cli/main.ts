@@ -2,6 +2,9 @@
 // Each command's file only declares its options. Its action imports the heavy parts, so start-up stays quick.
 import { createRequire } from "node:module";
 import { Command } from "commander";
+import { register as analyze } from "./commands/analyze.js";
+import { register as plan } from "./commands/plan.js";
+import { register as simulate } from "./commands/simulate.js";
 import { register as solve } from "./commands/solve.js";
 import { register as sweep } from "./commands/sweep.js";
 import { register as worker } from "./commands/worker.js";
@@ -13,7 +16,7 @@ const { version } = createRequire(import.meta.url)("../../package.json") as { ve
 const program = new Command("buzen")
   .description("Solves queueing networks exactly: how many users can this system carry, and what limits it?")
   .version(version);
-for (const register of [solve, sweep, worker]) register(program);
+for (const register of [solve, sweep, plan, analyze, simulate, worker]) register(program);
 
 watchPipes((error) => reportFailure(systemFailure("write to stdout", error)));
 process.on("uncaughtException", (error) => {

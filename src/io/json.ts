@@ -1,18 +1,16 @@
 // JSON is YAML too, but the built-in parser reads it a hundred times faster.
 import type { ModelPath } from "../model/error.js";
-import { MAX_YAML_SIZE } from "./limits.js";
 import { TextError } from "./place.js";
-import { type ParsedText, parseYaml } from "./yaml.js";
+import { fitsYaml, type ParsedText, parseYaml } from "./yaml.js";
 
 /** Reads JSON, or what looks like it: with comments, trailing commas or bare keys. */
 export function parseJson(text: string): ParsedText {
   const clean = withoutComments(text);
-  const tooLargeForYaml = clean.length > MAX_YAML_SIZE;
   let data: unknown;
   try {
     data = JSON.parse(clean);
   } catch (error) {
-    if (!tooLargeForYaml) return parseYaml(clean);
+    if (fitsYaml(clean)) return parseYaml(clean);
     const { message } = error as SyntaxError;
     throw new TextError(
       `This is not valid JSON: ${message}.`,
@@ -21,7 +19,7 @@ export function parseJson(text: string): ParsedText {
   }
   // JSON.parse keeps the last of two equal keys in silence. The YAML reader names the place.
   if (keysInData(data) < keysInText(clean)) {
-    if (!tooLargeForYaml) return parseYaml(clean);
+    if (fitsYaml(clean)) return parseYaml(clean);
     throw new TextError("An object in the file has the same key twice. Remove one.", undefined);
   }
   return { data, offsetOf: (path) => offsetIn(clean, path) };
@@ -36,7 +34,8 @@ function offsetIn(json: string, path: ModelPath): number | undefined {
   }
 }
 
-const STRING = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?/.source;
+/** Up to the first quote that is not escaped, or the end of the line. */
+const STRING = /"[^\n]*?(?:(?<!\\)(?:\\\\)*"|(?![^\n]))/.source;
 
 /** Blanks comments, so that all else keeps its offset. None starts within a bare word, such as `/api/*`. */
 function withoutComments(text: string): string {

@@ -5,7 +5,15 @@ import { placingErrors } from "./place.js";
 import type { FileContent } from "./source.js";
 import { parseYaml } from "./yaml.js";
 
-export function readNative(text: string): FileContent {
+export function readNative(pasted: string): FileContent {
+  const text = withoutPasteMarks(pasted);
   const { data, offsetOf } = /^\s*(\{|\/[/*])/.test(text) ? parseJson(text) : parseYaml(text);
   return { ...placingErrors(offsetOf, () => modelOf(data)), warnings: [], offsetOf };
+}
+
+/** Text copied from a page may bring a Markdown fence, and no-break spaces as layout. Spaces keep all offsets. */
+function withoutPasteMarks(text: string): string {
+  return text
+    .replace(/^```\w*$/gm, (fence) => " ".repeat(fence.length))
+    .replace(/^[ \u00a0-]+|:\u00a0+/gm, (layout) => layout.replaceAll("\u00a0", " "));
 }

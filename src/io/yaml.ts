@@ -10,10 +10,10 @@ import {
   type YAMLError,
   type YAMLMap,
 } from "yaml";
-import type { ModelPath } from "../model/error.js";
+import { ModelError, type ModelPath } from "../model/error.js";
 import { isRecord } from "../model/rules.js";
 import { show, showCount } from "../model/wording.js";
-import { checkSize, MAX_NESTING, MAX_VALUES, MAX_YAML_SIZE } from "./limits.js";
+import { MAX_NESTING, MAX_VALUES, MAX_YAML_ITEMS, MAX_YAML_SIZE, showMegabytes } from "./limits.js";
 import { type OffsetFinder, TextError } from "./place.js";
 
 export interface ParsedText {
@@ -31,8 +31,15 @@ const SYNTAX_ADVICE: Partial<Record<YAMLError["code"], string>> = {
   RESOURCE_EXHAUSTION: `The file is nested more than ${MAX_NESTING} levels deep. A model needs 5 at most.`,
 };
 
+export function fitsYaml(text: string): boolean {
+  return text.length <= MAX_YAML_SIZE && text.replace(/[^\n,[{]+/g, "").length <= MAX_YAML_ITEMS;
+}
+
 export function parseYaml(text: string): ParsedText {
-  checkSize(text.length, MAX_YAML_SIZE, "YAML", "Save the model as plain JSON.");
+  if (!fitsYaml(text)) {
+    const limits = `${showMegabytes(MAX_YAML_SIZE)} or ${showCount(MAX_YAML_ITEMS)} lines and list items`;
+    throw new ModelError(`The file has more than ${limits}, the limit for YAML. Save the model as JSON.`);
+  }
   // The parser's own check of keys takes quadratic time.
   const { contents, errors } = parseDocument(text, { schema: "failsafe", uniqueKeys: false, prettyErrors: false });
   if (errors.length) {

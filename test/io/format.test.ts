@@ -34,7 +34,7 @@ test("a long distribution is grouped into rows that hold all of it", () => {
   const geometric = Float64Array.from({ length: 5000 }, (_, jobs) => 0.01 * 0.99 ** jobs);
   const [title, , ...rows] = formatHistogram("db", geometric).split("\n");
   // The least k with 0.99^(k+1) at or below 0.5, 0.05 and 0.01.
-  expect(title.match(/\d+(?![\d%])/g)).toEqual(["68", "298", "458"]);
+  expect(title).toBe("Jobs at db: median 68, 95th percentile 298, 99th percentile 458");
   const cells = rows.map((row) => row.trim().split(/ +/));
   expect(cells[1]).toEqual([
     "50–99",

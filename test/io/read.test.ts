@@ -49,6 +49,8 @@ describe.each([
     ["in big-endian UTF-16 with no mark", utf16(text).swap16()],
     ["in Windows-1252", Buffer.from(text.replace("€", "\x80"), "latin1")],
     ["with CRLF", text.replaceAll("\n", "\r\n")],
+    ["with no-break spaces", text.replaceAll(": ", ":\u00a0").replaceAll("  ", "\u00a0\u00a0")],
+    ["in a Markdown fence", ["```yaml", text, "```"].join("\n")],
     ["with CR", text.replaceAll("\n", "\r")],
     ["with fields in another letter case", text.replace("thinkTime", "THINKTIME").replace("name", "Name")],
     ["with a quoted number", text.replace("200", '"200"')],
@@ -60,6 +62,11 @@ test("JSON may have comments, trailing commas and $schema", () => {
   const text = `// A site\n${JSON_TEXT.replace("{", '{ /* a: "b */ "$schema": "https://example.org/a.json",')}`;
   expect(readModel(text)).toEqual(MODEL);
   expect(readModel(text.replace('"visits": 6', '"visits": 6, // per page'))).toEqual(MODEL);
+});
+
+test("a JSON name may hold what looks like a comment, a key or its own end", () => {
+  const stations = ["a // b", "/* c", 'd": ', "e\\", "\u2028 // f"].map((name) => ({ name, demand: 1 }));
+  expect(readModel(JSON.stringify({ population: 1, stations })).stations).toEqual(stations);
 });
 
 test("a file says whether it had units", () => {
@@ -136,7 +143,9 @@ test.each([
     `{"population": 1, "stations": ${"[".repeat(1e5)}${"]".repeat(1e5)}}`,
     /nested|must be an object/,
   ],
-  ["too much YAML", YAML + "#".repeat(9 * 2 ** 20), /larger than 8 MB.*JSON/],
+  ["too much YAML", YAML + "#".repeat(9 * 2 ** 20), /more than 8 MB.*JSON/],
+  ["too many items of YAML", `a: [${"1,".repeat(7e5)}]`, /600,000 lines and list items/],
+  ["a name of a million escapes", `{"${"\\n".repeat(5e6)}": 1}`, /unknown field/],
   ["too large a file", new Uint8Array(65 * 2 ** 20), /larger than 64 MB/],
   ["a model in place of its text", MODEL, /text or as a Uint8Array/],
 ])("%s is refused by name", (_, input, message) => expect(refusalOf(input).message).toMatch(message));

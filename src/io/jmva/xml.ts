@@ -26,7 +26,7 @@ export function parseXml(text: string): XmlElement {
   const entity = text.search(/<!ENTITY/i);
   if (entity >= 0) throw new TextError("The file defines an XML entity. Write its text in place.", entity);
   // The validator allows nothing before the declaration, not even a blank line.
-  const body = text.replace(/<\?xml\s[^>]*>/i, (declaration) => declaration.replace(/./g, " "));
+  const body = text.replace(/^\s*<\?xml\s[^>]*>/i, (declaration) => declaration.replace(/./g, " "));
   const verdict = XMLValidator.validate(body);
   if (verdict !== true) throw notXml(body, verdict.err);
   const parser = new XMLParser({

@@ -1,0 +1,141 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { solve } from "../../src/index.js";
+import { readModel } from "../../src/io/index.js";
+import { expectClose } from "../engines.js";
+
+const MAIN = "dist/cli/main.js";
+const buzen = (args, input = "") =>
+  spawnSync(process.execPath, [MAIN, ...args], { input, encoding: "utf8", maxBuffer: 2 ** 28 });
+const solved = (args, input) => JSON.parse(buzen(["solve", ...args, "--json"], input).stdout);
+
+/** G is 1, 5, 19, 65, so three jobs complete 19/65 cycles per unit of time. */
+const TWO_STATIONS = "population: 3\nstations:\n  - { name: cpu, demand: 2 }\n  - { name: disk, demand: 3 }\n";
+const OPEN = "arrivalRate: 50/s\nstations:\n  - { name: web, demand: 2ms }\n  - { name: db, demand: 10ms }\n";
+const manyStations = (count) =>
+  JSON.stringify({
+    population: 5,
+    stations: Array.from({ length: count }, (_, at) => ({ name: `s${at}`, demand: at + 1 })),
+  });
+
+test.each(readdirSync("examples").filter((name) => /\.(yaml|jmva)$/.test(name)))(
+  "--json prints the library's solution of examples/%s, with no warning",
+  (name) => {
+    const solution = solved([`examples/${name}`]);
+    expect(solution).toEqual(solve(readModel(readFileSync(`examples/${name}`))));
+    expect(solution.warnings).toEqual([]);
+  },
+);
+
+test("the table has bars and marks the bottleneck, with no units where the file has none", () => {
+  expect(buzen(["solve", "-"], TWO_STATIONS).stdout).toMatchInlineSnapshot(`
+    "Load           3 jobs
+    Throughput     0.2923
+    Response time  10.26
+    Bottleneck ◀   disk, 87.7% busy; it limits throughput to 0.3333
+
+    Station  Servers  Utilization         Jobs  Throughput  Per visit  Residence
+    cpu            1  █████▉····  58.5%  1.015      0.2923      3.474      3.474
+    disk           1  ████████▊·  87.7%  1.985      0.2923      6.789      6.789  ◀
+    "
+  `);
+});
+
+test("an open model's table has its units and its highest rate", () => {
+  expect(buzen(["solve", "-"], OPEN).stdout).toMatchInlineSnapshot(`
+    "Load           arrivals at 50/s
+    Throughput     50.00/s
+    Response time  22.22 ms
+    Bottleneck ◀   db, 50.0% busy; it limits throughput to 100.0/s
+
+    Station  Servers  Utilization          Jobs  Throughput  Per visit  Residence
+    web            1  █·········  10.0%  0.1111     50.00/s   2.222 ms   2.222 ms
+    db             1  █████·····  50.0%   1.000     50.00/s   20.00 ms   20.00 ms  ◀
+    "
+  `);
+});
+
+test("--population, --set and --method change what is solved", () => {
+  expectClose(solved(["-", "--population", "2", "--method", "log"], TWO_STATIONS), {
+    throughput: 5 / 19,
+    method: "log",
+  });
+  const { stations } = solved(["-", "--set", "db.demand=4 ms", "--set", "arrivalRate=12000/min"], OPEN);
+  expectClose(stations, [{ utilization: 0.4 }, { utilization: 0.8 }]);
+});
+
+test("a unit given for a file without units is warned of", () => {
+  expect(buzen(["solve", "-", "--set", "cpu.demand=4ms"], TWO_STATIONS).stderr).toMatch(/^warning: .*seconds/);
+});
+
+test("--distribution adds each station's probabilities", () => {
+  const weights = [8, 12, 18, 27].map((weight) => weight / 65);
+  const { distributions } = solved(["-", "-d", "disk", "-d", "cpu"], TWO_STATIONS);
+  expectClose(distributions, { disk: weights, cpu: weights.toReversed() });
+});
+
+test("an approximate result says so", () => {
+  expect(buzen(["solve", "-", "-m", "approximate"], TWO_STATIONS).stdout).toMatch("not exact");
+});
+
+test("a large model shows its busiest stations, or all on request", () => {
+  const namesIn = (...flags) => buzen(["solve", "-", ...flags], manyStations(100)).stdout.match(/^s\d+/gm);
+  expect(namesIn()).toEqual(Array.from({ length: 30 }, (_, rank) => `s${99 - rank}`));
+  expect(namesIn("--all")).toHaveLength(100);
+});
+
+test("warnings go to stderr and leave the JSON clean", () => {
+  const { stdout, stderr } = buzen(["solve", "-", "--json"], `${TWO_STATIONS}routing: [[0, 0.995], [1, 0]]`);
+  expect(stderr).toBe(`warning: ${JSON.parse(stdout).warnings[0]}\n`);
+});
+
+test("a name cannot steer the terminal", () => {
+  const name = "\x1b[2J\x9b\u202e";
+  const model = JSON.stringify({ population: 1, stations: [{ name, demand: 1 }] });
+  for (const flags of [["-d", name], ["--json"], ["-d", "missing"]]) {
+    const { stdout, stderr } = buzen(["solve", "-", ...flags], model);
+    expect(stdout + stderr).toMatch("\\u001b[2J\\u009b\\u202e");
+    expect((stdout + stderr).replaceAll("\n", "")).not.toMatch(/\p{C}/u);
+  }
+});
+
+test.each([
+  [["missing.yaml"], "", /Cannot read missing.yaml: no such file/],
+  [["examples"], "", /Cannot read examples: it is a folder/],
+  [["-"], "", /stdin: The file is empty/],
+  [["-"], TWO_STATIONS.replace("3 }", "-3 }"), /stdin, line 4: Station "disk": demand/],
+  [["-"], OPEN.replace("10ms", "50ms"), /stdin, line 4: Station "db" is overloaded.* 3\b/],
+  [["-", "-n", "2.5"], TWO_STATIONS, /population.*whole number/],
+  [["-", "-n", "5"], OPEN, /population/],
+  [["examples/multi-class.yaml", "-n", "5"], "", /classes\.browse\.population/],
+  [["-", "--set", "cpu"], TWO_STATIONS, /PATH=VALUE/],
+  [["-", "--set", "cpu.demand=soon"], TWO_STATIONS, /cpu.demand=soon.*must be a time/],
+  [["-", "--set", "dsk.demand=1"], TWO_STATIONS, /"disk/],
+  [["-", "-d", "dsk"], TWO_STATIONS, /Did you mean "disk"/],
+  [["-", "-m", "guess"], TWO_STATIONS, /auto, convolution/],
+])("solve %j fails with one line, case %#", (args, input, message) => {
+  const { status, stdout, stderr } = buzen(["solve", ...args], input);
+  expect({ status, stdout }).toEqual({ status: 1, stdout: "" });
+  expect(stderr).toMatch(/^error: .*\n$/);
+  expect(stderr).toMatch(message);
+});
+
+test("a reader that closes the pipe causes no error", async () => {
+  const child = spawn(process.execPath, [MAIN, "solve", "-", "--json"]);
+  const complaints = child.stderr.toArray();
+  child.stdin.end(manyStations(10_000));
+  child.stdout.once("data", () => child.stdout.destroy());
+  expect(await once(child, "close")).toEqual([0, null]);
+  expect(await complaints).toEqual([]);
+});
+
+test("--version prints the package's version", () => {
+  expect(buzen(["--version"]).stdout).toBe(`${JSON.parse(readFileSync("package.json", "utf8")).version}\n`);
+});
+
+test("every example in the help of solve runs", () => {
+  const lines = buzen(["solve", "--help"]).stdout.match(/(?<=^ {2}buzen ).*/gm);
+  expect(lines.map((line) => buzen(line.split(" ")).status)).toEqual([0, 0, 0, 0, 0]);
+});
