@@ -4,6 +4,7 @@ import type { Kernels } from "./kernels/interface.js";
 import type { Model } from "./model/types.js";
 import type { Bounds, Capacity, Limits, Provision, ProvisionRequest, Sensitivity } from "./plan/types.js";
 import type { Curve, CurveOptions, Distribution, Solution, SolveOptions } from "./solve/types.js";
+import type { SweepPlan, SweepResult } from "./sweep/types.js";
 
 /** A public call from one that takes the kernels first. Each call is a job: a huge one's memory goes when it ends. */
 export function bind<Arguments extends unknown[], Result>(
@@ -53,6 +54,14 @@ export interface NormalizationConstants {
 export interface LogNormalizationConstants {
   /** ln G(0..population) for single servers with these demands, at any size, in O(stations × population). */
   (demands: ArrayLike<number>, population: number): Float64Array;
+}
+
+export interface Sweep {
+  /**
+   * Solves any model exactly at every combination of a `grid`, or at each row of `points`, and returns one column for
+   * each output. Points share their work where they can, so each costs at most one solve and often far less.
+   */
+  (model: Model, plan: SweepPlan): SweepResult;
 }
 
 export interface BoundsCall {

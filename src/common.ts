@@ -5,3 +5,4 @@ export type { JobClass, Model, PerClass, Routing, Station } from "./model/types.
 export type * from "./plan/types.js";
 export { stateCount } from "./solve/state-count.js";
 export type * from "./solve/types.js";
+export type * from "./sweep/types.js";

@@ -10,6 +10,7 @@ import * as constants from "./solve/constants.js";
 import { curve as curveWith } from "./solve/curve.js";
 import { distribution as distributionWith } from "./solve/distribution.js";
 import { solve as solveWith } from "./solve/solve.js";
+import { sweep as sweepWith } from "./sweep/sweep.js";
 
 export * from "./common.js";
 
@@ -29,6 +30,7 @@ export const logNormalizationConstants: api.LogNormalizationConstants = /* @__PU
   kernels,
   constants.logNormalizationConstants,
 );
+export const sweep: api.Sweep = /* @__PURE__ */ api.bind(kernels, sweepWith);
 export const bounds: api.BoundsCall = /* @__PURE__ */ api.bind(kernels, boundsWith);
 export const sensitivity: api.SensitivityCall = /* @__PURE__ */ api.bind(kernels, sensitivityWith);
 export const capacity: api.CapacityCall = /* @__PURE__ */ api.bind(kernels, capacityWith);
