@@ -71,12 +71,27 @@ onBothEngines("Open and closed classes together", ({ solve }) => {
     expectClose(solve(shop({}), { method: "approximate" }), { method: "approximate", classes }, 0.05);
   });
 
-  test.each(["mva", "approximate"])("name the shared pool that %s cannot solve", (method) => {
-    expect(() => solve(shop({ servers: 3 }), { method })).toThrow(/"db" has 3 servers that open and closed.*"auto"/);
+  test("name the shared pool that mva cannot solve", () => {
+    expect(() => solve(shop({ servers: 3 }), { method: "mva" })).toThrow(
+      /"db" has 3 servers that open and closed.*"auto"/,
+    );
+  });
+
+  test.each([1, 8, 30, 200])("approximate a shared pool within a tenth, with %d closed jobs", (population) => {
+    const model = shop({ servers: 8, demand: { api: 2.5, batch: 6 } }, population);
+    const timesOf = ({ classes }) => classes.map(({ throughput, responseTime }) => ({ throughput, responseTime }));
+    const approximate = solve(model, { method: "approximate" });
+    expect(approximate.method).toBe("approximate");
+    expectClose(timesOf(approximate), timesOf(solve(model)), 0.1);
   });
 
   test("refuse a shared speedup table whose utilization would lose digits", () => {
     expect(() => solve(shop({ speedup: [1, 200] }, 100000))).toThrow(/"db" has a speedup table that open and closed/);
+  });
+
+  test("refuse a shared speedup table that spans more than doubles do", () => {
+    const model = shop({ speedup: [1e200, 1e-250], demand: { api: 1e-260, batch: 1 } });
+    expect(() => solve(model)).toThrow(/"db" has a speedup table that open and closed/);
   });
 
   test("never wait at a pool with servers to spare, on either side of the point where it counts as a delay", () => {

@@ -2,6 +2,7 @@
 import { narrow, over, plus, times, wide } from "../../kernels/lattice-wide.js";
 import { checkCost } from "../../model/limits.js";
 import { type NetworkStation, settlesAt, speedupAt } from "../../model/network.js";
+import { checkNumber, POSITIVE } from "../../model/rules.js";
 import { labelOf } from "../../model/stations.js";
 
 /** A step on wide numbers, as objects, takes as long as this many multiply-adds. */
@@ -18,7 +19,7 @@ export function effectiveRates(station: NetworkStation, load: number, spare: num
   checkCost(
     { work: STEP_WORK * depth * length, bytes: WIDE_BYTES * depth },
     `${labelOf(station)}, which open and closed classes share,`,
-    'If jobs never wait there, give it servers: "infinite".',
+    'Use method: "approximate", or if jobs never wait there, servers: "infinite".',
   );
   const weights = [wide(1)];
   for (let k = 1; k <= depth; k++) weights.push(over(weights[k - 1], wide(speedupAt(station, k))));
@@ -28,5 +29,6 @@ export function effectiveRates(station: NetworkStation, load: number, spare: num
     weights[depth] = times(weights[depth], tail);
     for (let i = depth - 1; i >= k; i--) weights[i] = plus(weights[i], times(point, weights[i + 1]));
   }
-  return Array.from({ length }, (_, k) => narrow(over(weights[k], weights[k + 1])));
+  const place = `${labelOf(station)}: the speedup beside the open load`;
+  return Array.from({ length }, (_, k) => checkNumber(POSITIVE, narrow(over(weights[k], weights[k + 1])), place, []));
 }
