@@ -72,9 +72,7 @@ onBothEngines("Open and closed classes together", ({ solve }) => {
   });
 
   test("name the shared pool that mva cannot solve", () => {
-    expect(() => solve(shop({ servers: 3 }), { method: "mva" })).toThrow(
-      /"db" has 3 servers that open and closed.*"auto"/,
-    );
+    expect(() => solve(shop({ servers: 3 }), { method: "mva" })).toThrow(/"db" has several servers.*"auto"/);
   });
 
   test.each([1, 8, 30, 200])("approximate a shared pool within a tenth, with %d closed jobs", (population) => {

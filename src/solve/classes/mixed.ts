@@ -1,8 +1,6 @@
 // Networks of open and closed classes. The open load slows each station by a known amount, which leaves a
 // closed network; its queues then lengthen the open classes' waits.
-import { ModelError } from "../../model/error.js";
 import { isSingleServer, type Network, type NetworkClass } from "../../model/network.js";
-import { labelOf } from "../../model/stations.js";
 import type { ClassMeasures, Measures } from "../measures.js";
 import { loadAt, spareAt } from "../open/load.js";
 import { measureOpen } from "../open/measure.js";
@@ -32,7 +30,7 @@ export function measureMixed(network: Network, measureClosed: MeasureClosed): Me
   const approximate = shared.some(({ station }) => station.servers > 1) && isApproximate(closed, measureClosed);
   const slowdowns = shared.map((place) => slowDown(closed, place, approximate));
 
-  const { method, logG, classes: closedMeasures } = measureOrExplain(network, closed, measureClosed);
+  const { method, logG, classes: closedMeasures } = measureClosed(closed);
   const openMeasures = measureOpen({ ...network, classes: openClasses }).classes;
   for (const [k, place] of shared.entries()) {
     const { index, station } = place;
@@ -63,19 +61,4 @@ function mostOpenJobs(load: number): number {
 function isApproximate(closed: Network, measureClosed: MeasureClosed): boolean {
   const classes = closed.classes.map((jobs) => ({ ...jobs, population: 0 }));
   return measureClosed({ ...closed, classes }).method === "approximate";
-}
-
-/** A method that refuses a shared pool sees the table that stands in for it, which the user never wrote. */
-function measureOrExplain({ stations }: Network, closed: Network, measureClosed: MeasureClosed): Measures {
-  try {
-    return measureClosed(closed);
-  } catch (error) {
-    const [, index, field] = error instanceof ModelError ? error.path : [];
-    const station = stations[index as number];
-    if (field !== "speedup" || station.speedup) throw error;
-    throw new ModelError(
-      `${labelOf(station)} has ${station.servers} servers that open and closed classes share, which this method cannot solve. Use "auto".`,
-      ["stations", index, "servers"],
-    );
-  }
 }
