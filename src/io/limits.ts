@@ -17,8 +17,12 @@ export function showMegabytes(size: number): string {
   return `${showCount(size / MEGABYTE)} MB`;
 }
 
+/** Refuses text of more than `limit` bytes or characters. `kind` completes "the limit for …". */
+export function checkSize(size: number, limit: number, kind: string, cure: string): void {
+  if (size > limit)
+    throw new ModelError(`The file is larger than ${showMegabytes(limit)}, the limit for ${kind}. ${cure}`);
+}
+
 export function checkFileSize(size: number): void {
-  if (size <= MAX_FILE_SIZE) return;
-  const limit = showMegabytes(MAX_FILE_SIZE);
-  throw new ModelError(`The file is larger than ${limit}, the limit for a model. Check that it is the right file.`);
+  checkSize(size, MAX_FILE_SIZE, "a model", "Check that it is the right file.");
 }
