@@ -1,5 +1,6 @@
 // Turns the stations' service figures and visits into one class's demands.
-import { ModelError } from "./error.js";
+import { ModelError, type ModelPath } from "./error.js";
+import { LARGEST_AMOUNT, SMALLEST_AMOUNT } from "./limits.js";
 import type { Network, NetworkClass } from "./network.js";
 import { AMOUNT, breach, isRecord, obeys, POSITIVE, type Rule } from "./rules.js";
 import { labelOf } from "./stations.js";
@@ -18,7 +19,17 @@ export function serviceFieldOf(station: Station): ServiceField {
 export function demandOf(field: ServiceField, value: number, visits: number): number {
   if (visits === 0 || value === 0) return 0;
   if (field === "demand") return value;
-  return field === "serviceTime" ? value * visits : visits / value;
+  // A product that underflows must not pass for no demand at all.
+  return Math.max(Number.MIN_VALUE, field === "serviceTime" ? value * visits : visits / value);
+}
+
+/** A demand may be out of range although the service figure and the visits that give it are not. */
+export function checkDemand(station: { name: string }, demand: number, path: ModelPath = []): void {
+  if (obeys(AMOUNT, demand)) return;
+  throw new ModelError(
+    `${labelOf(station)}: its service and visits give a demand outside ${SMALLEST_AMOUNT} to ${LARGEST_AMOUNT}. Choose another unit.`,
+    path,
+  );
 }
 
 /** Fills in the class's demands and visits. `routed` holds the visits that its routing gives, if it has one. */
@@ -45,9 +56,7 @@ export function readService(
     jobs.visits[index] = value === undefined ? 0 : (visits ?? 0);
     jobs.demands[index] = demandOf(field, value ?? 0, jobs.visits[index]);
 
-    if (!obeys(AMOUNT, jobs.demands[index])) {
-      throw breach(AMOUNT, jobs.demands[index], `${labelOf(station)}: the demand`, ["stations", index, field]);
-    }
+    if (field !== "demand") checkDemand(station, jobs.demands[index], ["stations", index, field]);
     if (visits === 0 && field === "demand" && value && !network.hasClasses) {
       network.warnings.push(`${labelOf(station)} has no visits, so its demand of ${value} is not counted.`);
     }

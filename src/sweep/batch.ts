@@ -11,7 +11,7 @@ import {
 } from "../solve/closed/batch.js";
 import { waitOf } from "../solve/figures.js";
 import type { CheckedSweep, Output } from "./check.js";
-import { fillColumn, fillDemands, loadOf, mostOf, type StationSettings, stationSettingsOf } from "./columns.js";
+import { fillColumn, fillDemands, loadOf, type StationSettings, stationSettingsOf } from "./columns.js";
 import { needsAllQueues, needsQueue, stationFigureOf } from "./figures.js";
 import type { Setting } from "./settings.js";
 import type { RowSolver } from "./single.js";
@@ -74,13 +74,14 @@ function layoutOf(sweep: CheckedSweep): Layout {
   const stations = stationSettingsOf(sweep);
   const where = (holds: (servers: Setting) => boolean): number[] =>
     [...stations.keys()].filter((index) => holds(stations[index].servers));
-  const pools = where((servers) => mostOf(servers) > 1 && servers !== Infinity);
+  // Varied servers make a pool whatever their values, so that a row's bits never depend on the other rows.
+  const pools = where((servers) => servers !== 1 && servers !== Infinity);
   const thinkTime = loadOf(sweep, "thinkTime");
   return {
     population: loadOf(sweep, "population"),
     thinkTime,
     stations,
-    queues: [...pools, ...where((servers) => mostOf(servers) === 1)],
+    queues: [...pools, ...where((servers) => servers === 1)],
     delays: where((servers) => servers === Infinity),
     pools: pools.length,
     wantsQueues: sweep.outputs.some((output) => needsQueue(output) || needsAllQueues(sweep, output)),
@@ -128,7 +129,7 @@ function outputOf(output: Output, tables: Tables, layout: Layout, row: number): 
   } else if (field === "logG") {
     for (let i = 0; i < column.length; i++) column[i] = logGOf(tables.batch, i);
   } else if (field === "responseTime") {
-    const thinks = mostOf(layout.thinkTime) > 0;
+    const thinks = layout.thinkTime !== 0;
     fillColumn(column, thinks ? 0 : layout.population, row);
     if (thinks) for (const index of layout.stations.keys()) addTo(column, queueOf(index, tables, layout, row));
     for (let i = 0; i < column.length; i++) column[i] = waitOf(column[i], throughput[i]);

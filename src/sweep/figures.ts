@@ -1,7 +1,7 @@
 // A single closed class's outputs, for the paths that never build a solution.
 import { utilizationOf, waitOf } from "../solve/figures.js";
 import type { CheckedSweep, Output } from "./check.js";
-import { loadOf, mostOf } from "./columns.js";
+import { loadOf } from "./columns.js";
 
 /** Whether an output needs its station's queue length. */
 export function needsQueue({ field, stationIndex }: Output): boolean {
@@ -14,7 +14,7 @@ export function isSystemWait({ field, stationIndex }: Output): boolean {
 
 /** Whether an output needs the jobs at all stations counted. With nobody thinking, they are the population. */
 export function needsAllQueues(sweep: CheckedSweep, output: Output): boolean {
-  return isSystemWait(output) && mostOf(loadOf(sweep, "thinkTime")) > 0;
+  return isSystemWait(output) && loadOf(sweep, "thinkTime") !== 0;
 }
 
 export function stationFigureOf(

@@ -1,7 +1,6 @@
 // Rows solved one at a time: any model, and the rows that the faster paths hand back.
 import type { Kernels } from "../kernels/interface.js";
-import { AMOUNT, breach, obeys } from "../model/rules.js";
-import { labelOf } from "../model/stations.js";
+import { checkDemand } from "../model/service.js";
 import { measure } from "../solve/method.js";
 import { solutionOf } from "../solve/solution.js";
 import { checkInRange } from "../solve/solve.js";
@@ -19,9 +18,7 @@ export function rowSolver(kernels: Kernels, sweep: CheckedSweep): RowSolver {
     setRow(network, settings, row);
     try {
       for (const { classIndex, stationIndex } of settings.services) {
-        const demand = network.classes[classIndex].demands[stationIndex];
-        if (!obeys(AMOUNT, demand))
-          throw breach(AMOUNT, demand, `${labelOf(network.stations[stationIndex])}: the demand`);
+        checkDemand(network.stations[stationIndex], network.classes[classIndex].demands[stationIndex]);
       }
       const solution = solutionOf(network, measure(kernels, network, "auto"));
       const overloaded = solution.stations.some(({ queueLength }) => queueLength === Infinity);
