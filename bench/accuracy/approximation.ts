@@ -37,21 +37,23 @@ function modelsOf({ kinds, classes: count, population, saturated, mixed }: Famil
   const each = <Value>(value: fc.Arbitrary<Value>) => fc.array(value, { minLength: count, maxLength: count });
   const loads = each(fc.record({ jobs: fc.integer({ min: 1, max: population }), rest: share }));
   const station = fc.record({ kind: fc.constantFrom(...kinds), weights: each(share), taken: share });
-  return fc.tuple(loads, fc.array(station, { minLength: 2, maxLength: 8 })).map(([classes, stations]) => ({
-    classes: [
-      ...classes.map(({ jobs, rest }, r) => ({
-        name: `c${r}`,
-        population: jobs,
-        thinkTime: saturated ? 0 : 2 * rest * jobs * count,
-      })),
-      ...(mixed ? [{ name: "open", arrivalRate: 1 }] : []),
-    ],
-    stations: stations.map(({ kind, weights, taken }, k) => {
-      const peak = kind.speedup?.at(-1) ?? Number(kind.servers);
-      const demand = Object.fromEntries(weights.map((weight, r) => [`c${r}`, peak * 10 ** -weight]));
-      return { name: `s${k}`, ...kind, demand: mixed ? { ...demand, open: 0.9 * taken * peak } : demand };
-    }),
-  }));
+  return fc
+    .tuple(loads, fc.array(station, { minLength: saturated ? 1 : 2, maxLength: saturated ? 2 : 8 }))
+    .map(([classes, stations]) => ({
+      classes: [
+        ...classes.map(({ jobs, rest }, r) => ({
+          name: `c${r}`,
+          population: jobs,
+          thinkTime: saturated ? 0 : 2 * rest * jobs * count,
+        })),
+        ...(mixed ? [{ name: "open", arrivalRate: 1 }] : []),
+      ],
+      stations: stations.map(({ kind, weights, taken }, k) => {
+        const peak = kind.speedup?.at(-1) ?? Number(kind.servers);
+        const demand = Object.fromEntries(weights.map((weight, r) => [`c${r}`, peak * 10 ** -weight]));
+        return { name: `s${k}`, ...kind, demand: mixed ? { ...demand, open: 0.9 * taken * peak } : demand };
+      }),
+    }));
 }
 
 /** The mean and the largest relative error of a figure, over all classes of all models. */

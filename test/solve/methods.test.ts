@@ -92,7 +92,7 @@ onBothEngines("the approximation", ({ solve }) => {
     });
   });
 
-  test("is within 6% of each class's throughput, pools included", () => {
+  test("is within 6% of each class's throughput on typical models with pools", () => {
     forAll(multiclassModels({ population: 12, kinds }), (model) => {
       const throughputs = ({ classes }) => classes.map(({ throughput }) => throughput);
       expectClose(throughputs(approximate(model)), throughputs(solve(model)), 0.06);
