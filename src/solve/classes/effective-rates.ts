@@ -19,7 +19,7 @@ export function effectiveRates(station: NetworkStation, load: number, spare: num
   checkCost(
     { work: STEP_WORK * depth * length, bytes: WIDE_BYTES * depth },
     `${labelOf(station)}, which open and closed classes share,`,
-    'Use method: "approximate", or if jobs never wait there, servers: "infinite".',
+    'If jobs never wait there, give it servers: "infinite".',
   );
   const weights = [wide(1)];
   for (let k = 1; k <= depth; k++) weights.push(over(weights[k - 1], wide(speedupAt(station, k))));

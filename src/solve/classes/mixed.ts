@@ -27,18 +27,17 @@ export function measureMixed(network: Network, measureClosed: MeasureClosed): Me
     })),
   };
   const shared = loaded.filter(({ index }) => visitorsOf(closed, index) > 0);
-  const approximate = shared.some(({ station }) => station.servers > 1) && isApproximate(closed, measureClosed);
-  const slowdowns = shared.map((place) => slowDown(closed, place, approximate));
+  for (const place of shared) slowDown(closed, place);
 
   const { method, logG, classes: closedMeasures } = measureClosed(closed);
   const openMeasures = measureOpen({ ...network, classes: openClasses }).classes;
-  for (const [k, place] of shared.entries()) {
-    const { index, station } = place;
+  for (const place of shared) {
+    const { index, station, spare } = place;
     const stretch = isSingleServer(station)
-      ? closedMeasures.reduce((found, { queueLengths }) => found + queueLengths[index], 1)
+      ? closedMeasures.reduce((found, { queueLengths }) => found + queueLengths[index], 1) / spare
       : stretchAt(closed, index, measureClosed);
     for (const [c, jobs] of openClasses.entries()) {
-      openMeasures[c].queueLengths[index] = jobs.arrivalRate * jobs.demands[index] * slowdowns[k] * stretch;
+      openMeasures[c].queueLengths[index] = jobs.arrivalRate * jobs.demands[index] * stretch;
     }
     if (station.speedup) shareBusyTime(closed, place, logG ?? Infinity, closedMeasures, openMeasures, measureClosed);
   }
@@ -55,10 +54,4 @@ export function measureMixed(network: Network, measureClosed: MeasureClosed): Me
 /** Open jobs that never wait are Poisson, and pass this count with a probability below 1e-30 (Bernstein). */
 function mostOpenJobs(load: number): number {
   return load + 12 * Math.sqrt(load) + 50;
-}
-
-/** Which method the caller chose shows on a network without jobs, at no cost. */
-function isApproximate(closed: Network, measureClosed: MeasureClosed): boolean {
-  const classes = closed.classes.map((jobs) => ({ ...jobs, population: 0 }));
-  return measureClosed({ ...closed, classes }).method === "approximate";
 }

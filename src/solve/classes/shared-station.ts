@@ -1,6 +1,6 @@
 // A station that open and closed jobs share: what each kind does to the other.
 import { ModelError } from "../../model/error.js";
-import type { Network, NetworkStation } from "../../model/network.js";
+import { isSingleServer, type Network, type NetworkStation } from "../../model/network.js";
 import { AMOUNT, checkNumber } from "../../model/rules.js";
 import { labelOf } from "../../model/stations.js";
 import type { ClassMeasures, Measures } from "../measures.js";
@@ -27,21 +27,16 @@ export function visitorsOf({ classes }: Network, index: number): number {
   return classes.reduce((sum, jobs) => sum + (jobs.demands[index] && jobs.population), 0);
 }
 
-/** Gives a station of the closed network the speed that the open load leaves it. Returns the factor on its demands. */
-export function slowDown(closed: Network, { index, station, load, spare }: Shared, approximate = false): number {
-  if (station.speedup || (station.servers > 1 && !approximate)) {
+/** Gives a station of the closed network the speed that the open load leaves it. */
+export function slowDown(closed: Network, { index, station, load, spare }: Shared): void {
+  if (isSingleServer(station)) {
+    const place = `${labelOf(station)}: the demand beside the open load`;
+    for (const { demands } of closed.classes) demands[index] = checkNumber(AMOUNT, demands[index] / spare, place, []);
+  } else {
     // One job more than can come, for `stretchAt`.
     const speedup = effectiveRates(station, load, spare, visitorsOf(closed, index) + 1);
     closed.stations[index] = { name: station.name, servers: 1, speedup };
-    return 1;
   }
-  // Linearizer takes no table, so it gets a pool that is as fast for a lone job, and under a long queue.
-  const servers = station.servers > 1 ? Math.max(1, spare / effectiveRates(station, load, spare, 1)[0]) : 1;
-  closed.stations[index] = { ...station, servers };
-  const place = `${labelOf(station)}: the demand beside the open load`;
-  for (const { demands } of closed.classes)
-    demands[index] = checkNumber(AMOUNT, (demands[index] * servers) / spare, place, []);
-  return servers / spare;
 }
 
 /** An open job's time at a station for each unit of demand: that of a lone closed job, which never meets itself. */
