@@ -1,0 +1,91 @@
+// A heat map's picture.
+import type { HeatMap } from "../analysis/heat-map.js";
+
+export interface HeatImage {
+  canvas: HTMLCanvasElement;
+  /** The values at the two ends of the colours. */
+  least: number;
+  most: number;
+  isLogarithmic: boolean;
+  hasLimitLine: boolean;
+  hasOverload: boolean;
+}
+
+/** From dark to light with an even rise in brightness, so that it reads without colour vision too. */
+const RAMP = [
+  [22, 28, 84],
+  [32, 82, 158],
+  [24, 144, 160],
+  [112, 194, 124],
+  [250, 222, 92],
+];
+export const RAMP_CSS = `linear-gradient(to right, ${RAMP.map((stop) => `rgb(${stop.join(" ")})`).join(", ")})`;
+const SHADES = 256;
+const WHITE = [255, 255, 255, 255];
+/** The picture has one size whatever the grid's shape, so the limit's line has one width. */
+const SIZE = { width: 900, height: 500, line: 2 };
+/** Values that span more than this factor are coloured by their logarithm. */
+const LINEAR_SPAN = 20;
+/** Beside an overload values soar without end, and would leave the rest one colour. */
+const MOST_SPAN = 1000;
+
+/** Overloaded points stay clear. A white line runs where the values cross `limit`. */
+export function paintHeatMap({ xs, ys, values }: HeatMap, limit = Infinity): HeatImage {
+  const scale = scaleOf(values);
+  const shadeOf = scale.isLogarithmic
+    ? (value: number) => Math.log(value / scale.least) / Math.log(scale.most / scale.least)
+    : (value: number) => (value - scale.least) / (scale.most - scale.least || 1);
+  const palette = Uint32Array.from({ length: SHADES }, (_, shade) => pixelOf(rampAt(shade / (SHADES - 1))));
+  const white = pixelOf(WHITE);
+
+  const { width, height, line } = SIZE;
+  const columns = nearestIndexes(width, xs.length);
+  const rows = nearestIndexes(height, ys.length).reverse();
+  const valueAt = (x: number, y: number): number => values[rows[y] * xs.length + columns[x]];
+  const image = new ImageData(width, height);
+  const pixels = new Uint32Array(image.data.buffer);
+  let hasLimitLine = false;
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      const value = valueAt(x, y);
+      if (value === Infinity) continue;
+      const isOver = value > limit;
+      const crosses =
+        isOver !== valueAt(Math.max(x - line, 0), y) > limit || isOver !== valueAt(x, Math.max(y - line, 0)) > limit;
+      hasLimitLine ||= crosses;
+      const shade = Math.min(Math.max(shadeOf(value), 0), 1);
+      pixels[y * width + x] = crosses ? white : palette[Math.round(shade * (SHADES - 1))];
+    }
+  }
+  const canvas = Object.assign(document.createElement("canvas"), { width, height });
+  canvas.getContext("2d")?.putImageData(image, 0, 0);
+  return { canvas, ...scale, hasLimitLine };
+}
+
+function scaleOf(values: Float64Array): Pick<HeatImage, "least" | "most" | "isLogarithmic" | "hasOverload"> {
+  let [least, leastPositive, most, hasOverload] = [Infinity, Infinity, 0, false];
+  for (const value of values) {
+    if (value === Infinity) hasOverload = true;
+    else if (value > most) most = value;
+    if (value < least) least = value;
+    if (value > 0 && value < leastPositive) leastPositive = value;
+  }
+  if (hasOverload) most = Math.min(most, MOST_SPAN * leastPositive);
+  const isLogarithmic = most > LINEAR_SPAN * leastPositive;
+  return { least: isLogarithmic ? leastPositive : Math.min(least, most), most, isLogarithmic, hasOverload };
+}
+
+/** For each pixel along an axis, the nearest of `count` evenly spaced points. */
+function nearestIndexes(pixels: number, count: number): Int32Array {
+  return Int32Array.from({ length: pixels }, (_, pixel) => Math.round((pixel / (pixels - 1)) * (count - 1)));
+}
+
+function rampAt(share: number): number[] {
+  const position = share * (RAMP.length - 1);
+  const below = Math.min(Math.floor(position), RAMP.length - 2);
+  return [...RAMP[below].map((from, channel) => from + (RAMP[below + 1][channel] - from) * (position - below)), 255];
+}
+
+function pixelOf(rgba: number[]): number {
+  return new Uint32Array(Uint8ClampedArray.from(rgba).buffer)[0];
+}

@@ -1,0 +1,16 @@
+export type Row = readonly (string | number)[];
+
+/** It tells spreadsheets that the text is UTF-8. */
+const BYTE_ORDER_MARK = "\ufeff";
+
+export function toCsv(rows: Iterable<Row>): Blob {
+  const lines = Array.from(rows, (row) => `${row.map(cellOf).join(",")}\n`);
+  return new Blob([BYTE_ORDER_MARK, lines.join("")], { type: "text/csv" });
+}
+
+function cellOf(value: string | number): string {
+  if (typeof value === "number") return String(value);
+  // A spreadsheet would run a cell that starts like a formula.
+  const text = /^\s*[=+\-@]|^[\t\r]/.test(value) ? `'${value}` : value;
+  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}

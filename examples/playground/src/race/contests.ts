@@ -1,0 +1,107 @@
+// The race's workloads. In each, the textbook code and the library work out the same figure from the same model.
+import type * as buzen from "buzen";
+import { textbookConvolution, textbookLoadDependent, textbookMulticlassMva } from "../../../../bench/textbook.js";
+import { spread } from "../scale.js";
+
+export type Engine = Pick<typeof buzen, "solve" | "sweep">;
+
+export interface Entrants {
+  textbook(): number;
+  library(engine: Engine): number;
+}
+
+export interface Contest {
+  title: string;
+  detail: string;
+  prepare(): Entrants;
+}
+
+export const CONTESTS: readonly Contest[] = [
+  { title: "A small model", detail: "10 stations, 50 users", prepare: () => oneModel(closeDemands(10, 50), 50) },
+  {
+    title: "A large model",
+    detail: "100 stations, 10,000 users",
+    prepare: () => oneModel(closeDemands(100, 10_000), 10_000),
+  },
+  { title: "A what-if grid", detail: "2,500 models of 20 stations, 500 users", prepare: () => grid(50, 20, 500) },
+  { title: "Server pools", detail: "6 pools of 2 to 64 servers, 2,000 users", prepare: () => pools(6, 2000) },
+  { title: "Three classes", detail: "10 stations; 50, 40 and 30 users", prepare: () => classes(10, [50, 40, 30]) },
+  {
+    title: "Overflow",
+    detail: "demands of 12, 24 and 8, 500 users",
+    prepare: () => oneModel(Float64Array.of(12, 24, 8), 500),
+  },
+];
+
+/** So close that every station competes for the users, and the library can skip none. */
+function closeDemands(stations: number, population: number): Float64Array {
+  return Float64Array.from(spread(1, 1 - (2 * stations) / population, stations, false));
+}
+
+function stationsOf(demands: Float64Array): buzen.Station[] {
+  return Array.from(demands, (demand, index) => ({ name: `s${index}`, demand }));
+}
+
+/** Both find the throughput and every queue length. */
+function oneModel(demands: Float64Array, population: number): Entrants {
+  const model = { population, stations: stationsOf(demands) };
+  const constants = new Float64Array(population + 1);
+  const queueLengths = new Float64Array(demands.length);
+  return {
+    textbook: () => textbookConvolution(demands, constants, queueLengths),
+    library: ({ solve }) => solve(model).throughput,
+  };
+}
+
+/** Two demands vary. Both find the throughput and every queue length at each point; the figure is the mean throughput. */
+function grid(side: number, stations: number, population: number): Entrants {
+  const demands = closeDemands(stations, population);
+  const model = { population, stations: stationsOf(demands) };
+  const values = spread(0.9, 1, side, false);
+  const plan = {
+    grid: { "s1.demand": values, "s2.demand": values },
+    outputs: ["throughput", ...model.stations.map(({ name }) => `${name}.queueLength`)],
+  };
+  const constants = new Float64Array(population + 1);
+  const queueLengths = new Float64Array(stations);
+  return {
+    textbook() {
+      let sum = 0;
+      for (demands[1] of values) {
+        for (demands[2] of values) sum += textbookConvolution(demands, constants, queueLengths);
+      }
+      return sum / side ** 2;
+    },
+    library: ({ sweep }) => sweep(model, plan).columns.throughput.reduce((sum, value) => sum + value) / side ** 2,
+  };
+}
+
+/** The textbook code finds the throughput alone; the library finds every queue length too. */
+function pools(count: number, population: number): Entrants {
+  const stations = spread(1, 0.9, count, false).map((busy, index) => {
+    const servers = 2 ** (index + 1);
+    return { name: `s${index}`, servers, demand: busy * servers };
+  });
+  return {
+    textbook: () => textbookLoadDependent(stations, population),
+    library: ({ solve }) => solve({ population, stations }).throughput,
+  };
+}
+
+/** The figure is the total throughput. */
+function classes(stations: number, populations: number[]): Entrants {
+  const demands = populations.map((_, row) =>
+    Float64Array.from({ length: stations }, (_, column) => 0.6 + 0.5 * Math.sin((row + 1) * (column + 1))),
+  );
+  const model = {
+    classes: populations.map((population, row) => ({ name: `c${row}`, population })),
+    stations: Array.from({ length: stations }, (_, column) => ({
+      name: `s${column}`,
+      demand: Object.fromEntries(demands.map((ofClass, row) => [`c${row}`, ofClass[column]])),
+    })),
+  };
+  return {
+    textbook: () => textbookMulticlassMva(demands, populations).reduce((sum, value) => sum + value),
+    library: ({ solve }) => solve(model).throughput,
+  };
+}

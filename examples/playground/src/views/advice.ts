@@ -1,0 +1,34 @@
+import type { Model } from "buzen";
+import type { Advice } from "../analysis/advice.js";
+import { createLane } from "../background/lane.js";
+import { byId, element } from "../dom.js";
+import { withValue } from "../parameters.js";
+import { panelOf, type View } from "./view.js";
+
+/** `onAdopt` takes the model with the planner's server counts. */
+export function createAdviceView(onAdopt: (model: Model) => void): View {
+  const panel = panelOf("advice");
+  const lane = createLane();
+
+  function showAdvice({ topic, headline, detail, tone, plan = [] }: Advice, model: Model): void {
+    const adopt = element("button", { type: "button", hidden: !plan.length }, "Apply");
+    adopt.addEventListener("click", () =>
+      onAdopt(plan.reduce((next, [index, servers]) => withValue(next, ["stations", index, "servers"], servers), model)),
+    );
+    const article = byId(topic, "article");
+    article.ariaBusy = "false";
+    article.lastElementChild?.replaceChildren(
+      element("strong", { className: tone ?? "" }, headline),
+      element("p", {}, detail),
+      adopt,
+    );
+  }
+
+  return {
+    show(scenario) {
+      // Each answer is out of date until its own result comes, as one may take far longer than the others.
+      for (const article of panel.node.querySelectorAll("article")) article.ariaBusy = "true";
+      lane.run("advise", scenario, { onResult: (advice) => showAdvice(advice, scenario.model), onEnd: panel.onEnd });
+    },
+  };
+}

@@ -1,0 +1,56 @@
+import { createLane } from "../background/lane.js";
+import { bar, byId, element, tableRow } from "../dom.js";
+import { format, formatNumber } from "../quantity.js";
+import { CONTESTS } from "../race/contests.js";
+import type { Heat, Runner } from "../race/run.js";
+
+const RUNNERS: [Runner, string][] = [
+  ["textbook", "Textbook JS"],
+  ["reference", "Reference JS"],
+  ["wasm", "WebAssembly"],
+];
+
+export function createRaceView(): void {
+  const start = byId("race-start", "button");
+  const status = byId("race-status", "span");
+  const list = byId("heats", "div");
+  const lane = createLane();
+  const clear = (): void => list.replaceChildren(...CONTESTS.map((contest) => cardOf(contest)));
+
+  start.addEventListener("click", () => {
+    let finished = 0;
+    clear();
+    status.textContent = "Running…";
+    lane.run("runRace", undefined, {
+      onResult: (heat) => list.children[finished++]?.replaceWith(cardOf(heat, heat.finishes)),
+      onEnd(fault, overtaken) {
+        if (!overtaken) status.textContent = fault?.message ?? "Measured just now, on this device";
+      },
+    });
+  });
+  clear();
+}
+
+function cardOf({ title, detail }: Omit<Heat, "finishes">, finishes?: Heat["finishes"]): HTMLElement {
+  const rows = RUNNERS.map(([runner, name]) =>
+    tableRow([name], ...(finishes ? cellsOf(runner, finishes) : [bar(0, ""), ""])),
+  );
+  const heading = element("h3", {}, title, " ", element("span", { className: "aside" }, detail));
+  return element("article", {}, heading, element("table", {}, element("tbody", {}, ...rows)));
+}
+
+/** A speed counts only where every answer is right; otherwise the answers are the story. */
+function cellsOf(runner: Runner, finishes: Heat["finishes"]): (HTMLElement | string)[] {
+  const finish = finishes[runner];
+  const verdict = (text: string, tone: string): HTMLElement => element("span", { className: `bar ${tone}` }, text);
+  if (!finish) return [verdict("not available here", "absent"), ""];
+  const all = Object.values(finishes);
+  const took = format("time", finish.milliseconds / 1000, true);
+  if (!finishes.textbook || all.some(({ isRight }) => !isRight)) {
+    const answer = Number.isNaN(finish.answer) ? "NaN" : formatNumber(finish.answer, 6);
+    return [verdict(`${finish.isRight ? "✓" : "✕"} throughput ${answer}`, finish.isRight ? "good" : "bad"), took];
+  }
+  const quickest = Math.min(...all.map(({ milliseconds }) => milliseconds));
+  const ratio = finishes.textbook.milliseconds / finish.milliseconds;
+  return [bar(quickest / finish.milliseconds, `${formatNumber(ratio, 2)}×`, runner), took];
+}
