@@ -1,0 +1,117 @@
+// What buzen costs a page, and the playground's race, in each browser that this machine has.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
+import { type BuildOptions, buildSync } from "esbuild";
+import { type Heat, median, type Runner } from "../examples/playground/src/race/run.js";
+import { type Browser, CHROMIUM, FIREFOX, findOnPath, visit } from "./browsers/launch.js";
+import type { Report } from "./browsers/page.js";
+import { serve } from "./browsers/serve.js";
+import { markdownTable, writeTable } from "./tables.js";
+
+const PAGE = "docs/browser.md";
+const ROOT = fileURLToPath(new URL("..", import.meta.url));
+const SOLVE_ALONE = 'export { solve } from "buzen";';
+const TARGETS = { kilobytes: 30, firstAnswerMs: 20 };
+/** A browser keeps compiled code, so each first answer needs a new start. */
+const STARTS = 3;
+const PATIENCE_MS = 120_000;
+
+interface Measured extends Omit<Report, "userAgent"> {
+  title: string;
+}
+
+export async function run(): Promise<void> {
+  writeTable(PAGE, "browser-size", sizeTable());
+
+  const folder = mkdtempSync(join(tmpdir(), "buzen-bench-"));
+  const measured: Measured[] = [];
+  try {
+    writeFileSync(join(folder, "index.html"), '<!doctype html><script type="module" src="page.js"></script>');
+    writeFileSync(join(folder, "page.js"), bundle({ entryPoints: [join(ROOT, "bench/browsers/page.ts")] }));
+    writeFileSync(join(folder, "solve.js"), bundleOf(SOLVE_ALONE));
+    for (const browser of [CHROMIUM, FIREFOX]) {
+      const executable = findOnPath(browser);
+      if (executable) measured.push(await measure(browser, executable, folder));
+      else console.warn(`Skipping ${browser.name}: none of ${browser.commands.join(", ")} is on PATH.`);
+    }
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+  if (!measured.length) return;
+  writeTable(PAGE, "browser-start", startTable(measured));
+  writeTable(PAGE, "browser-race", `${raceTable(measured)}\n\nMeasured on ${cpus()[0].model.trim()}, one thread.`);
+}
+
+function bundle(input: BuildOptions): Uint8Array {
+  return buildSync({ ...input, bundle: true, minify: true, format: "esm", write: false }).outputFiles[0].contents;
+}
+
+function bundleOf(contents: string): Uint8Array {
+  return bundle({ stdin: { contents, resolveDir: ROOT } });
+}
+
+function sizeTable(): string {
+  const kilobytes = (script: Uint8Array): string => `${(gzipSync(script).length / 1000).toFixed(1)} KB`;
+  return markdownTable(
+    ["a page imports", "gzipped"],
+    [
+      ["`solve` from `buzen`", `${kilobytes(bundleOf(SOLVE_ALONE))} (target: ${TARGETS.kilobytes} KB)`],
+      ["`solve` from `buzen/reference`", kilobytes(bundleOf('export { solve } from "buzen/reference";'))],
+      ["all of `buzen`, as `buzen.min.js`", kilobytes(readFileSync(join(ROOT, "dist/buzen.min.js")))],
+      ["`sweepParallel` from `buzen/parallel`", kilobytes(bundleOf('export { sweepParallel } from "buzen/parallel";'))],
+      ["`readModel` from `buzen/io`", kilobytes(bundleOf('export { readModel } from "buzen/io";'))],
+    ],
+  );
+}
+
+async function measure(browser: Browser, executable: string, folder: string): Promise<Measured> {
+  const reports: Report[] = [];
+  while (reports.length < STARTS) reports.push(await reportFrom(browser, executable, folder, !reports.length));
+  const [{ userAgent, heats }] = reports;
+  const version = /(?:Chrome|Firefox)\/(\d+)/.exec(userAgent)?.[1];
+  return { title: `${browser.name} ${version}`, firstAnswerMs: median(reports.map((one) => one.firstAnswerMs)), heats };
+}
+
+async function reportFrom(browser: Browser, executable: string, folder: string, race: boolean): Promise<Report> {
+  let onReport = (_body: string): void => {};
+  const reported = new Promise<string>((resolve, reject) => {
+    onReport = resolve;
+    setTimeout(() => reject(new Error(`${browser.name} did not report in time.`)), PATIENCE_MS).unref();
+  });
+  const site = await serve(folder, { onReport });
+  try {
+    const report = JSON.parse(await visit(browser, executable, site.url + (race ? "?race" : ""), reported));
+    if (report.error) throw new Error(`${browser.name}: ${report.error}`);
+    return report;
+  } finally {
+    site.close();
+  }
+}
+
+function startTable(measured: Measured[]): string {
+  return markdownTable(
+    ["browser", `first answer (target: ${TARGETS.firstAnswerMs} ms)`],
+    measured.map(({ title, firstAnswerMs }) => [title, `${Math.round(firstAnswerMs)} ms`]),
+  );
+}
+
+function raceTable(measured: Measured[]): string {
+  return markdownTable(
+    ["workload", ...measured.flatMap(({ title }) => [`${title}, reference`, `${title}, WebAssembly`])],
+    measured[0].heats.map(({ title, detail }, row) => [
+      `${title}: ${detail}`,
+      ...measured.flatMap(({ heats }) => [ratioOf(heats[row], "reference"), ratioOf(heats[row], "wasm")]),
+    ]),
+  );
+}
+
+function ratioOf({ title, finishes }: Heat, runner: Runner): string {
+  const { textbook, [runner]: ours } = finishes;
+  if (!textbook || !ours) return "cannot run";
+  if (!ours.isRight) throw new Error(`${title}: the engines disagree.`);
+  if (!textbook.isRight) return "textbook fails";
+  return `${Number((textbook.milliseconds / ours.milliseconds).toPrecision(2))}×`;
+}
