@@ -4,7 +4,7 @@ import { ModelError } from "../model/error.js";
 /** Enough of a file's start to hold an XML declaration, and to show where UTF-16 has its zero bytes. */
 const HEAD_BYTES = 1024;
 /** What Western editors and spreadsheets save where they do not save Unicode. It includes Latin-1. */
-const LEGACY_CODE_PAGE = "windows-1252";
+export const LEGACY_CODE_PAGE = "windows-1252";
 
 /** The text of a file, without its byte-order mark. `sniffEncoding` says how bytes are read. */
 export function decodeText(input: string | Uint8Array): string {

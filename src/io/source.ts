@@ -4,7 +4,7 @@ import { ModelError } from "../model/error.js";
 import type { Model } from "../model/types.js";
 import { show } from "../model/wording.js";
 import type { SweepPlan } from "../sweep/types.js";
-import { decodeText } from "./decode.js";
+import { decodeText, LEGACY_CODE_PAGE, sniffEncoding } from "./decode.js";
 import { checkFileSize } from "./limits.js";
 import { lineAt, ModelFileError, type OffsetFinder, TextError } from "./place.js";
 
@@ -31,19 +31,26 @@ export interface Source {
   text: string;
   fileName: string | undefined;
   isXml: boolean;
+  /** The bytes were not Unicode, and only XML can name its code page. */
+  isEncodingGuessed: boolean;
 }
 
 export function sourceOf(input: string | Uint8Array, fileName: string | undefined): Source {
   try {
     const text = textOf(input);
-    return { text, fileName, isXml: /^\s*<[^<]/.test(text) };
+    const isXml = /^\s*<[^<]/.test(text);
+    const isEncodingGuessed = !isXml && typeof input !== "string" && sniffEncoding(input) === LEGACY_CODE_PAGE;
+    return { text, fileName, isXml, isEncodingGuessed };
   } catch (error) {
     throw error instanceof ModelError ? new ModelFileError(error, fileName, undefined) : error;
   }
 }
 
 /** Reads a source with its format's reader, and checks the model. */
-export function readSource({ text, fileName }: Source, read: (text: string) => FileContent): ModelFile {
+export function readSource(
+  { text, fileName, isEncodingGuessed }: Source,
+  read: (text: string) => FileContent,
+): ModelFile {
   let findOffset: OffsetFinder | undefined;
   const locate = (error: unknown): unknown => {
     if (!(error instanceof ModelError) || error instanceof ModelFileError) return error;
@@ -54,10 +61,18 @@ export function readSource({ text, fileName }: Source, read: (text: string) => F
     const { offsetOf, ...content } = read(text);
     findOffset = offsetOf;
     checkModel(content.model);
+    if (isEncodingGuessed) content.warnings.push(...spellingWarnings(content.model));
     return { ...content, locate };
   } catch (error) {
     throw locate(error);
   }
+}
+
+/** A wrong guess at the code page can change nothing but a name. */
+function spellingWarnings({ stations, classes = [] }: Model): string[] {
+  const doubtful = [...stations, ...classes].find(({ name }) => /[^ -~]/.test(name));
+  if (!doubtful) return [];
+  return [`The file was read as Windows-1252. If ${show(doubtful.name)} is misspelt, save the file as UTF-8.`];
 }
 
 function textOf(input: string | Uint8Array): string {

@@ -69,6 +69,12 @@ test("a JSON name may hold what looks like a comment, a key or its own end", () 
   expect(readModel(JSON.stringify({ population: 1, stations })).stations).toEqual(stations);
 });
 
+test("a guessed code page is warned of where it touches a name", () => {
+  const warningsOf = (text) => readModelFile(Buffer.from(text, "latin1")).warnings;
+  expect(warningsOf(YAML.replace(" €", ""))).toEqual([expect.stringMatching(/Windows-1252. If "café"/)]);
+  expect(warningsOf(YAML.replace("café €", "web # café"))).toEqual([]);
+});
+
 test("a file says whether it had units", () => {
   expect(readModelFile(YAML).hasUnits).toBe(false);
   expect(readModelFile(YAML.replace("5", "5 s")).hasUnits).toBe(true);
