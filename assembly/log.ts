@@ -1,5 +1,5 @@
 // The log-domain forms of factor.ts. A number is value * 2^(256 * order); see src/kernels/orders.ts.
-import { doubleAt, mulAdd } from "./vector";
+import { doubleAt, mulAdd, powerOfTwo } from "./vector";
 
 const ORDER: f64 = 1.157920892373162e77;
 const HALF_ORDER: f64 = 3.402823669209385e38;
@@ -9,11 +9,10 @@ const ZERO_ORDER: f64 = -1e15;
 let value: f64 = 0;
 let order: f64 = 0;
 
-/** 2^(256 * gap) for whole gaps of 0 or less, and 0 past -3, built from the exponent's bits. */
+/** What a term counts for when its order is `gap`, 0 or less, from a sum's largest. */
 @inline
 function shrink(gap: v128): v128 {
-  const exponent = f64x2.pmax(mulAdd(gap, f64x2.splat(256), f64x2.splat(1023)), f64x2.splat(0));
-  return i64x2.shl(f64x2.add(exponent, f64x2.splat(4503599627370496)), 52);
+  return powerOfTwo(f64x2.mul(gap, f64x2.splat(256)));
 }
 
 function add(a: f64, aOrder: f64, b: f64, bOrder: f64): void {

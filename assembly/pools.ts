@@ -1,6 +1,6 @@
 // The polynomials of multi-server stations, for a pair of models; see src/kernels/batch.ts.
 // They lie in a row in memory, each followed by the product so far: 1, A₁, A₁, A₂, A₁A₂, …
-import { largerLane, mulAdd, pairAt } from "./vector";
+import { largerLane, mulAdd, pairAt, powerOfTwo } from "./vector";
 
 /** The degree of the product of all the pools' polynomials. */
 @inline
@@ -35,10 +35,9 @@ export function buildPools(demands: usize, servers: usize, pools: i32, work: usi
   return product;
 }
 
-/** e^-load * load^k / k! * (1 - k / servers), and 0 from k = servers on. */
+/** load^k / k! * (1 - k / servers), and 0 from k = servers on, all divided by the power of two just below e^load. */
 function fillPolynomial(polynomial: usize, terms: i32, servers: v128, load: v128): void {
-  let weight = f64x2(Math.exp(-f64x2.extract_lane(load, 0)), Math.exp(-f64x2.extract_lane(load, 1)));
-  weight = f64x2.div(weight, servers);
+  let weight = f64x2.div(powerOfTwo(f64x2.neg(f64x2.floor(f64x2.mul(load, f64x2.splat(Math.LOG2E))))), servers);
   for (let k = 0; k < terms; k++) {
     const idle = f64x2.pmax(f64x2.sub(servers, f64x2.splat(<f64>k)), f64x2.splat(0));
     v128.store(pairAt(polynomial, k), f64x2.mul(weight, idle));

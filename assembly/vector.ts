@@ -27,3 +27,10 @@ export function clearPairs(buffer: usize, from: i32, to: i32): void {
 export function largerLane(pair: v128): i32 {
   return max(<i32>f64x2.extract_lane(pair, 0), <i32>f64x2.extract_lane(pair, 1));
 }
+
+/** 2^exponent for whole exponents up to 1023, and 0 below -1022. Adding 2^52 brings the biased exponent to the low bits. */
+@inline
+export function powerOfTwo(exponent: v128): v128 {
+  const biased = f64x2.pmax(f64x2.add(exponent, f64x2.splat(1023)), f64x2.splat(0));
+  return i64x2.shl(f64x2.add(biased, f64x2.splat(4503599627370496)), 52);
+}

@@ -25,7 +25,7 @@ export const Output = {
   throughput: 0,
   /** The scale that was used. */
   scale: 1,
-  /** The scaled G(N), with each pool's polynomial divided by e^(cx). */
+  /** The scaled G(N), with each pool's polynomial divided by 2^poolExponentOf(cx). */
   total: 2,
   /** G(N) as a share of the sum of G over all populations. */
   share: 3,
@@ -63,4 +63,9 @@ export const NEGLIGIBLE_POWER = 1e-40;
 /** How many times a population is halved before it reaches 0. */
 export function levelsOf(population: number): number {
   return 32 - Math.clz32(population);
+}
+
+/** A pool's polynomial sums to nearly e^load, so it is divided by this power of two. */
+export function poolExponentOf(load: number): number {
+  return Math.floor(load * Math.LOG2E);
 }

@@ -4,7 +4,7 @@ import { checkCost, MAX_CLASSES } from "./limits.js";
 import { checkNamedList } from "./names.js";
 import type { Network, NetworkClass } from "./network.js";
 import { routedVisits } from "./routing.js";
-import { AMOUNT, checkFields, checkNumber, isRecord, POPULATION } from "./rules.js";
+import { AMOUNT, breach, checkFields, isRecord, obeys, POPULATION, type Rule } from "./rules.js";
 import { checkClassKeys, readService } from "./service.js";
 import { checkStations } from "./stations.js";
 import type { JobClass, Model, Workload } from "./types.js";
@@ -86,22 +86,21 @@ function checkLoad(workload: Workload, name: string, path: ModelPath, stations: 
       [...path, "thinkTime"],
     );
   }
-  const read = (field: (typeof LOAD_FIELDS)[number], value: unknown): number =>
-    value === undefined
-      ? 0
-      : checkNumber(field === "population" ? POPULATION : AMOUNT, value, `${ownerOf(name)}: ${field}`, [
-          ...path,
-          field,
-        ]);
   return {
     name,
     open,
-    population: read("population", workload.population),
-    thinkTime: read("thinkTime", workload.thinkTime),
-    arrivalRate: read("arrivalRate", workload.arrivalRate),
+    population: checkLoadFigure(POPULATION, workload.population, "population", name, path),
+    thinkTime: checkLoadFigure(AMOUNT, workload.thinkTime, "thinkTime", name, path),
+    arrivalRate: checkLoadFigure(AMOUNT, workload.arrivalRate, "arrivalRate", name, path),
     demands: new Array(stations),
     visits: new Array(stations),
   };
+}
+
+function checkLoadFigure(rule: Rule, value: unknown, field: string, className: string, path: ModelPath): number {
+  if (value === undefined) return 0;
+  if (obeys(rule, value)) return value + 0;
+  throw breach(rule, value, `${ownerOf(className)}: ${field}`, [...path, field]);
 }
 
 function ownerOf(className: string): string {

@@ -2,6 +2,9 @@ import { ModelError } from "./error.js";
 import { isRecord } from "./rules.js";
 import { show, showCount } from "./wording.js";
 
+/** Up to this many names are compared pair by pair, as a Set would take a sixth of a small solve. */
+const FEW_NAMES = 16;
+
 /** Checks that the model's `field` lists objects with distinct names. `noun` is what one of them is called. */
 export function checkNamedList<Item extends { name: string }>(
   list: unknown,
@@ -16,7 +19,7 @@ export function checkNamedList<Item extends { name: string }>(
     const message = `The model has ${showCount(list.length)} ${field}; the limit is ${showCount(most)}. Merge some.`;
     throw new ModelError(message, [field]);
   }
-  const seen = new Set<string>();
+  const seen = list.length > FEW_NAMES ? new Set<string>() : undefined;
   for (let index = 0; index < list.length; index++) {
     const item: unknown = list[index];
     if (!isRecord(item)) {
@@ -28,9 +31,14 @@ export function checkNamedList<Item extends { name: string }>(
       const message = `Entry ${index + 1} of ${field}: name must be text that is not empty, got ${show(name)}.`;
       throw new ModelError(message, [field, index, "name"]);
     }
-    if (seen.add(name).size === index) {
+    if (seen ? seen.add(name).size === index : isRepeated(list, index, name)) {
       const message = `Two ${field} have the name ${show(name)}. Give each ${noun} its own.`;
       throw new ModelError(message, [field, index, "name"]);
     }
   }
+}
+
+function isRepeated(list: readonly { name: string }[], index: number, name: string): boolean {
+  for (let earlier = 0; earlier < index; earlier++) if (list[earlier].name === name) return true;
+  return false;
 }

@@ -2,7 +2,7 @@
 import { fitsBatches } from "./batch.js";
 import type { CheckedSweep } from "./check.js";
 import { loadOf, mostOf, stationSettingsOf } from "./columns.js";
-import { rowsWantedBy } from "./grid.js";
+import { rowsWantedBy } from "./curve-rows.js";
 import type { Parameter } from "./parameters.js";
 import { type Sharing, sizeOf } from "./sharing.js";
 

@@ -6,7 +6,7 @@ import { closedNetworkOf, hasFallingRate } from "../solve/closed/network.js";
 import { type CheckedSweep, quickestRowOf } from "./check.js";
 import { loadOf, mostOf, stationSettingsOf } from "./columns.js";
 import type { Parameter } from "./parameters.js";
-import { copyOf, type Service, setRow } from "./settings.js";
+import { copyOf, type Service, type Setting, setRow } from "./settings.js";
 
 /** A varied single server and the axes that vary it. */
 export interface Link {
@@ -18,8 +18,8 @@ export interface Sharing {
   baseAxes: Parameter[];
   /** The one with the most values is last, as it is the cheapest to vary. */
   chain: Link[];
-  /** The population's axis, if it has one, and its distinct values in ascending order. */
-  populationAxes: Parameter[];
+  population: Setting;
+  /** Its distinct values, ascending. */
   populations: Float64Array;
   longestStretch: number;
 }
@@ -67,11 +67,10 @@ export function sharingOf(sweep: CheckedSweep): Sharing | undefined {
   };
   while (chain.length && !(stretchOf() >= 1)) chain.shift();
 
-  const populationAxes = typeof population === "number" ? [] : [population];
   return {
     baseAxes: parameters.filter((axis) => axis !== population && !isChained(axis.stationIndex ?? -1)),
     chain,
-    populationAxes,
+    population,
     populations: typeof population === "number" ? Float64Array.of(population) : distinct(population.values),
     longestStretch: stretchOf(),
   };

@@ -20,15 +20,24 @@ function grids(shape) {
     const axes = [axis("population", fc.nat(shape.population)), axis("thinkTime", orZero(amounts(2)))];
     model.stations.forEach(({ name, speedup, serviceTime }, index) => {
       const fields = serviceTime ? ["serviceTime", "serviceRate"] : ["demand", "serviceTime", "serviceRate"];
-      axes.push(fc.oneof(...fields.map((field) => axis(`${name}.${field}`, index && field !== "serviceRate" ? orZero(time) : time))));
+      axes.push(
+        fc.oneof(
+          ...fields.map((field) => axis(`${name}.${field}`, index && field !== "serviceRate" ? orZero(time) : time)),
+        ),
+      );
       if (serviceTime) axes.push(axis(`${name}.visits`, orZero(amounts())));
       if (!speedup) axes.push(axis(`${name}.servers`, fc.integer({ min: 1, max: 12 })));
     });
     const stationOutputs = model.stations.flatMap(({ name }) => STATION_FIELDS.map((field) => `${name}.${field}`));
     return fc.record({
       model: fc.constant(model),
-      grid: fc.tuple(...axes).chain((all) => fc.shuffledSubarray(all, { minLength: 1, maxLength: 3 }).map(Object.fromEntries)),
-      outputs: fc.shuffledSubarray(["throughput", "responseTime", "logG", ...stationOutputs], { minLength: 1, maxLength: 6 }),
+      grid: fc
+        .tuple(...axes)
+        .chain((all) => fc.shuffledSubarray(all, { minLength: 1, maxLength: 3 }).map(Object.fromEntries)),
+      outputs: fc.shuffledSubarray(["throughput", "responseTime", "logG", ...stationOutputs], {
+        minLength: 1,
+        maxLength: 6,
+      }),
     });
   });
 }
@@ -76,11 +85,17 @@ for (const kernels of [fastestKernels(), jsKernels]) {
           const sweep = checkSweep(model, { grid, outputs });
           const [start, last] = [a % sweep.length, b % sweep.length].sort((x, y) => x - y);
           const rows = checkSweep(model, { points: asPoints(grid), outputs });
-          for (const [path, checked] of [[alone, sweep], [alone, rows], ...(sharingOf(sweep) ? [[shared, sweep]] : [])]) {
+          for (const [path, checked] of [
+            [alone, sweep],
+            [alone, rows],
+            ...(sharingOf(sweep) ? [[shared, sweep]] : []),
+          ]) {
             const whole = path(checked, 0, sweep.length).map((column) => column.slice(start, last + 1));
             expect(path(checked, start, last + 1)).toEqual(whole);
           }
-          const one = Object.fromEntries(Object.entries(asPoints(grid)).map(([name, values]) => [name, [values[last]]]));
+          const one = Object.fromEntries(
+            Object.entries(asPoints(grid)).map(([name, values]) => [name, [values[last]]]),
+          );
           expect(alone(checkSweep(model, { points: one, outputs }), 0, 1)).toEqual(alone(rows, last, last + 1));
         });
       });
@@ -106,9 +121,18 @@ for (const kernels of [fastestKernels(), jsKernels]) {
       expect(pathOf(sweep).sharing?.chain).toHaveLength(2);
       const columns = alone(sweep, 0, sweep.length);
       const picked = (_, row) => row % 97 === 0;
-      const points = Object.fromEntries(Object.entries(asPoints(grid)).map(([name, all]) => [name, all.filter(picked)]));
+      const points = Object.fromEntries(
+        Object.entries(asPoints(grid)).map(([name, all]) => [name, all.filter(picked)]),
+      );
       const want = solvedPointByPoint(reference, model, { points, outputs });
-      expectClose(named(outputs, columns.map((column) => column.filter(picked))), want, 1e-10);
+      expectClose(
+        named(
+          outputs,
+          columns.map((column) => column.filter(picked)),
+        ),
+        want,
+        1e-10,
+      );
     });
   });
 }

@@ -68,11 +68,22 @@ onBothEngines("sweep", (engine) => {
   });
 
   test("varies classes, and stations for one class or for all that visit", () => {
-    const outputs = ["throughput", "db.utilization", "classes.buy.responseTime", "classes.browse.stations.db.queueLength"];
+    const outputs = [
+      "throughput",
+      "db.utilization",
+      "classes.buy.responseTime",
+      "classes.browse.stations.db.queueLength",
+    ];
     expectAsSolved(shop, { grid: { "classes.buy.population": [0, 4], "classes.feed.arrivalRate": [1, 3] }, outputs });
     expectAsSolved(shop, { grid: { "db.demand": [0.1, 0.3], "web.visits": [1, 2], "db.servers": [1, 2] }, outputs });
-    expectAsSolved(shop, { grid: { "classes.browse.stations.db.demand": [0, 0.1], "classes.buy.stations.web.visits": [1, 4] }, outputs });
-    expectAsSolved(shop, { grid: { "classes.buy.stations.web.demand": [0.3], "classes.browse.stations.db.serviceRate": [4] }, outputs });
+    expectAsSolved(shop, {
+      grid: { "classes.browse.stations.db.demand": [0, 0.1], "classes.buy.stations.web.visits": [1, 4] },
+      outputs,
+    });
+    expectAsSolved(shop, {
+      grid: { "classes.buy.stations.web.demand": [0.3], "classes.browse.stations.db.serviceRate": [4] },
+      outputs,
+    });
   });
 
   test("passes through overload, and counts the points", () => {
@@ -84,7 +95,13 @@ onBothEngines("sweep", (engine) => {
   });
 
   test("gives no NaN where open classes starve closed ones", () => {
-    const outputs = ["responseTime", "classes.buy.throughput", "classes.buy.responseTime", "db.residenceTime", "web.utilization"];
+    const outputs = [
+      "responseTime",
+      "classes.buy.throughput",
+      "classes.buy.responseTime",
+      "db.residenceTime",
+      "web.utilization",
+    ];
     const { columns } = engine.sweep(shop, { grid: { "classes.feed.arrivalRate": [50] }, outputs });
     expect(outputs.map((name) => columns[name][0])).toEqual([Infinity, 0, Infinity, 0, 1]);
   });
@@ -107,7 +124,12 @@ onBothEngines("sweep", (engine) => {
     ["a number typed as text", site, { grid: { thinkTime: [1, "2"] } }, /"thinkTime", value 2,.*"2"/],
     ["half a job", site, { grid: { population: [1, 2.5, 3] } }, /"population", value 2,.*2.5/],
     ["an empty axis", site, { grid: { population: [] } }, /"population" needs a list/],
-    ["columns of two lengths", site, { points: { population: [1, 2], thinkTime: [1] } }, /"population" has 2.*"thinkTime" has 1/],
+    [
+      "columns of two lengths",
+      site,
+      { points: { population: [1, 2], thinkTime: [1] } },
+      /"population" has 2.*"thinkTime" has 1/,
+    ],
     ["both grid and points", site, { grid: one, points: one }, /exactly one of grid/],
     ["a misspelt plan", site, { grid: one, output: [] }, /"output".*"outputs"/],
     ["visits beside a demand", site, { grid: { "web.visits": [2] } }, /"web.visits" changes no demand/],
@@ -119,8 +141,18 @@ onBothEngines("sweep", (engine) => {
     ["logG of an open class", shop, { grid: { "db.demand": [1] }, outputs: ["logG"] }, /only closed networks/],
     ["two readings", ambiguous, { grid: { "db.demand": [1] }, outputs: ["classes.buy.throughput"] }, /two readings/],
     ["a row that takes no time", routed, { points: { "cpu.demand": [1, 0] } }, /Row 2 \("cpu.demand" = 0\).*no time/],
-    ["a grid point that takes no time", routed, { grid: { "cpu.demand": [1, 0], thinkTime: [0, 1] } }, /Row 3 .*no time/],
-    ["a result too large", site, { grid: { population: thousand, thinkTime: thousand, "db.demand": thousand } }, /MB.*sweepStream/],
+    [
+      "a grid point that takes no time",
+      routed,
+      { grid: { "cpu.demand": [1, 0], thinkTime: [0, 1] } },
+      /Row 3 .*no time/,
+    ],
+    [
+      "a result too large",
+      site,
+      { grid: { population: thousand, thinkTime: thousand, "db.demand": thousand } },
+      /MB.*sweepStream/,
+    ],
   ])("refuses %s", (_, model, plan, message) => {
     expect(() => engine.sweep(model, plan)).toThrow(engine.ModelError);
     expect(() => engine.sweep(model, plan)).toThrow(message);

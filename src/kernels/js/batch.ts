@@ -1,4 +1,4 @@
-import { type Batch, Input, Output } from "../batch.js";
+import { type Batch, Input, Output, poolExponentOf } from "../batch.js";
 import { solveByHalving } from "./halving.js";
 import { foldSingles, hornerSums } from "./series.js";
 
@@ -93,7 +93,7 @@ function solveByRecurrence(batch: Batch, model: number, { demands, sums, g }: Wo
 function poolPolynomial(servers: number, utilization: number): number[] {
   const load = servers * utilization;
   const terms: number[] = [];
-  for (let k = 0, weight = Math.exp(-load) / servers; k < servers; weight *= load / ++k)
+  for (let k = 0, weight = 2 ** -poolExponentOf(load) / servers; k < servers; weight *= load / ++k)
     terms.push(weight * (servers - k));
   return terms;
 }

@@ -6,6 +6,8 @@ const KEPT_BYTES = 64 * 2 ** 20;
 const PAGE_BYTES = 65536;
 /** Buffers start on a cache line. */
 const ALIGNMENT = 64;
+/** A loop copies this many faster than a view can be made. */
+const FEW_DOUBLES = 64;
 
 interface Runtime {
   exports: WebAssembly.Exports;
@@ -69,7 +71,10 @@ export function copyIn(values: ArrayLike<number>): number {
 
 /** Fills `target` from the buffer at `address`. */
 export function copyOut(address: number, target: Float64Array): void {
-  target.set(heap().subarray(address / 8, address / 8 + target.length));
+  const memory = heap();
+  const first = address >>> 3;
+  if (target.length > FEW_DOUBLES) target.set(memory.subarray(first, first + target.length));
+  else for (let i = 0; i < target.length; i++) target[i] = memory[first + i];
 }
 
 /** Ends a job, and gives its memory back if it was huge. */

@@ -1,5 +1,5 @@
 // The fast path, for delays, pools and single servers: decides how each model of a batch is scaled and solved.
-import { type Batch, Input, Output } from "../../kernels/batch.js";
+import { type Batch, Input, Output, poolExponentOf } from "../../kernels/batch.js";
 import type { Kernels } from "../../kernels/interface.js";
 import { logPoissonWeight } from "./poisson.js";
 import { saturationPopulation } from "./reach.js";
@@ -101,8 +101,8 @@ export function logGOf(batch: ModelBatch, model: number): number {
   let logG = Math.log(output[Output.total * count + model]) + input[Input.population * count + model] * Math.log(scale);
   logG += logPoissonWeight(input[Input.thinking * count + model], input[Input.firstThinking * count + model]);
   for (let m = 0; m < batch.pools; m++) {
-    logG +=
-      (input[(Input.stations + m) * count + model] / scale) * input[(Input.stations + stations + m) * count + model];
+    const utilization = input[(Input.stations + m) * count + model] / scale;
+    logG += Math.LN2 * poolExponentOf(utilization * input[(Input.stations + stations + m) * count + model]);
   }
   const surplus = batch.surplus[model];
   return surplus ? logG + surplus * Math.log(input[(Input.stations + batch.bottlenecks[model]) * count + model]) : logG;

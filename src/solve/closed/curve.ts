@@ -54,7 +54,7 @@ function fillInLogDomain(kernels: Kernels, network: ClosedNetwork, curve: CurveM
 
 /** Fills in the populations from `last` down, as far as the domain holds. Returns the first one left. */
 function fillBand(domain: Domain, network: ClosedNetwork, last: number, curve: CurveMeasures): number {
-  const base = domain.base(domain.singles);
+  const base = domain.base();
   const total = foldAll(domain, base, domain.factors, 0, last);
   if (!domain.trusts(total, last)) return last;
   let below = last;

@@ -59,7 +59,7 @@ function logTotalOf(kernels: Kernels, whole: Network): Series {
   const network = closedNetworkOf(whole);
   checkLogCost(network, 0);
   const domain = logDomain(kernels, network);
-  return foldAll(domain, domain.base(domain.singles), domain.factors, network.population, network.population);
+  return foldAll(domain, domain.base(), domain.factors, network.population, network.population);
 }
 
 /** Summed from the far end, so that a small tail is never a difference. */

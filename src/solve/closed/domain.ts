@@ -11,8 +11,8 @@ export interface Domain {
   scale: number;
   /** The logarithm of what G was divided by, apart from scale^n. */
   logDivisor: number;
-  /** The delay, with these single-server stations folded in. */
-  base(singles: readonly number[]): Series;
+  /** The delay, with `singles` folded in. */
+  base(): Series;
   /** The convolution of two series, for `first` to `last` jobs. */
   fold(series: Series, factor: Factor, first: number, last: number): Series;
   /** `fold` for a series that goes on to further folds, which may be cut to a window or found by FFT. */

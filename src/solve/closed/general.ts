@@ -63,7 +63,7 @@ function convolve(domain: Domain, network: ClosedNetwork): { measures: Measures;
   const { population, stations, demands } = network;
   const { singles, factors } = domain;
   const found: ClassMeasures = { throughput: 0, queueLengths: stations.map(() => 0), busy: stations.map(() => 0) };
-  const base = domain.base(singles);
+  const base = domain.base();
 
   // Single servers need all of G; without them its last two entries do, and the first complement gives those.
   let known: Series | undefined =

@@ -19,8 +19,8 @@ export function logDomain(kernels: Kernels, network: ClosedNetwork): Domain {
     factors: network.shaped.map((index) => logFactor(network, index)),
     scale: 1,
     logDivisor: 0,
-    base: (indices) =>
-      indices.reduce<Series>(
+    base: () =>
+      singles.reduce<Series>(
         (series, index) => fold(series, logFactor(network, index), 0, population),
         logWeights(delay, (jobs) => jobs, delay > 0 ? population : 0),
       ),

@@ -42,7 +42,7 @@ function fillMarginal(domain: Domain, index: number, probabilities: Float64Array
   const population = probabilities.length - 1;
   const factor = domain.factors.find(({ station }) => station === index) as Factor;
   const rest = domain.factors.filter((other) => other !== factor);
-  const others = foldAll(domain, domain.base(domain.singles), rest, population - factor.end, population - factor.start);
+  const others = foldAll(domain, domain.base(), rest, population - factor.end, population - factor.start);
   const total = domain.fold(others, factor, population, population);
   const weights = domain.fold(unitLike(factor), factor, 0, population);
   const divisor = logNumber(valueAt(total, population), orderAt(total, population));

@@ -42,5 +42,9 @@ export function tailDemandOf(network: ClosedNetwork, index: number): number {
 
 /** Whether some station slows down under load. Without one, every weight series has a single peak. */
 export function hasFallingRate({ stations, shaped }: ClosedNetwork): boolean {
-  return shaped.some((index) => stations[index].speedup?.some((rate, k, table) => k > 0 && rate < table[k - 1]));
+  for (const index of shaped) {
+    const table = stations[index].speedup ?? [];
+    for (let k = 1; k < table.length; k++) if (table[k] < table[k - 1]) return true;
+  }
+  return false;
 }

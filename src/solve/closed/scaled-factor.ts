@@ -3,30 +3,48 @@ import { type NetworkStation, speedupAt } from "../../model/network.js";
 import { logPoissonWeight } from "./poisson.js";
 import type { Factor } from "./series.js";
 
-export interface ScaledFactor extends Factor {
-  /** The logarithm of what the weights were divided by. */
-  logSum(): number;
+/** What one walk over a station's weights finds. The search for a tilt needs no more, so nothing is stored yet. */
+export interface Survey {
+  station: NetworkStation;
+  load: number;
+  /** The window, the first peak in it, and the last job count whose weight counts, tail included. */
+  start: number;
+  peak: number;
+  last: number;
+  end: number;
+  ratio: number;
+  /** Of the weights divided by the peak's. */
+  sum: number;
   mean: number;
   variance: number;
 }
 
+export interface ScaledFactor extends Factor {
+  mean: number;
+}
+
 /** A table whose weights stray further than this from their first peak is left to the log domain. */
 const WIDEST_SWING = 1e150;
+/** Past any population, and small enough that sums of ends stay exact. */
+const LONGEST_TAIL = 2 ** 31;
 
 /**
- * The weights are built outward from their first peak, so none overflows, and they end where they are below
- * `floor` for good. `tailStart` is where they turn geometric, with a ratio below 1; Infinity for a delay.
+ * Walks outward from the first peak, so that no weight overflows, until the weights are below `floor` for good.
+ * `tailStart` is where they turn geometric, with a ratio below 1; Infinity for a delay.
  */
-export function scaledFactor(
-  station: NetworkStation,
-  index: number,
-  load: number,
-  tailStart: number,
-  floor: number,
-): ScaledFactor | undefined {
-  const { peak, lastRise } = risesOf(station, load, tailStart);
+export function survey(station: NetworkStation, load: number, tailStart: number, floor: number): Survey | undefined {
+  const [peak, lastRise] = risesOf(station, load, tailStart);
+  // The weights' sum, and their first and second moments about the peak.
+  let sum = 1;
+  let first = 0;
+  let second = 0;
   let start = peak;
-  for (let weight = 1; start > 0 && weight > floor; start--) weight *= speedupAt(station, start) / load;
+  for (let weight = 1; start > 0 && weight > floor; ) {
+    weight *= speedupAt(station, start--) / load;
+    sum += weight;
+    first += weight * (start - peak);
+    second += weight * (start - peak) * (start - peak);
+  }
   // A nearly idle station's queue length is all in f(1), so the floor is measured from there.
   const upperFloor = floor * Math.min(1, load / speedupAt(station, 1));
   let last = peak;
@@ -34,73 +52,55 @@ export function scaledFactor(
   while (last < tailStart && (weight > upperFloor || last < lastRise)) {
     weight *= load / speedupAt(station, ++last);
     if (weight > WIDEST_SWING || (last < lastRise && weight < 1 / WIDEST_SWING)) return undefined;
+    sum += weight;
+    first += weight * (last - peak);
+    second += weight * (last - peak) * (last - peak);
   }
 
-  const values = new Float64Array(last - start + 1);
-  values[peak - start] = 1;
-  for (let k = peak, w = 1; k > start; k--) values[k - 1 - start] = w *= speedupAt(station, k) / load;
-  for (let k = peak + 1, w = 1; k <= last; k++) values[k - start] = w *= load / speedupAt(station, k);
   const ratio = last === tailStart && weight > upperFloor ? load / speedupAt(station, last) : 0;
   if (!(ratio < 1)) return undefined;
-  const end = ratio > 0 ? last + Math.ceil(Math.log(upperFloor / weight) / Math.log(ratio)) : last;
-
-  const { sum, mean, variance } = momentsOf(values, peak - start, ratio);
-  for (let i = 0; i < values.length; i++) values[i] /= sum;
-  return {
-    station: index,
-    start,
-    end: Math.min(end, LONGEST_TAIL),
-    values,
-    ratio,
-    ratioOrder: 0,
-    slope: 0,
-    mean: peak + mean,
-    variance,
-    logSum: () => logWeight(station, load, peak) + Math.log(sum),
-  };
+  const tailSum = (weight * ratio) / (1 - ratio);
+  const tailCentre = last - peak + 1 / (1 - ratio);
+  sum += tailSum;
+  const offset = (first + tailSum * tailCentre) / sum;
+  const variance = (second + tailSum * (tailCentre ** 2 + ratio / (1 - ratio) ** 2)) / sum - offset ** 2;
+  const end =
+    ratio > 0 ? Math.min(LONGEST_TAIL, last + Math.ceil(Math.log(upperFloor / weight) / Math.log(ratio))) : last;
+  return { station, load, start, peak, last, end, ratio, sum, mean: peak + offset, variance };
 }
 
-/** Past any population, and small enough that sums of ends stay exact. */
-const LONGEST_TAIL = 2 ** 31;
-
-/** The weights rise up to `peak` jobs, and never after `lastRise`. The two differ only where a table falls. */
-function risesOf({ speedup }: NetworkStation, load: number, tailStart: number): { peak: number; lastRise: number } {
-  let peak = speedup ? 0 : Math.min(Math.floor(load), tailStart);
-  if (!speedup) return { peak, lastRise: peak };
-  while (peak < tailStart && speedup[peak] < load) peak++;
-  let lastRise = tailStart;
-  while (lastRise > peak && speedup[lastRise - 1] >= load) lastRise--;
-  return { peak, lastRise };
+export function scaledFactor(
+  { station, load, start, peak, last, end, ratio, sum, mean }: Survey,
+  index: number,
+): ScaledFactor {
+  const values = new Float64Array(last - start + 1);
+  values[peak - start] = 1 / sum;
+  for (let k = peak, weight = 1 / sum; k > start; k--) values[k - 1 - start] = weight *= speedupAt(station, k) / load;
+  for (let k = peak + 1, weight = 1 / sum; k <= last; k++) values[k - start] = weight *= load / speedupAt(station, k);
+  return { station: index, start, end, values, ratio, ratioOrder: 0, slope: 0, mean };
 }
 
-/** The weights' sum, and their mean and variance about position `origin`, tail included. */
-function momentsOf(values: Float64Array, origin: number, ratio: number): Record<"sum" | "mean" | "variance", number> {
-  const last = values.length - 1;
-  const tailMean = ratio / (1 - ratio);
-  const tailCentre = last - origin + tailMean;
-  let sum = values[last] / (1 - ratio);
-  let first = sum * tailCentre;
-  let second = sum * (tailCentre * tailCentre + tailMean / (1 - ratio));
-  for (let i = 0; i < last; i++) {
-    const moment = values[i] * (i - origin);
-    sum += values[i];
-    first += moment;
-    second += moment * (i - origin);
-  }
-  const mean = first / sum;
-  return { sum, mean, variance: second / sum - mean * mean };
-}
-
-/** ln f(jobs), for jobs up to the first peak, where every term of the product is 1 or more. */
-function logWeight({ speedup }: NetworkStation, load: number, jobs: number): number {
-  if (!speedup) return logPoissonWeight(load, jobs);
-  let logarithm = 0;
+/** The logarithm of what `scaledFactor` divides the weights by. */
+export function logSumOf({ station: { speedup }, load, peak, sum }: Survey): number {
+  if (!speedup) return logPoissonWeight(load, peak) + Math.log(sum);
+  // Up to the first peak every term is 1 or more. Logarithms of runs of them are fewer, and round less.
+  let logarithm = Math.log(sum);
   let product = 1;
-  for (let k = 0; k < jobs; k++) {
+  for (let k = 0; k < peak; k++) {
     product *= load / speedup[k];
     if (product < 1e8) continue;
     logarithm += Math.log(product);
     product = 1;
   }
   return logarithm + Math.log(product);
+}
+
+/** The job count up to which the weights rise, and that after which they never do. They differ only where a table falls. */
+function risesOf({ speedup }: NetworkStation, load: number, tailStart: number): [number, number] {
+  let peak = speedup ? 0 : Math.min(Math.floor(load), tailStart);
+  if (!speedup) return [peak, peak];
+  while (peak < tailStart && speedup[peak] < load) peak++;
+  let lastRise = tailStart;
+  while (lastRise > peak && speedup[lastRise - 1] >= load) lastRise--;
+  return [peak, lastRise];
 }

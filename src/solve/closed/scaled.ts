@@ -4,7 +4,7 @@ import type { NetworkStation } from "../../model/network.js";
 import { type Domain, foldSpan } from "./domain.js";
 import { type ClosedNetwork, hasFallingRate, tailDemandOf, tailStartOf } from "./network.js";
 import { reachOf } from "./reach.js";
-import { type ScaledFactor, scaledFactor } from "./scaled-factor.js";
+import { logSumOf, type ScaledFactor, type Survey, scaledFactor, survey } from "./scaled-factor.js";
 import { lastOf, type Series, trimmed, valueAt } from "./series.js";
 import { roughScale, searchTilt, type Tilt } from "./tilt.js";
 
@@ -16,8 +16,8 @@ export interface ScaledDomain extends Domain {
 
 interface ScaledNetwork extends Tilt {
   scale: number;
-  delay: ScaledFactor;
-  factors: ScaledFactor[];
+  delay: Survey;
+  shaped: Survey[];
 }
 
 const DELAY: NetworkStation = { name: "", servers: Infinity, speedup: undefined };
@@ -46,9 +46,9 @@ export function scaledDomain(kernels: Kernels, network: ClosedNetwork, least: nu
   const floor = (least * WINDOW_ERROR) / (folds * (population + 1) ** 2);
   const tilt = tiltOf(network, floor);
   if (!tilt) return undefined;
-  const { scale, delay, factors } = tilt;
-  const utilizationsOf = (indices: readonly number[]): number[] => indices.map((index) => demands[index] / scale);
-  const utilizations = utilizationsOf(singles);
+  const { scale, delay, shaped } = tilt;
+  const factors = shaped.map((found, m) => scaledFactor(found, network.shaped[m]));
+  const utilizations = singles.map((index) => demands[index] / scale);
   const busiest = factors.reduce((most, { ratio }) => Math.max(most, ratio), largestOf(utilizations));
   const surprise = -Math.log(floor);
   const fold: Domain["fold"] = (series, factor, first, last) => {
@@ -63,9 +63,9 @@ export function scaledDomain(kernels: Kernels, network: ClosedNetwork, least: nu
     scale,
     width: Math.min(population + 1, 2 * Math.sqrt(2 * surprise * tilt.variance) + surprise / (1 - busiest)),
     logDivisor:
-      factors.reduce((sum, factor) => sum + factor.logSum(), delay.logSum()) -
+      shaped.reduce((sum, found) => sum + logSumOf(found), logSumOf(delay)) -
       utilizations.reduce((sum, utilization) => sum + Math.log(1 - utilization), 0),
-    base: (indices) => foldInGroups(kernels, delay, utilizationsOf(indices), population, floor),
+    base: () => foldInGroups(kernels, scaledFactor(delay, -1), utilizations, population, floor),
     fold,
     multiply(series, factor, first, last) {
       const { start, values } = fold(series, factor, first, last);
@@ -92,19 +92,19 @@ function tiltOf(network: ClosedNetwork, floor: number): ScaledNetwork | undefine
 
 function scaleNetwork(network: ClosedNetwork, scale: number, floor: number): ScaledNetwork | undefined {
   const { stations, demands } = network;
-  const delay = scaledFactor(DELAY, -1, network.delay / scale, Infinity, floor) as ScaledFactor;
-  const scaled: ScaledNetwork = { scale, delay, factors: [], mean: delay.mean, variance: delay.variance };
+  const delay = survey(DELAY, network.delay / scale, Infinity, floor) as Survey;
+  const scaled: ScaledNetwork = { scale, delay, shaped: [], mean: delay.mean, variance: delay.variance };
   for (const index of network.singles) {
     const jobs = demands[index] / (scale - demands[index]);
     scaled.mean += jobs;
     scaled.variance += jobs * (1 + jobs);
   }
   for (const index of network.shaped) {
-    const factor = scaledFactor(stations[index], index, demands[index] / scale, tailStartOf(network, index), floor);
-    if (!factor) return undefined;
-    scaled.factors.push(factor);
-    scaled.mean += factor.mean;
-    scaled.variance += factor.variance;
+    const found = survey(stations[index], demands[index] / scale, tailStartOf(network, index), floor);
+    if (!found) return undefined;
+    scaled.shaped.push(found);
+    scaled.mean += found.mean;
+    scaled.variance += found.variance;
   }
   return scaled;
 }

@@ -50,10 +50,10 @@ export function trimmed(start: number, values: Float64Array, floor: number): Ser
 
 /** k·f(k): folded in place of f, it counts the station's jobs. */
 export function countingJobs(factor: Factor): Factor {
-  const { start } = factor;
-  const values = factor.values.slice();
-  for (let i = 0; i < values.length; i++) values[i] *= start + i;
-  return withoutEmptyState({ ...factor, values, slope: 1 / lastOf(factor) });
+  const busy = withoutEmptyState(factor);
+  const values = busy.values.slice();
+  for (let i = 0; i < values.length; i++) values[i] *= busy.start + i;
+  return { ...busy, values, slope: 1 / lastOf(factor) };
 }
 
 /** f(k) for k ≥ 1: folded in place of f, it counts the states in which the station is busy. */
