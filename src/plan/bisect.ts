@@ -1,4 +1,4 @@
-// Both searches take `holds(low)` as true and `holds(high)` as false, and never ask at either end.
+// Searches between a low end that holds and a high end that does not. None asks at either end.
 
 /** The last whole number that holds. */
 export function lastWhole(low: number, high: number, holds: (value: number) => boolean): number {
@@ -19,4 +19,26 @@ export function lastReal(low: number, high: number, holds: (value: number) => bo
     else high = middle;
   }
   return low;
+}
+
+/**
+ * The last whole number at which a rising function is at most 0, given its values at both ends. It interpolates,
+ * which ends in a few steps where the function is nearly straight, and halves whenever that gained too little.
+ */
+export function lastAtMostZero(low: Point, high: Point, valueAt: (at: number) => number): number {
+  for (let halve = false; high.at - low.at > 1; ) {
+    const width = high.at - low.at;
+    const share = halve ? 0.5 : low.value / (low.value - high.value);
+    const at = low.at + Math.min(Math.max(Math.floor(share * width), 1), width - 1);
+    const point = { at, value: valueAt(at) };
+    if (point.value <= 0) low = point;
+    else high = point;
+    halve = !halve && high.at - low.at > width / 2;
+  }
+  return low.at;
+}
+
+export interface Point {
+  at: number;
+  value: number;
 }

@@ -2,23 +2,19 @@
 import type { Kernels } from "../kernels/interface.js";
 import { checkTakesTime } from "../model/check.js";
 import { MAX_POPULATION } from "../model/limits.js";
-import { isDelay, type Network, settlesAt } from "../model/network.js";
+import type { Network } from "../model/network.js";
 import { curveOf } from "../solve/curve.js";
 import { capacityOf } from "../solve/open/load.js";
 import { solveNetwork } from "../solve/solve.js";
-import { lastWhole } from "./bisect.js";
+import { lastAtMostZero } from "./bisect.js";
 import { kneeOf } from "./bounds.js";
-import { type Breach, breachOf, type CheckedLimits, exceeds } from "./limits.js";
+import { type Breach, type CheckedLimits, exceeds, ROUNDING_AT_LIMIT } from "./limits.js";
 import { fullest, neverBatches, neverThrashes } from "./rates.js";
 import { indexOfLargest, sum, totalsOf } from "./totals.js";
 import type { Capacity } from "./types.js";
 import { withPopulation } from "./variants.js";
 
-/** Multiply-adds. Past this, a curve costs more than a bisection, whose solves skip the negligible states. */
-const DEAREST_CURVE = 4e6;
-/** What a curve spends on each population beyond its stations, in multiply-adds. */
-const CURVE_OVERHEAD = 40;
-/** A utilization limit is mostly met just before the knee, and a margin saves a second curve where it is not. */
+/** A utilization limit is mostly met just before the knee, and a margin saves a second look where it is not. */
 const PAST_KNEE = 1.25;
 /** A throughput this near its final value has arrived there. */
 const ARRIVED = 1e-9;
@@ -46,44 +42,56 @@ export function closedCapacity(kernels: Kernels, network: Network, limits: Check
   return { outcome, population, limitedBy: limit, station: network.stations[station].name, solution };
 }
 
-/** Looks ever further ahead, until a limit breaks or it is clear that none will. */
 function largestPopulation(search: Search): number {
-  const { kernels, network, limits, bottleneck } = search;
-  const holds = (population: number): boolean =>
-    !breachOf(network.stations, totalsOf(kernels, withPopulation(network, population)), limits);
-  const canBreak = bottleneck.index >= 0 && (limits.maxResponseTime < Infinity || limits.maxUtilization < 1);
-  if (!canBreak) return holds(1) ? Infinity : 0;
-
+  const { network, limits, bottleneck } = search;
+  const canBreak = bottleneck.index >= 0 && (limits.maxResponseTime < Infinity || limits.maxUtilization < Infinity);
+  if (!canBreak) return excessAt(search, 1) > 0 ? 0 : Infinity;
   const onlyWorsens =
     (limits.maxResponseTime === Infinity || neverBatches(network)) &&
-    (limits.maxUtilization >= 1 || neverThrashes(network));
-  let within = 0;
-  for (let reach = firstReach(search); within < MAX_POPULATION; reach = Math.min(2 * reach, MAX_POPULATION)) {
-    if (onlyWorsens && curveCost(network, reach) > DEAREST_CURVE) {
-      if (!holds(reach)) return lastWhole(within, reach, holds);
-    } else {
-      const { throughput, responseTime } = curveOf(kernels, withPopulation(network, reach), {});
-      for (let n = within + 1; n <= reach; n++) {
-        if (exceeds(responseTime[n], limits.maxResponseTime)) return n - 1;
-        if (exceeds(throughput[n] * bottleneck.share, limits.maxUtilization)) return n - 1;
-      }
-      if (hasCollapsed(search, throughput)) return Infinity;
-    }
-    within = reach;
+    (limits.maxUtilization === Infinity || neverThrashes(network));
+  return onlyWorsens ? bracketBreach(search) : scanForBreach(search);
+}
+
+/** A limit that breaks stays broken, so a few solves find where. They skip negligible states, and beat a curve. */
+function bracketBreach(search: Search): number {
+  let within = { at: 0, value: -1 };
+  for (const at of reachesOf(search)) {
+    const next = { at, value: excessAt(search, at) };
+    if (next.value > 0) return lastAtMostZero(within, next, (population) => excessAt(search, population));
+    within = next;
   }
   return MAX_POPULATION;
 }
 
-/** By N = X(R + Z), the response time is over its limit once the population is past what the bottleneck can turn round. */
-function firstReach({ network, limits, bottleneck }: Search): number {
-  const tooSlow = (limits.maxResponseTime + network.classes[0].thinkTime) / bottleneck.share;
-  const tooBusy = limits.maxUtilization < 1 ? PAST_KNEE * (kneeOf(network) ?? Infinity) : Infinity;
-  return Math.min(Math.ceil(Math.min(tooSlow, tooBusy)) + 1, MAX_POPULATION);
+/** A limit can break and then hold again, so every population is read off a curve. */
+function scanForBreach(search: Search): number {
+  for (const reach of reachesOf(search)) {
+    const { throughput, responseTime } = curveOf(search.kernels, withPopulation(search.network, reach));
+    const breach = throughput.findIndex((rate, n) => excessOf(search, rate, responseTime[n]) > 0);
+    if (breach >= 0) return breach - 1;
+    if (hasCollapsed(search, throughput)) return Infinity;
+  }
+  return MAX_POPULATION;
 }
 
-function curveCost({ stations }: Network, population: number): number {
-  const perJob = stations.map((station) => (isDelay(station) ? 0 : Math.min(settlesAt(station), population)));
-  return population * (CURVE_OVERHEAD + sum(perJob));
+/** How far the nearer limit is exceeded, as a share of it. */
+function excessOf({ limits, bottleneck }: Search, throughput: number, responseTime: number): number {
+  const used = Math.max(responseTime / limits.maxResponseTime, (throughput * bottleneck.share) / limits.maxUtilization);
+  return Math.min(used, Number.MAX_VALUE) - (1 + ROUNDING_AT_LIMIT);
+}
+
+function excessAt(search: Search, population: number): number {
+  const { throughput, responseTime } = totalsOf(search.kernels, withPopulation(search.network, population));
+  return excessOf(search, throughput, responseTime);
+}
+
+/** How far to look: first to where a limit is likely to have broken, and then twice as far each time. */
+function* reachesOf({ network, limits, bottleneck }: Search): Generator<number> {
+  // By N = X(R + Z), no larger population can be turned round within the response-time limit.
+  const tooSlow = (limits.maxResponseTime + network.classes[0].thinkTime) / bottleneck.share;
+  const tooBusy = limits.maxUtilization < Infinity ? PAST_KNEE * (kneeOf(network) ?? Infinity) : Infinity;
+  for (let reach = Math.ceil(Math.min(tooSlow, tooBusy)) + 1; reach < MAX_POPULATION; reach *= 2) yield reach;
+  yield MAX_POPULATION;
 }
 
 /**
@@ -99,7 +107,7 @@ function hasCollapsed({ network, limits, bottleneck }: Search, throughput: Float
   return throughput.subarray(half).every((value) => value <= final * (1 + ARRIVED));
 }
 
-/** Which limit one more job breaks. The nearer one is named, so that rounding cannot leave the answer without one. */
+/** Which limit one more job breaks. Where it breaks both, the one that it breaks by more. */
 function breachAfter({ kernels, network, limits, bottleneck }: Search, population: number): Breach {
   const { throughput, responseTime, queueLengths } = totalsOf(kernels, withPopulation(network, population + 1));
   return responseTime / limits.maxResponseTime >= (throughput * bottleneck.share) / limits.maxUtilization

@@ -12,9 +12,9 @@ import { checkLimits } from "./limits.js";
 import { refuseClosedClasses } from "./scope.js";
 import { firstPlan } from "./sizing/first-plan.js";
 import { noPlanFound } from "./sizing/impossible.js";
-import { costOf, type Pool, sizingOf, withServers } from "./sizing/problem.js";
+import { costOf, isWithin, type Pool, sizingOf, withServers } from "./sizing/problem.js";
 import { rangesOf } from "./sizing/ranges.js";
-import { relax } from "./sizing/relaxation.js";
+import { noRelaxation, relax } from "./sizing/relaxation.js";
 import { search } from "./sizing/search.js";
 import type { Provision, ProvisionRequest } from "./types.js";
 
@@ -33,7 +33,7 @@ export function provision(kernels: Kernels, model: Model, request: ProvisionRequ
 
   const sizing = sizingOf(kernels, network, limits, pools);
   const ranges = rangesOf(sizing);
-  const relaxation = relax(sizing, ranges);
+  const relaxation = isWithin(sizing, ranges.least) ? noRelaxation(sizing) : relax(sizing, ranges);
   const { plan, lowerBound, isComplete } = search(sizing, ranges, relaxation, firstPlan(sizing, ranges, relaxation));
   if (!plan) throw noPlanFound(sizing, ranges, isComplete);
 

@@ -1,24 +1,33 @@
 // A good plan, quickly, for the search to beat.
 import { lastReal, lastWhole } from "../bisect.js";
-import { isTooSlow, isWithin, type Plan, relieve, type Sizing } from "./problem.js";
+import { costOf, isTooSlow, isWithin, type Plan, relieve, relievedOnce, type Sizing } from "./problem.js";
 import type { Ranges } from "./ranges.js";
 import { choicesAt, type Relaxation } from "./relaxation.js";
 
-/** The price of waiting is raised by up to e to this power, found to this resolution. */
+/** The price of waiting is raised by up to e to this power. */
 const PRICE_RANGE = 16;
-const PRICE_RESOLUTION = 0.01;
+/** Of the way along a path. */
+const RESOLUTION = 1e-3;
 
-/** The floors on waiting are too hopeful, so this raises its price until the pools' own choices are fast enough. */
+/** Follows two paths of ever more servers to their first plan that is enough, and takes the cheaper. */
 export function firstPlan(sizing: Sizing, { least, most }: Ranges, relaxation: Relaxation): Plan | undefined {
-  const planAt = (log: number): Plan => {
-    const extras = choicesAt(sizing, relaxation.waits, relaxation.waitPrice * Math.exp(log));
-    return relieve(
-      sizing,
-      least.map((servers, at) => servers + extras[at]),
-    );
-  };
-  const slowest = lastReal(0, PRICE_RANGE, (log) => isTooSlow(sizing, planAt(log)), PRICE_RESOLUTION);
-  const plan = [least, planAt(slowest + PRICE_RESOLUTION), most].find((plan) => isWithin(sizing, plan));
+  if (isWithin(sizing, least)) return least;
+  // The floors on waiting are too hopeful, so its price must rise before the pools' own choices are fast enough.
+  const byPrice = (way: number): Plan =>
+    choicesAt(sizing, relaxation.waits, relaxation.waitPrice * Math.exp(way * PRICE_RANGE));
+  const evenly = (way: number): Plan => least.map((servers, at) => Math.round(way * (most[at] - servers)));
+  const plans = [byPrice, evenly].map((extrasAt) => {
+    const planAt = (way: number): Plan =>
+      relieve(
+        sizing,
+        extrasAt(way).map((extra, at) => least[at] + extra),
+      );
+    const isShort = (plan: Plan): boolean => isTooSlow(sizing, plan) || relievedOnce(sizing, plan) !== undefined;
+    return planAt(lastReal(0, 1, (way) => isShort(planAt(way)), RESOLUTION) + RESOLUTION);
+  });
+  const [plan] = [...plans, most]
+    .filter((plan) => isWithin(sizing, plan))
+    .sort((a, b) => costOf(sizing, a) - costOf(sizing, b));
   return plan && trim(sizing, least, plan);
 }
 

@@ -1,18 +1,13 @@
 // What `provision` is asked, and the exact test of one plan, which counts against the work limit.
 import type { Kernels } from "../../kernels/interface.js";
 import { MAX_SERVERS } from "../../model/limits.js";
-import { isDelay, type Network, settlesAt } from "../../model/network.js";
+import type { Network } from "../../model/network.js";
 import { ROUNDING_OF_FULL } from "../../solve/open/load.js";
 import { breachOf, type CheckedLimits, exceeds, ROUNDING_AT_LIMIT } from "../limits.js";
 import { neverThrashes } from "../rates.js";
 import { isOpen } from "../scope.js";
 import { sum, type Totals, totalsOf } from "../totals.js";
-
-/** In estimated nanoseconds. It is counted and never timed, so a request gets the same answer on any machine. */
-const WORK_LIMIT = 7e8;
-/** What a solve costs before its first multiply-add: once, and for each station. */
-const WORK_PER_SOLVE = 3000;
-const WORK_PER_STATION = 500;
+import { WORK_LIMIT, WORK_PER_PLAN, workOf } from "./work.js";
 
 /** A station to size. */
 export interface Pool {
@@ -51,26 +46,19 @@ export function withServers({ network, pools }: Sizing, plan: Plan): Network {
   return { ...network, stations };
 }
 
-/** The plan's exact figures. */
-export function tryPlan(sizing: Sizing, plan: Plan): Totals {
-  const key = plan.join();
-  let totals = sizing.tried.get(key);
-  sizing.workLeft -= WORK_PER_SOLVE;
-  if (!totals) {
-    const network = withServers(sizing, plan);
-    totals = totalsOf(sizing.kernels, network);
-    sizing.tried.set(key, totals);
-    sizing.workLeft -= workOf(network);
-  }
-  return totals;
+/** Solves a network and pays for it. */
+export function tryNetwork(sizing: Sizing, network: Network): Totals {
+  sizing.workLeft -= workOf(network);
+  return totalsOf(sizing.kernels, network);
 }
 
-function workOf(network: Network): number {
-  const { population } = network.classes[0];
-  const widths = network.stations.map((station) => (isDelay(station) ? 1 : settlesAt(station)));
-  const fixed = WORK_PER_STATION * widths.length * network.classes.length;
-  if (isOpen(network)) return fixed + 20 * sum(widths.map(Math.sqrt));
-  return fixed + population * sum(widths.map((width) => Math.min(width, population)));
+/** The plan's exact figures. */
+export function tryPlan(sizing: Sizing, plan: Plan): Totals {
+  sizing.workLeft -= WORK_PER_PLAN;
+  const key = plan.join();
+  const totals = sizing.tried.get(key) ?? tryNetwork(sizing, withServers(sizing, plan));
+  sizing.tried.set(key, totals);
+  return totals;
 }
 
 export function isWithin(sizing: Sizing, plan: Plan): boolean {
@@ -88,15 +76,21 @@ export function serversFor({ network, limits }: Sizing, load: number): number {
   return Math.min(Math.max(carried, calm), MAX_SERVERS);
 }
 
+/** The plan with enough servers for the loads that it has, or undefined where no pool is too busy. */
+export function relievedOnce(sizing: Sizing, plan: Plan): Plan | undefined {
+  const { loads } = tryPlan(sizing, plan);
+  const next = plan.map((servers, at) => Math.max(servers, serversFor(sizing, loads[sizing.pools[at].station])));
+  return next.some((servers, at) => servers > plan[at]) ? next : undefined;
+}
+
 /**
  * Adds servers until no pool is too busy. In a closed network they raise the throughput, which can make another pool
  * too busy, so it takes rounds. Where servers help, every plan above this one needs those that it adds.
  */
 export function relieve(sizing: Sizing, plan: Plan): Plan {
-  for (;;) {
-    const { loads } = tryPlan(sizing, plan);
-    const next = plan.map((servers, at) => Math.max(servers, serversFor(sizing, loads[sizing.pools[at].station])));
-    if (next.every((servers, at) => servers === plan[at])) return plan;
+  for (let next = relievedOnce(sizing, plan); next; next = relievedOnce(sizing, plan)) {
     plan = next;
+    if (sizing.workLeft <= 0) break;
   }
+  return plan;
 }

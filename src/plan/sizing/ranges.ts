@@ -9,6 +9,7 @@ import { isOpen } from "../scope.js";
 import { sum } from "../totals.js";
 import { checkNotTooBusy, checkNotTooSlow } from "./impossible.js";
 import { isTooSlow, type Plan, relieve, type Sizing, serversFor, tryPlan, withServers } from "./problem.js";
+import { RESERVE } from "./work.js";
 
 export interface Ranges {
   /** No plan within the limits has fewer servers at any pool. */
@@ -61,7 +62,8 @@ function highestThroughput(sizing: Sizing): number {
 /** The fewest servers at each pool that are fast enough while all the other pools have plenty. */
 function fewestEach(sizing: Sizing, least: Plan, most: Plan): Plan {
   return least.map((servers, at) => {
-    const isTooFew = (count: number): boolean => sizing.workLeft > 0 && isTooSlow(sizing, most.with(at, count));
+    const isTooFew = (count: number): boolean =>
+      sizing.workLeft > RESERVE.narrowing && isTooSlow(sizing, most.with(at, count));
     return isTooFew(servers) ? lastWhole(servers, most[at], isTooFew) + 1 : servers;
   });
 }

@@ -8,6 +8,7 @@ import { sum } from "../totals.js";
 import { costOf, type Plan, type Sizing } from "./problem.js";
 import type { Ranges } from "./ranges.js";
 import { serviceFloor, waitingFloor } from "./waiting.js";
+import { RESERVE } from "./work.js";
 
 /** The budget is this share of the limit too large, so that rounding in the floors rules out no plan. */
 const LENIENCE = 1e-9;
@@ -59,7 +60,7 @@ function budgetOf(sizing: Sizing, { throughput }: Ranges): number {
   const { network, limits, pools } = sizing;
   const sized = new Set(pools.map(({ station }) => station));
   const floors = network.stations.map((station, index) => {
-    const queues = !sized.has(index) && !station.speedup && !isDelay(station) && sizing.workLeft > 0;
+    const queues = !sized.has(index) && !station.speedup && !isDelay(station) && sizing.workLeft > RESERVE.floors;
     const wait = queues ? waitingFloor(sizing, index, station.servers, throughput, limits.maxResponseTime) : 0;
     return serviceFloor(sizing, index) + wait;
   });
@@ -70,7 +71,7 @@ function waitsOf(sizing: Sizing, { least, most, throughput }: Ranges, at: number
   const stride = Math.ceil(Math.sqrt(least[at]) / FLOORS_PER_ROOT[isOpen(sizing.network) ? "open" : "closed"]);
   const waits: number[] = [];
   // Any wait over the whole budget rules a count out, so none need be known beyond twice that.
-  for (let servers = least[at], wait = 2; servers < most[at] && sizing.workLeft > 0; servers += stride) {
+  for (let servers = least[at], wait = 2; servers < most[at] && sizing.workLeft > RESERVE.floors; servers += stride) {
     wait = waitingFloor(sizing, sizing.pools[at].station, servers, throughput, wait * budget) / budget;
     if (wait < NEGLIGIBLE_WAIT) break;
     // The counts that the stride skipped wait at least as long.

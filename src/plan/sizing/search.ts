@@ -7,13 +7,12 @@ import { trim } from "./first-plan.js";
 import { costOf, isTooSlow, isWithin, type Plan, type Sizing, tryPlan, withServers } from "./problem.js";
 import type { Ranges } from "./ranges.js";
 import { choicesAt, noRelaxation, type Relaxation } from "./relaxation.js";
+import { WORK_PER_STEP } from "./work.js";
 
 /** The plans in reach grow as a high power of the regret, so this much more makes a pass several times longer. */
 const WIDENING = 1.3;
 /** After this many plans of a branch have failed, one or two more solves ask whether all of it would. */
 const PATIENCE = 3;
-/** In the units of the work limit. */
-const WORK_PER_STEP = 15;
 /** Costs this close are equal but for rounding. */
 const SAME_COST = 1e-12;
 /** Prices with more decimals than this are taken to share no unit. */

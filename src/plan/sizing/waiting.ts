@@ -5,12 +5,10 @@ import { stretchOf } from "../rates.js";
 import { isOpen } from "../scope.js";
 import { sum, totalsOf } from "../totals.js";
 import { stationAlone } from "../variants.js";
-import type { Sizing } from "./problem.js";
+import { type Sizing, tryNetwork } from "./problem.js";
 
 /** A closed floor is found to this share of the largest that it could be. */
 const RESOLUTION = 1e-5;
-/** In the units of the work limit. */
-const WORK_PER_FLOOR = 20_000;
 
 /** A job's least time at a station, waiting apart. In an open network a speedup station's time is exact. */
 export function serviceFloor({ kernels, network }: Sizing, index: number): number {
@@ -39,10 +37,9 @@ export function waitingFloor(
   const alone = stationAlone(sizing.network, index, servers);
   if (alone.classes.every(({ demands }) => demands[0] === 0)) return 0;
   const waitIn = (network: Network): number => {
-    const totals = totalsOf(sizing.kernels, network);
+    const totals = tryNetwork(sizing, network);
     return totals.responseTime - sum(totals.loads) / totals.throughput;
   };
-  sizing.workLeft -= WORK_PER_FLOOR;
   if (isOpen(alone)) return Math.min(Math.max(waitIn(alone), 0), ceiling);
 
   const [jobs] = alone.classes;
