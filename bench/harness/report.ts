@@ -1,0 +1,45 @@
+import { availableParallelism, cpus, type } from "node:os";
+import { markdownTable, writeTable } from "../tables.js";
+
+export const PERFORMANCE_PAGE = "docs/performance.md";
+
+export interface Table {
+  header: readonly string[];
+  rows: readonly (readonly string[])[];
+  /** The programs that were measured, besides Node. */
+  tools?: readonly string[];
+}
+
+/** Writes a table with the machine under it, as suites can be run one at a time and on different machines. */
+export function publish(page: string, name: string, { header, rows, tools = [] }: Table): void {
+  const processor = `${cpus()[0]?.model.trim() ?? "an unknown processor"} (${availableParallelism()} processors)`;
+  const setting = [processor, `${type()} ${process.arch}`, `Node ${process.versions.node}`, ...tools];
+  writeTable(page, name, `${markdownTable(header, rows)}\n\nMeasured on ${setting.join(", ")}.`);
+}
+
+export function skip(name: string, reason: string): void {
+  console.warn(`\nSkipping the table "${name}", which stays as it is: ${reason}.`);
+}
+
+export function showCount(count: number | bigint): string {
+  return count.toLocaleString("en-US");
+}
+
+export function showRounded(value: number, digits = 2): string {
+  return value.toLocaleString("en-US", { maximumSignificantDigits: digits });
+}
+
+export function showRatio(ratio: number): string {
+  return `${showRounded(ratio)}×`;
+}
+
+export function showTime(milliseconds: number): string {
+  if (milliseconds < 1e-3) return `${showRounded(milliseconds * 1e6, 3)} ns`;
+  if (milliseconds < 1) return `${showRounded(milliseconds * 1e3, 3)} µs`;
+  return milliseconds < 1e3 ? `${showRounded(milliseconds, 3)} ms` : `${showRounded(milliseconds / 1e3, 3)} s`;
+}
+
+/** Nanoseconds for each of `steps`. */
+export function showPace(milliseconds: number, steps: number): string {
+  return showRounded((milliseconds * 1e6) / steps);
+}

@@ -1,0 +1,12 @@
+// `npm run bench [-- SUITE…]`: measures speed, and writes the tables in docs/.
+import { runSuites } from "./harness/suites.js";
+
+await runSuites({
+  engines: () => import("./speed/engines.js"),
+  growth: () => import("./speed/growth.js"),
+  "first-call": () => import("./speed/first-call.js"),
+  methods: () => import("./speed/methods.js"),
+  native: () => import("./speed/native.js"),
+  octave: () => import("./speed/octave.js"),
+  peak: () => import("./speed/peak.js"),
+});

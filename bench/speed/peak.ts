@@ -1,0 +1,118 @@
+// How near the kernels come to the most multiply-adds that WebAssembly SIMD can do on this processor.
+import { readFileSync } from "node:fs";
+import { compileString } from "assemblyscript/asc";
+import { type Batch, Input, Output } from "../../dist/kernels/batch.js";
+import type { Kernels } from "../../dist/kernels/interface.js";
+import { jsKernels } from "../../dist/kernels/js/index.js";
+import { fastestKernels } from "../../dist/kernels/wasm/index.js";
+import { checkAgreement } from "../harness/figures.js";
+import { demandsBelow, unevenDemands } from "../harness/models.js";
+import { PERFORMANCE_PAGE, publish, showRounded } from "../harness/report.js";
+import { lapOf, race } from "../harness/timing.js";
+
+const SPIN_STEPS = 50_000;
+/** A series of this many doubles stays in the first-level cache. */
+const LENGTH = 2000;
+const STATIONS = 120;
+
+interface Job {
+  label: string;
+  /** What the formula needs. Padding, copying and anything else that a kernel does count against it. */
+  multiplyAdds: number;
+  run(kernels: Kernels): ArrayLike<number>;
+}
+
+async function compileSpin(): Promise<{ multiplyAdds: number; run(): number }> {
+  const read = (path: string): string => readFileSync(new URL(`../../${path}`, import.meta.url), "utf8");
+  const { outFile, ...options } = JSON.parse(read("asconfig.json")).options;
+  const sources = { "peak.ts": read("assembly/peak.ts"), "vector.ts": read("assembly/vector.ts") };
+  const { binary, stderr } = await compileString(sources, options);
+  if (!binary) throw new Error(`assembly/peak.ts does not compile: ${stderr}`);
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(new Uint8Array(binary)));
+  const spin = exports.spin as (steps: number, factor: number, addend: number) => number;
+  const perStep = (exports.MULTIPLY_ADDS_PER_STEP as WebAssembly.Global).value;
+  return { multiplyAdds: SPIN_STEPS * perStep, run: () => spin(SPIN_STEPS, 0.5, 1) };
+}
+
+function seriesJobs(): Job[] {
+  const demands = unevenDemands(STATIONS);
+  const series = demandsBelow(LENGTH, 1, 0.5);
+  const folded = new Float64Array(LENGTH);
+  const half = LENGTH / 2;
+  const weights = { values: series.slice(0, half), ratio: 0, slope: 0 };
+  const logSeries = { values: series, orders: new Float64Array(LENGTH) };
+  const logWeights = { ...weights, orders: new Float64Array(half), ratioOrder: 0 };
+  return [
+    {
+      label: "`foldSingles`: Buzen's recurrence",
+      multiplyAdds: STATIONS * LENGTH,
+      run(kernels) {
+        folded.set(series);
+        kernels.foldSingles(folded, demands);
+        return folded;
+      },
+    },
+    {
+      label: "`queueSums`: queue lengths",
+      multiplyAdds: STATIONS * LENGTH,
+      run: (kernels) => kernels.queueSums(series, demands),
+    },
+    {
+      label: "`foldFactor`: dense convolution",
+      multiplyAdds: half * half,
+      run: (kernels) => kernels.foldFactor(series, weights, half, half),
+    },
+    {
+      label: "`foldLogFactor`: the same in the log domain",
+      multiplyAdds: half * half,
+      run: (kernels) => kernels.foldLogFactor(logSeries, logWeights, half, half).values,
+    },
+  ];
+}
+
+function batchJob(count: number, stations: number, population: number): Job {
+  const input = new Float64Array((Input.stations + stations) * count);
+  const output = new Float64Array((Output.stations + stations) * count);
+  for (let model = 0; model < count; model++) {
+    input[Input.population * count + model] = population;
+    for (const [m, demand] of unevenDemands(stations, model).entries()) {
+      input[(Input.stations + m) * count + model] = demand;
+    }
+  }
+  const shape = { count, stations, pools: 0, servers: 0, longest: population + 1, deepest: 0 };
+  const batch: Batch = { ...shape, queues: true, input, output };
+  return {
+    label: "`solveBatch`: recurrence and queue lengths, a model in each lane",
+    multiplyAdds: 2 * count * stations * population,
+    run(kernels) {
+      kernels.solveBatch(batch);
+      return output;
+    },
+  };
+}
+
+function latticeJob(stations: number, populations: number[]): Job {
+  const lattice = { populations, thinkTimes: populations.map(() => 0) };
+  const demands = populations.map((_, r) => Array.from(unevenDemands(stations, r)));
+  const points = populations.reduce((product, population) => product * (population + 1), 1);
+  return {
+    label: "`latticeMeanValues`: several classes",
+    multiplyAdds: 2 * stations * populations.length * points,
+    run: (kernels) => kernels.latticeMeanValues(lattice, demands).found.flat(),
+  };
+}
+
+export async function run(): Promise<void> {
+  const spin = await compileSpin();
+  const kernels = fastestKernels();
+  const jobs = [...seriesJobs(), batchJob(16, 60, 1000), latticeJob(10, [60, 50, 40])];
+  for (const job of jobs) checkAgreement(job.label, Array.from(job.run(kernels)), job.run(jsKernels));
+
+  const rivals = [{ label: "the peak: multiply-adds on registers", ...spin }, ...jobs];
+  const times = race(rivals.map((rival) => lapOf(() => rival.run(kernels))));
+  const rates = rivals.map(({ multiplyAdds }, index) => multiplyAdds / (times[index] * 1e6));
+  publish(PERFORMANCE_PAGE, "peak", {
+    header: ["kernel", "multiply-adds per ns", "share of the peak"],
+    rows: rates.map((rate, index) => [rivals[index].label, showRounded(rate), `${Math.round((100 * rate) / rates[0])}%`]),
+  });
+}
