@@ -1,6 +1,6 @@
 // How near the kernels come to the most multiply-adds that WebAssembly SIMD can do on this processor.
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { compileString } from "assemblyscript/asc";
 import { type Batch, Input, Output } from "../../dist/kernels/batch.js";
 import type { Kernels } from "../../dist/kernels/interface.js";
 import { jsKernels } from "../../dist/kernels/js/index.js";
@@ -22,16 +22,21 @@ interface Job {
   run(kernels: Kernels): ArrayLike<number>;
 }
 
-async function compileSpin(): Promise<{ multiplyAdds: number; run(): number }> {
-  const read = (path: string): string => readFileSync(new URL(`../../${path}`, import.meta.url), "utf8");
-  const { outFile, ...options } = JSON.parse(read("asconfig.json")).options;
-  const sources = { "peak.ts": read("assembly/peak.ts"), "vector.ts": read("assembly/vector.ts") };
-  const { binary, stderr } = await compileString(sources, options);
-  if (!binary) throw new Error(`assembly/peak.ts does not compile: ${stderr}`);
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(new Uint8Array(binary)));
+function spinJob(): { label: string; multiplyAdds: number; run(): number } {
+  // From assembly/, where asconfig.json and its entries do not apply.
+  const cwd = new URL("../../assembly/", import.meta.url);
+  const compiler = "../node_modules/assemblyscript/bin/asc.js";
+  const binary = "../build/peak.wasm";
+  const flags = ["-O3", "--enable", "simd", "--runtime", "stub", "--outFile", binary];
+  execFileSync(process.execPath, [compiler, "peak.ts", ...flags], { cwd });
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(readFileSync(new URL(binary, cwd))));
   const spin = exports.spin as (steps: number, factor: number, addend: number) => number;
   const perStep = (exports.MULTIPLY_ADDS_PER_STEP as WebAssembly.Global).value;
-  return { multiplyAdds: SPIN_STEPS * perStep, run: () => spin(SPIN_STEPS, 0.5, 1) };
+  return {
+    label: "the peak: multiply-adds on registers",
+    multiplyAdds: SPIN_STEPS * perStep,
+    run: () => spin(SPIN_STEPS, 0.5, 1),
+  };
 }
 
 function seriesJobs(): Job[] {
@@ -102,17 +107,20 @@ function latticeJob(stations: number, populations: number[]): Job {
   };
 }
 
-export async function run(): Promise<void> {
-  const spin = await compileSpin();
+export function run(): void {
   const kernels = fastestKernels();
   const jobs = [...seriesJobs(), batchJob(16, 60, 1000), latticeJob(10, [60, 50, 40])];
   for (const job of jobs) checkAgreement(job.label, Array.from(job.run(kernels)), job.run(jsKernels));
 
-  const rivals = [{ label: "the peak: multiply-adds on registers", ...spin }, ...jobs];
+  const rivals = [spinJob(), ...jobs];
   const times = race(rivals.map((rival) => lapOf(() => rival.run(kernels))));
   const rates = rivals.map(({ multiplyAdds }, index) => multiplyAdds / (times[index] * 1e6));
   publish(PERFORMANCE_PAGE, "peak", {
     header: ["kernel", "multiply-adds per ns", "share of the peak"],
-    rows: rates.map((rate, index) => [rivals[index].label, showRounded(rate), `${Math.round((100 * rate) / rates[0])}%`]),
+    rows: rates.map((rate, index) => [
+      rivals[index].label,
+      showRounded(rate),
+      `${Math.round((100 * rate) / rates[0])}%`,
+    ]),
   });
 }

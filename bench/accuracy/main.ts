@@ -1,0 +1,7 @@
+// `npm run accuracy [-- SUITE…]`: measures errors, and writes the tables in docs/.
+import { runSuites } from "../harness/suites.js";
+
+await runSuites({
+  errors: () => import("./errors.js"),
+  approximation: () => import("./approximation.js"),
+});
