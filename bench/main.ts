@@ -9,4 +9,5 @@ await runSuites({
   native: () => import("./speed/native.js"),
   octave: () => import("./speed/octave.js"),
   peak: () => import("./speed/peak.js"),
+  browser: () => import("./browser.js"),
 });

@@ -54,7 +54,7 @@ export function speedupTables(population: number, count: number): ClosedModel {
 }
 
 export function isLoadDependent({ stations }: ClosedModel): boolean {
-  return stations.some((station) => steadyFrom(station) > 1);
+  return stations.some(({ servers = 1, speedup }) => servers > 1 || speedup);
 }
 
 /** The number of jobs from which on a station's rate no longer changes. */

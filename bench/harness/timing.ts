@@ -2,8 +2,8 @@ import { Bench } from "tinybench";
 
 /** How long a rival runs in each round. */
 export const LAP_MS = 40;
-/** Long enough for the optimizing compilers, JavaScript's and WebAssembly's, to have done their work. */
-const WARM_UP_MS = 150;
+/** Enough for the optimizing compilers to do their work. In processor time, which a busy machine cannot cut short. */
+const WARM_UP_MS = 300;
 /** Quick calls are repeated within a sample, so that reading the clock is a negligible part of it. */
 const SAMPLE_MS = 1;
 const ROUNDS = 7;
@@ -14,11 +14,17 @@ export type Lap = () => number;
 /** Results go here, so that no compiler can drop the work behind them. */
 const sink: unknown[] = [undefined];
 
+function processorMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
 /** Warms up a function of this process. Its laps report a mean, so that garbage collection is paid for. */
 export function lapOf(work: () => unknown): Lap {
   let calls = 0;
-  const start = performance.now();
-  for (; performance.now() - start < WARM_UP_MS; calls++) sink[0] = work();
+  for (const start = processorMs(); processorMs() - start < WARM_UP_MS; ) {
+    for (const end = performance.now() + SAMPLE_MS; performance.now() < end; calls++) sink[0] = work();
+  }
   const repeats = Math.ceil((calls * SAMPLE_MS) / WARM_UP_MS);
   const sample = (): void => {
     for (let call = 0; call < repeats; call++) sink[0] = work();
