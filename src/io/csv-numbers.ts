@@ -13,7 +13,7 @@ const GROUPED = /^([+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,]
 
 /** Whether a cell is a number under some decimal mark. */
 export function looksNumeric(cell: string): boolean {
-  const text = withPlainSign(cell);
+  const text = inAscii(cell);
   return PLAIN.test(text) || DECIMAL_COMMA.test(text) || GROUPED.test(text);
 }
 
@@ -42,7 +42,7 @@ export function sniffDecimalMark(cells: Iterable<string>, separator: string): De
 export function plainNumber(cell: string, mark: DecimalMark, line: number): string | undefined {
   const pointIsDecimal = mark === "." || mark === "usual";
   if (pointIsDecimal && PLAIN.test(cell)) return cell;
-  const text = withPlainSign(cell);
+  const text = inAscii(cell);
   if (TWO_READINGS.test(text)) {
     const [whole, decimal] = [text.replace(/[.,]/, ""), text.replace(",", ".")];
     if (mark === "." || mark === ",") return text.includes(mark) ? decimal : whole;
@@ -58,6 +58,7 @@ export function plainNumber(cell: string, mark: DecimalMark, line: number): stri
   return grouped ? grouped[1].replaceAll(grouped[2], "") + (grouped[4] ? `.${grouped[4]}` : "") : undefined;
 }
 
-function withPlainSign(cell: string): string {
-  return cell.startsWith("−") ? `-${cell.slice(1)}` : cell;
+/** Turns the typographic minus and full-width digits into their plain forms. */
+function inAscii(cell: string): string {
+  return cell.replace(/[−０-９．]/g, (char) => (char === "−" ? "-" : char.normalize("NFKC")));
 }

@@ -118,14 +118,15 @@ function fillQuoted(quoted: readonly { row: Row; text: string }[], separator: st
   try {
     records = parse(quoted.map(({ text }) => text).join("\n"), { ...options, trim: true });
   } catch {
-    // The rows are tried one by one below, to find the line.
+    // The rows are tried one by one below, to find the one at fault.
   }
   if (records.length === quoted.length) {
     for (const [index, { row }] of quoted.entries()) row.cells = records[index].map((cell) => cell.trim());
   } else if (quoted.length > 1) {
     for (const one of quoted) fillQuoted([one], separator);
   } else {
-    throw new ModelError(`Line ${quoted[0].row.line} has a stray quote. Inside a quoted cell, write a quote as "".`);
+    // Quotes that follow no rule stay in the text, where they harm only their own cells.
+    quoted[0].row.cells = quoted[0].text.split(separator).map((cell) => cell.trim());
   }
 }
 

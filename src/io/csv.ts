@@ -115,12 +115,7 @@ function sniffDialect(text: string, separators: readonly string[]): Dialect {
 /** The right separator gives many rows of one width, whose cells hold no other separator. */
 function readSample(text: string, separator: string): { separator: string; sample: Row[]; score: number } {
   const sample: Row[] = [];
-  try {
-    rowCutter(separator, (row) => sample.push(row)).write(text);
-  } catch (error) {
-    // Quotes make no sense under a wrong separator. Under the right one, the real pass reports them.
-    if (!(error instanceof ModelError)) throw error;
-  }
+  rowCutter(separator, (row) => sample.push(row)).write(text);
   const scores = new Map<number, number>();
   for (const { cells } of sample) {
     const clean = cells.filter((cell) => looksNumeric(cell) || !/[\t;|,]/.test(cell)).length;

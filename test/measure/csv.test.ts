@@ -52,6 +52,11 @@ describe("a CSV table", () => {
     expect(() => rowsOf('a,b\n1,"2\n3,4\n5,6\n')).toThrow(/Line 2 opens a quote/);
   });
 
+  test("keeps a row whose quotes follow no rule, and those around it", () => {
+    const rows = rowsOf('a,b\n1,"x,y"\n2,"big" disk\n3,"z,w"\n');
+    expect(rows.map(({ cells }) => cells[1])).toEqual(["b", "x,y", '"big" disk', "z,w"]);
+  });
+
   test("counts the lines inside quoted cells", () => {
     expect(rowsOf('a,b\r\n1,"x\r\n\r\n""y"", z"\r\n2,5" disk\r\n')).toEqual([
       { cells: ["a", "b"], line: 1 },

@@ -21,7 +21,7 @@ export function register(program: Command): void {
     .option("-o, --output <file>", "write the fitted model as YAML; - prints only the model")
     .option("--json", "print the result as JSON")
     .optionsGroup("What a file may leave unsaid:")
-    .addOption(new Option("--unit <unit>", "the unit of its times").choices(["ns", "us", "ms", "s", "min", "h"]))
+    .addOption(new Option("--unit <unit>", "the unit of its times").choices(["ns", "us", "ms", "s", "min", "h", "d"]))
     .addOption(new Option("--dates <order>", "how to read 01/02/2025").choices(["dmy", "mdy"]))
     .addOption(new Option("--stamp <edge>", "what JMeter stamped").choices(["start", "end"]))
     .option("--exclude <regex>", "leave out JMeter labels or k6 names that match")

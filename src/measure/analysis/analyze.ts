@@ -10,9 +10,11 @@ import { observeRequests } from "./requests.js";
 import { observeStations } from "./stations.js";
 import type { Analysis, AnalyzeOptions, QueueFigures } from "./types.js";
 
-export const ANALYZE_OPTIONS = [...LOG_OPTIONS, "servers", "from", "to", "reference", "users", "thinkTime"];
+const ANALYZE_OPTIONS = [...LOG_OPTIONS, "servers", "from", "to", "reference", "users", "thinkTime"];
 /** Past this gap between arrivals and completions, figures per completion are off by as much. */
 const LARGEST_FLOW_GAP = 0.05;
+/** A queue that grows steadily is hardly ever idle, and ends at twice its mean. By chance it may gain a few jobs. */
+const GROWTH = { idle: 0.1, overMean: 1.5, jobs: 20 };
 
 /**
  * Operational analysis of a log: events at stations, arrival and completion pairs, or JMeter or k6 CSV, told apart by
@@ -68,10 +70,14 @@ export function analyzeLog({ log, warnings: ofReading }: ReadLog, options: Analy
   };
 }
 
-function flowWarning(label: string, { arrivals, completions, flowGap }: QueueFigures): string[] {
+function flowWarning(label: string, { arrivals, completions, flowGap, queueLength, lengths }: QueueFigures): string[] {
+  const counts = `${label} has ${showCount(arrivals)} arrivals but ${showCount(completions)} completions.`;
+  const idle = lengths[0].jobs === 0 ? lengths[0].share : 0;
+  if (arrivals - completions > Math.max(GROWTH.jobs, GROWTH.overMean * queueLength) && idle < GROWTH.idle) {
+    return [
+      `${counts} Its queue grows through the period: it is overloaded or, if departures were lost, its queue length and response time are far too high.`,
+    ];
+  }
   if (Math.abs(flowGap) <= LARGEST_FLOW_GAP) return [];
-  return [
-    `${label} has ${showCount(arrivals)} arrivals but ${showCount(completions)} completions. ` +
-      "The period is short or not steady, or events were lost, so its times per job are rough.",
-  ];
+  return [`${counts} The period is short or not steady, or events were lost, so its times per job are rough.`];
 }

@@ -36,11 +36,13 @@ export function checkLaw(measured: Measured, users: number | undefined, thinkTim
         `${people(users)} can have. Users send several at once, or rows are counted twice, or there were more users.`,
     );
   }
+  // A log whose users come and go gives their mean.
+  const crowd = Number.isInteger(users) ? people(users) : `an average of ${people(users)}`;
   const spent = time(Math.max(pause, 0));
   if (thinkTime === undefined) {
-    return result(true, `For ${people(users)}, these figures mean a pause of ${spent} between requests.`);
+    return result(true, `For ${crowd}, these figures mean a pause of ${spent} between requests.`);
   }
-  const claim = `${people(users)} thinking for ${time(thinkTime)}`;
+  const claim = `${crowd} thinking for ${time(thinkTime)}`;
   if (Math.abs(active / users - 1) <= TOLERANCE) return result(true, `The figures agree with ${claim}.`);
   const cause =
     active < users

@@ -1,6 +1,7 @@
 import { ModelError } from "../../model/error.js";
 import { AMOUNT, checkOptions, isRecord, POSITIVE } from "../../model/rules.js";
 import { analyzeLog } from "../analysis/analyze.js";
+import { checkLaw } from "../analysis/law.js";
 import type { Analysis } from "../analysis/types.js";
 import { readLog } from "../logs/read.js";
 import type { Measurement, Summary } from "../logs/types.js";
@@ -9,7 +10,7 @@ import { finishFit } from "./draft.js";
 import { fitLoads } from "./from-loads.js";
 import { fitStations } from "./from-stations.js";
 import { fitUtilizations } from "./from-utilizations.js";
-import { checkRuns } from "./runs.js";
+import { checkRuns, lawWarnings } from "./runs.js";
 import type { Fit, FitOptions } from "./types.js";
 
 /**
@@ -54,25 +55,34 @@ function fitAnalysis(analysis: Analysis, options: FitOptions): Fit {
   if (options.throughput !== undefined) throw new ModelError("A log has its own throughput. Remove the option.");
   if (!(analysis.responseTime > 0))
     throw new ModelError("The jobs in the log take no time, so there is nothing to fit.");
-  if (analysis.stations.length) return finishFit(fitStations(analysis, options));
-  const { law, loads } = analysis;
-  const claims = { ...options, thinkTime: options.thinkTime ?? law?.thinkTime ?? undefined };
-  const levels =
-    new Set(loads.map(({ users }) => users)).size > 1
-      ? loads
-      : [{ ...analysis, users: options.users ?? law?.users ?? undefined }];
-  if (levels[0].users === undefined && claims.thinkTime === undefined) {
+  const users = options.users ?? analysis.law?.users ?? undefined;
+  const claimed = options.thinkTime ?? analysis.law?.thinkTime ?? undefined;
+  // The model is of what happened, whatever the test meant to do.
+  const isRefuted = users !== undefined && claimed !== undefined && !checkLaw(analysis, users, claimed).agrees;
+  const claims = { ...options, users, thinkTime: isRefuted ? undefined : claimed };
+  const fit = analysis.stations.length ? finishFit(fitStations(analysis, claims)) : fitLoadTest(analysis, claims);
+  if (isRefuted)
+    fit.warnings.unshift(
+      "The model takes the think time that the figures imply, as they disagree with the claimed one.",
+    );
+  return fit;
+}
+
+function fitLoadTest({ loads, throughput, responseTime }: Analysis, claims: FitOptions): Fit {
+  if (new Set(loads.map(({ users }) => users)).size > 1) {
+    return fitMeasurements(
+      loads.map((load) => ({ users: load.users, throughput: load.throughput, responseTime: load.responseTime })),
+      claims,
+    );
+  }
+  if (claims.users === undefined && claims.thinkTime === undefined) {
     throw new ModelError("The load test does not say how many users it had. Set users, or the think time.");
   }
-  return fitMeasurements(
-    levels.map(({ users, throughput, responseTime }) => ({ users, throughput, responseTime })),
-    claims,
-  );
+  return fitMeasurements([{ throughput, responseTime }], claims);
 }
 
 function fitMeasurements(measurements: readonly unknown[], options: FitOptions): Fit {
   const runs = checkRuns(measurements, options);
-  return finishFit(
-    runs.some(({ utilization }) => utilization) ? fitUtilizations(runs, options) : fitLoads(runs, options),
-  );
+  const draft = runs.some(({ utilization }) => utilization) ? fitUtilizations(runs, options) : fitLoads(runs, options);
+  return finishFit({ ...draft, warnings: [...lawWarnings(runs), ...draft.warnings] });
 }

@@ -15,7 +15,7 @@ import {
   serversField,
   tidy,
 } from "./draft.js";
-import { withThinkTime } from "./runs.js";
+
 import { MOST_STEPS, minimize } from "./simplex.js";
 import type { FitOptions } from "./types.js";
 
@@ -46,13 +46,13 @@ interface Point extends Run {
   readonly thinkTime: number;
 }
 
-export function fitLoads(measured: readonly Run[], options: FitOptions): Draft {
-  if (measured[0].users === undefined) {
+export function fitLoads(runs: readonly Run[], options: FitOptions): Draft {
+  if (runs[0].users === undefined) {
     throw new ModelError("A throughput alone gives no model. Add the number of users, or the stations' utilizations.");
   }
   const [servers] = serversOf(options.servers, [BOTTLENECK]);
   if (servers === Infinity) throw new ModelError("A load test's bottleneck needs a whole number of servers.");
-  const { runs, warnings } = withThinkTime(measured);
+  const warnings: string[] = [];
   const points = runs.toSorted(byLoad).map((run) => ({ ...run, users: run.users ?? 0, thinkTime: run.thinkTime ?? 0 }));
   const work = points.reduce((sum, { users }) => sum + SOLVE_WORK.perUser * users + SOLVE_WORK.fixed, 0);
   checkCost({ work: work * MOST_STEPS * 8, bytes: 0 }, "This fit", "Keep fewer of the runs.");

@@ -19,7 +19,7 @@ const LEAST_COMPLETIONS = 100;
 const OVERLAP = 0.1;
 
 export function fitStations(analysis: Analysis, options: FitOptions): Draft {
-  const { throughput, responseTime, completions, period, law } = analysis;
+  const { throughput, responseTime, completions, period } = analysis;
   const names = analysis.stations.map(({ name }) => name);
   const servers = serversOf(options.servers, names).map((count, at) => count ?? countOf(analysis.stations[at]));
   const busyTimes = analysis.stations.map((station, at) => busyTimeOf(station, servers[at] ?? 1, period));
@@ -52,22 +52,21 @@ export function fitStations(analysis: Analysis, options: FitOptions): Draft {
     );
   }
 
-  const claimed = {
-    users: options.users ?? law?.users ?? undefined,
-    thinkTime: options.thinkTime ?? law?.thinkTime ?? undefined,
-  };
-  const isOpen = claimed.users === undefined && claimed.thinkTime === undefined;
+  const isOpen = options.users === undefined && options.thinkTime === undefined;
   if (isOpen)
     undetermined.push("How many users drove the load: the model is open. For a closed one, set users or a think time.");
-  const users = Math.max(1, Math.round(claimed.users ?? throughput * (responseTime + (claimed.thinkTime ?? 0))));
-  const thinkTime = claimed.thinkTime ?? Math.max(0, users / throughput - responseTime);
+  const users = Math.max(1, Math.round(options.users ?? throughput * (responseTime + (options.thinkTime ?? 0))));
+  const thinkTime = options.thinkTime ?? Math.max(0, users / throughput - responseTime);
   const shares = busyTimes.map((busy, at) => busy / period / (servers[at] === Infinity ? 1 : (servers[at] ?? 1)));
   const run = {
     ...(!isOpen && { users, thinkTime }),
     throughput,
     responseTime,
     utilization: Object.fromEntries(names.map((name, at) => [name, shares[at]])),
-    responseTimes: Object.fromEntries(analysis.stations.map((station) => [station.name, station.responseTime])),
+    responseTimes:
+      stations.length > 1
+        ? Object.fromEntries(analysis.stations.map((station) => [station.name, station.responseTime]))
+        : undefined,
   };
   return { stations, runs: [run], undetermined, warnings };
 }

@@ -16,7 +16,7 @@ import {
   tidy,
   workloadOf,
 } from "./draft.js";
-import { withThinkTime } from "./runs.js";
+
 import type { FitOptions } from "./types.js";
 
 /** Halvings that bring a bracket below the digits that a model keeps. */
@@ -36,8 +36,7 @@ export function fitUtilizations(measured: readonly Run[], options: FitOptions): 
     ...assumedServers(names.filter((_, at) => servers[at] === undefined)),
     "Visits and service times apart: only their product, the demand, follows from a utilization.",
   ];
-  const known = withThinkTime(measured);
-  let { runs } = known;
+  let runs = [...measured];
 
   // Queues hide the least at the lightest load.
   const lightest = runs.filter(({ responseTime }) => responseTime !== undefined).toSorted(byLoad)[0];
@@ -69,7 +68,7 @@ export function fitUtilizations(measured: readonly Run[], options: FitOptions): 
     runs = runs.map((run) => ({ ...run, thinkTime }));
     undetermined.push("The think time: it is chosen so that the model gives the measured throughput.");
   }
-  return { stations, runs, undetermined, warnings: known.warnings };
+  return { stations, runs, undetermined, warnings: [] };
 }
 
 /** Utilization per unit of throughput, by least squares through the origin. */

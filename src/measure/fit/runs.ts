@@ -30,7 +30,7 @@ export function checkRuns(measurements: readonly unknown[], options: FitOptions)
   if (open >= 0 && runs.some(({ users }) => users !== undefined)) {
     throw new ModelError(`Measurement ${open + 1} has no users, but others have. Give them for all or for none.`);
   }
-  return runs;
+  return withThinkTime(runs);
 }
 
 function checkRun(given: unknown, owner: string, options: FitOptions): Run {
@@ -82,20 +82,21 @@ function checkWithin(rule: Rule, value: unknown, subject: string): number | unde
   throw new ModelError(`${subject} must be ${rule.wants}, got ${show(value)}.`);
 }
 
-/** Gives closed runs that lack a think time the middle one of those that the runs imply, and checks the law on each. */
-export function withThinkTime(measured: readonly Run[]): { runs: Run[]; warnings: string[] } {
-  const implied = measured
-    .flatMap(
-      ({ users, throughput, responseTime, thinkTime }) =>
-        thinkTime ?? (users && throughput && responseTime ? Math.max(0, users / throughput - responseTime) : []),
-    )
-    .sort((a, b) => a - b);
-  const runs = measured.map((run) => ({ ...run, thinkTime: run.thinkTime ?? implied.at(implied.length >> 1) }));
+/** Gives runs that lack a think time the middle one of those that the runs have or imply. */
+function withThinkTime(runs: readonly Run[]): Run[] {
+  const impliedBy = ({ users, throughput, responseTime }: Run): number | never[] =>
+    users && throughput && responseTime ? Math.max(0, users / throughput - responseTime) : [];
+  const known = runs.flatMap((run) => run.thinkTime ?? impliedBy(run)).sort((a, b) => a - b);
+  return runs.map((run) => ({ ...run, thinkTime: run.thinkTime ?? known.at(known.length >> 1) }));
+}
+
+/** One warning for all the runs that break the response-time law. */
+export function lawWarnings(runs: readonly Run[]): string[] {
   const verdicts = runs.flatMap(({ users, throughput, responseTime, thinkTime }) => {
     const law =
       users && throughput && responseTime && checkLaw({ throughput, responseTime, inSeconds: false }, users, thinkTime);
     return law && !law.agrees ? [law.verdict] : [];
   });
   const more = verdicts.length > 1 ? ` The same goes for ${verdicts.length - 1} more of the runs.` : "";
-  return { runs, warnings: verdicts.slice(-1).map((verdict) => verdict + more) };
+  return verdicts.slice(-1).map((verdict) => verdict + more);
 }

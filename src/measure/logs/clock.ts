@@ -2,7 +2,7 @@ import { numberAt, type Row } from "../../io/csv.js";
 import { looksNumeric, plainNumber } from "../../io/csv-numbers.js";
 import { ModelError } from "../../model/error.js";
 import { show } from "../../model/wording.js";
-import { dateReader, looksLikeDate } from "./dates.js";
+import { COMPACT_DATE, dateReader, looksLikeDate } from "./dates.js";
 import type { Column } from "./header.js";
 import type { Source } from "./types.js";
 
@@ -17,6 +17,15 @@ export function looksLikeTime(cell: string): boolean {
   return looksNumeric(cell) || looksLikeDate(cell);
 }
 
+/** The seconds in a tick of a column of times since 1970, as their size shows; `usual` for times that are not such. */
+export function epochUnit({ index }: Column, { sample }: Source, usual: number): number {
+  // Read with a point as the mark, only to see the size: a stamp has too many digits for two readings.
+  const first = sample
+    .map(({ cells }) => Number(plainNumber(cells[index] ?? "", ".", 0)))
+    .find((stamp) => stamp >= LARGE);
+  return [1, 1e-3, 1e-6, 1e-9].find((unit) => first !== undefined && first * unit < LATEST_EPOCH) ?? usual;
+}
+
 /** Reads one file's times as ticks since an origin: milliseconds for dates, and otherwise the file's own unit. */
 export class Clock {
   /** Undefined where the file has no unit. Final after the first reading. */
@@ -27,20 +36,21 @@ export class Clock {
   wholeSeconds = true;
   #kind: "date" | "number" | undefined;
   readonly #source: Source;
-  readonly #isEpoch: boolean;
+
   readonly #readDate: ReturnType<typeof dateReader>;
 
-  /** `unit` is the seconds in a bare number, or "epoch" for times since 1970, whose size tells their unit. */
-  constructor(source: Source, unit: number | "epoch" | undefined) {
+  /** `unit` is the seconds in a bare number, where that is known. */
+  constructor(source: Source, unit: number | undefined) {
     this.#source = source;
-    this.#isEpoch = unit === "epoch";
+
     this.#readDate = dateReader(source);
-    if (typeof unit === "number") this.ticksPerSecond = Number((1 / unit).toPrecision(15));
+    if (unit !== undefined) this.ticksPerSecond = Number((1 / unit).toPrecision(15));
   }
 
   read(row: Row, column: Column): number {
-    const cell = row.cells[column.index];
-    const digits = this.#kind === "date" ? undefined : plainNumber(cell, this.#source.decimalMark, row.line);
+    const cell = withoutUnit(row.cells[column.index], column);
+    const isDate = this.#kind ? this.#kind === "date" : COMPACT_DATE.test(cell);
+    const digits = isDate ? undefined : plainNumber(cell, this.#source.decimalMark, row.line);
     const ticks = digits === undefined ? this.#date(cell, row.line) : this.#number(digits, row.line);
     if (ticks !== undefined && Math.abs(ticks) < LATEST_TIME) {
       this.wholeSeconds &&= (ticks + this.origin) % (this.ticksPerSecond ?? 1) === 0;
@@ -87,10 +97,12 @@ export class Clock {
   #start(first: number): void {
     this.#kind = "number";
     if (first >= LARGE) this.origin = Math.floor(first);
-    if (!this.#isEpoch) return;
-    this.ticksPerSecond = 1;
-    while (first / this.ticksPerSecond > LATEST_EPOCH) this.ticksPerSecond *= 1000;
   }
+}
+
+/** A cell may repeat the unit of its column. */
+function withoutUnit(cell: string, { unit }: Column): string {
+  return unit && cell.endsWith(unit) ? cell.slice(0, -unit.length).trimEnd() : cell;
 }
 
 function roundedBySpreadsheet(digits: string, line: number): ModelError {

@@ -7,15 +7,19 @@ import type { Source } from "./types.js";
 export type Stamp = [seconds: number, milliseconds: number];
 
 const DAY = 86_400;
+/** Any day after 1970 would do. */
+const SOME_DAY = 20_000;
 const TIME = /(?:^|[\sT_,-]|(?<=\d{4}):)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?(?![\d.,:])(?:\s*([ap])\.?m\.?)?/i;
 const ZONE = /^\s*(?:UTC|GMT)?([+-])(\d\d):?(\d\d)?/;
 const NUMERIC_DATE = /^(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?$/;
 const MONTH = /(jan)|(feb)|(mar|mär)|(apr)|(may|mai)|(jun)|(jul)|(aug)|(sep)|(oct|okt)|(nov)|(dec|dez)/i;
+/** As in 20250314093000 or 20250314-093000.250. As a count since 1970, it would be centuries away. */
+export const COMPACT_DATE = /^(20\d\d)([01]\d)([0-3]\d)[ T_-]?([0-2]\d)([0-5]\d)([0-5]\d)(?=$|\d{3}$|[.Z+-])\.?/;
 /** A longer cell is a message. */
 const LONGEST_STAMP = 64;
 
 export function looksLikeDate(cell: string): boolean {
-  return cell.length <= LONGEST_STAMP && (TIME.test(cell) || NUMERIC_DATE.test(cell));
+  return cell.length <= LONGEST_STAMP && (TIME.test(cell) || COMPACT_DATE.test(cell) || NUMERIC_DATE.test(cell));
 }
 
 /** Returns the reader of one file's stamps, which gives undefined for a cell that is none. No zone means UTC. */
@@ -23,8 +27,9 @@ export function dateReader(source: Source): (cell: string, line: number) => Stam
   const dayOf = dayReader(source);
   let midnights = 0;
   let lastHour = 12;
-  return (cell, line) => {
-    if (cell.length > LONGEST_STAMP) return undefined;
+  return (text, line) => {
+    if (text.length > LONGEST_STAMP) return undefined;
+    const cell = text.replace(COMPACT_DATE, "$1-$2-$3 $4:$5:$6.").replace(/(?<=:\d\d)\.(?!\d)/, "");
     const time = TIME.exec(cell);
     if (!time) {
       const day = dayOf(cell, line);
@@ -56,6 +61,7 @@ export function dateReader(source: Source): (cell: string, line: number) => Stam
 function dayReader(source: Source): (date: string, line: number) => number | undefined {
   let order = source.options.dates ?? orderShownBy(source);
   let last = { date: "", day: undefined as number | undefined };
+  let excused = false;
   /** The first date, and how it was read while the order was open. */
   let first: Record<"dmy" | "mdy", number> | undefined;
 
@@ -80,7 +86,13 @@ function dayReader(source: Source): (date: string, line: number) => number | und
   }
 
   return (date, line) => {
-    if (date !== last.date) last = { date, day: read(date, line) };
+    if (date === last.date) return last.day;
+    const day = read(date, line);
+    // A wrong pattern, such as yyyy-mm-dd with minutes for the month, does no harm while the date stays the same.
+    const isExcused = day === undefined && !last.date && NUMERIC_DATE.test(date);
+    if (isExcused) source.faults.add(line, `${show(date)} is no date, so only the times of day are read.`);
+    last = { date, day: isExcused ? SOME_DAY : excused ? undefined : day };
+    excused ||= isExcused;
     return last.day;
   };
 }

@@ -4,6 +4,7 @@ import { ModelError } from "../../model/error.js";
 import { show, showNames } from "../../model/wording.js";
 import { looksLikeTime } from "./clock.js";
 import { eventFormat } from "./events.js";
+import { withUnits } from "./header.js";
 import { jmeterFormat } from "./jmeter.js";
 import { k6Format } from "./k6.js";
 import { pairFormat } from "./pairs.js";
@@ -61,7 +62,7 @@ export function rowReader(source: Source): RowReader {
     }
   }
 
-  /** With no header, rows may differ in their optional cells. */
+  /** In an event log with no header, only some rows have a job or a length. */
   const isWhole = ({ cells }: Row): boolean => !header && narrowest <= 5 && cells.length > Math.max(...parser.needs, 2);
 
   return {
@@ -82,15 +83,16 @@ export function rowReader(source: Source): RowReader {
 
 function detect(source: Source): Layout {
   const rows = source.sample.slice(0, SEARCHED_ROWS);
-  if (!rows.length) throw new ModelError("The file is empty, or its first line is too long for a log.");
+  if (!rows.length) throw new ModelError("The file has no rows. Give a log as CSV text.");
   const foreign = FOREIGN_FILES.find(([start]) => start.test(rows[0].cells.join(",")));
   if (foreign) throw new ModelError(`The file is ${foreign[1]}.`);
 
-  for (const header of rows) {
-    if (header.cells.some(looksLikeTime)) continue;
+  for (const [index, names] of rows.entries()) {
+    if (names.cells.some(looksLikeTime)) continue;
+    const header = withUnits(names, rows[index + 1]);
     for (const format of FORMATS) {
-      const parser = format.fromHeader(header, source);
-      if (parser) return { parser, header, from: header.line + 1 };
+      const parser = format.fromHeader(header ?? names, source);
+      if (parser) return { parser, header: names, from: rows[header ? index + 1 : index].line + 1 };
     }
   }
   const first = rows.findIndex(({ cells }, index) => isData(cells, rows[index + 1]?.cells));
@@ -98,8 +100,7 @@ function detect(source: Source): Layout {
   for (const format of first < 0 ? [] : FORMATS) {
     const parser = format.fromFirstRow?.(rows[first], source);
     if (!parser) continue;
-    const names = above?.cells.filter(Boolean) ?? [];
-    if (names.length > 1 && above.cells.length === rows[first].cells.length) checkUnknownHeader(above, source);
+    if (above) checkRowAbove(above, rows[first], source);
     return { parser, from: rows[first].line };
   }
   const { line, cells } = above ?? rows[0];
@@ -117,7 +118,14 @@ function isData(cells: readonly string[], next: readonly string[] | undefined): 
   return looksLikeTime(second) && next?.filter(Boolean).slice(0, 2).map(looksLikeTime).join() === "false,true";
 }
 
-function checkUnknownHeader({ cells, line }: Row, { faults }: Source): void {
+/** A row as wide as the data is no title: it is a header in other words, or data with a fault. */
+function checkRowAbove({ cells, line }: Row, data: Row, { faults }: Source): void {
+  if (cells.length !== data.cells.length) return;
+  if (cells.some((cell, index) => looksLikeTime(cell) && looksLikeTime(data.cells[index]))) {
+    faults.add(line, "a time is missing or unreadable, so the row is left out.");
+    return;
+  }
+  if (cells.filter(Boolean).length < 2) return;
   const gaps = cells.find((cell) => /inter.?arriv|service.?time/i.test(cell));
   if (gaps) {
     throw new ModelError(

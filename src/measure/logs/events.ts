@@ -4,6 +4,7 @@ import { ModelError } from "../../model/error.js";
 import { checkNumber, type Rule } from "../../model/rules.js";
 import { show, showCount } from "../../model/wording.js";
 import { Clock, looksLikeTime } from "./clock.js";
+import type { Faults } from "./faults.js";
 import { type Column, cellAt, columnAt, findColumn, secondsOf } from "./header.js";
 import { rebase, Series, timeSeries } from "./series.js";
 import {
@@ -62,7 +63,7 @@ export const eventFormat: Format = {
 
 function eventParser({ time, event, station, job, length }: Columns, source: Source): Parser {
   const clock = new Clock(source, secondsOf(time, source.options.unit));
-  const store = eventStore("events");
+  const store = eventStore("events", source.faults);
   const kinds = new Map<string, EventKind | undefined>();
 
   function lengthIn(row: Row): number {
@@ -92,22 +93,32 @@ function kindOf(word: string): EventKind | undefined {
   return KINDS.find(([spelling]) => spelling.test(word))?.[1];
 }
 
-/** Holds events in 19 bytes each. */
-export function eventStore(format: EventLog["format"]) {
-  const indices = new Map<string, number>();
+/** Holds events in 19 bytes each. Names that differ only in letter case or Unicode form are one station. */
+export function eventStore(format: EventLog["format"], faults: Faults) {
+  const names: string[] = [];
+  const [bySpelling, byKey] = [new Map<string, number>(), new Map<string, number>()];
   const [times, details] = [timeSeries(), timeSeries()];
   const stations = new Series<Uint16Array>(Uint16Array);
   const kinds = new Series<Uint8Array>(Uint8Array);
+
+  function learn(name: string): number {
+    if (bySpelling.size === MAX_LOGGED_STATIONS) {
+      throw new ModelError(
+        `The log names over ${showCount(MAX_LOGGED_STATIONS)} stations. Does its station column hold ids?`,
+      );
+    }
+    const key = name.normalize("NFKC").toLowerCase();
+    const known = byKey.get(key);
+    if (known !== undefined) faults.note(`The stations ${show(names[known])} and ${show(name)} are taken as one.`);
+    const index = known ?? names.push(name) - 1;
+    byKey.set(key, index);
+    bySpelling.set(name, index);
+    return index;
+  }
+
   return {
     add(ticks: number, name: string, kind: EventKind, detail: number): void {
-      let index = indices.get(name);
-      if (index === undefined) {
-        index = indices.size;
-        indices.set(name, index);
-        if (index === MAX_LOGGED_STATIONS) {
-          throw new ModelError(`The log names over ${showCount(index)} stations. Does its station column hold ids?`);
-        }
-      }
+      const index = bySpelling.get(name) ?? learn(name);
       times.push(ticks);
       stations.push(index);
       kinds.push(kind);
@@ -118,7 +129,7 @@ export function eventStore(format: EventLog["format"]) {
       return {
         format,
         inSeconds: ticksPerSecond !== undefined,
-        names: [...indices.keys()],
+        names,
         times: times.values(),
         stations: stations.values(),
         kinds: kinds.values(),

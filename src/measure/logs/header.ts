@@ -15,12 +15,14 @@ export interface Column {
 const BRACKETED_UNIT = /\s*[([]\s*(?:in\s+)?([^()[\]]*?)\s*[)\]]$/;
 const TIME_UNIT = "[nuµμm]?s|(?:nano|micro|milli|[num])?sec(?:ond)?s?|millis|min(?:ute)?s?|hours?";
 const TRAILING_UNIT = new RegExp(`(?:[\\s_./-]+(?:in[\\s_])?(${TIME_UNIT})|\\s*(%))$`, "i");
+const LONE_UNIT = new RegExp(`^(%|h|([a-z1]*/)?(${TIME_UNIT}))$`, "i");
 const CAMEL_UNIT = /(?<=[a-z])(Ns|Us|Ms|Millis|Sec|Secs|Seconds)$/;
 /** A longer cell is a title or a message. */
 const LONGEST_NAME = 200;
 
-export function splitUnit(title: string): { name: string; unit: string } {
-  if (title.length > LONGEST_NAME) return { name: "", unit: "" };
+export function splitUnit(cell: string): { name: string; unit: string } {
+  if (cell.length > LONGEST_NAME) return { name: "", unit: "" };
+  const title = cell.normalize("NFKC");
   const match = BRACKETED_UNIT.exec(title) ?? TRAILING_UNIT.exec(title) ?? CAMEL_UNIT.exec(title);
   if (!match) return { name: title, unit: "" };
   return { name: title.slice(0, match.index), unit: (match[1] ?? match[2]).toLowerCase() };
@@ -33,6 +35,16 @@ export function findColumn(header: Row, pattern: RegExp): Column | undefined {
     if (pattern.test(name.toLowerCase().replace(/[^\p{L}\d]/gu, ""))) return { index, title, unit };
   }
   return undefined;
+}
+
+/** The header with the units of the row below it, or undefined where that row holds anything else. */
+export function withUnits(header: Row, below: Row | undefined): Row | undefined {
+  const units = below?.cells.map((cell) => cell.replace(/^[([](.*)[)\]]$|^-$/, "$1")) ?? [];
+  if (!units.some(Boolean) || !units.every((unit) => !unit || LONE_UNIT.test(unit))) return undefined;
+  return {
+    ...header,
+    cells: header.cells.map((title, index) => (units[index] ? `${splitUnit(title).name} (${units[index]})` : title)),
+  };
 }
 
 /** A column of a file with no header. */
@@ -51,6 +63,8 @@ export function secondsOf({ title, unit }: Column, fallback?: string): number | 
   try {
     return parseTime(`1 ${unit}`);
   } catch {
-    throw new ModelError(`The column ${show(title)} has the unknown unit ${show(unit)}. Use ns, us, ms, s, min or h.`);
+    throw new ModelError(
+      `The column ${show(title)} has the unknown unit ${show(unit)}. Use ns, us, ms, s, min, h or d.`,
+    );
   }
 }

@@ -51,7 +51,7 @@ function pairParser({ arrival, end, isDuration, station, job }: Columns, source:
     throw new ModelError(`The columns ${show(arrival.title)} and ${show(end.title)} must have the same unit.`);
   }
   const clock = new Clock(source, unit);
-  const visits = eventStore("pairs");
+  const visits = eventStore("pairs", source.faults);
   const [starts, ends] = [timeSeries(), timeSeries()];
   const reversed = { count: 0, firstLine: 0 };
   let rows = 0;

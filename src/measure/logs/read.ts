@@ -54,12 +54,16 @@ function logReader(options: LogOptions): { write(piece: unknown): void; end(): R
       bytes.end();
       csv.end();
       const log = rows.finish();
+      // Only the names of stations are shown, so the guess matters nowhere else.
+      if (!("starts" in log) && !bytes.isUnicode()) {
+        faults.note("The file is not in UTF-8, so it is read as Windows-1252. If names look wrong, save it as UTF-8.");
+      }
       return { log, warnings: faults.warnings() };
     },
   };
 }
 
-function byteReader(onText: (text: string) => void): { write(bytes: Uint8Array): void; end(): void } {
+function byteReader(onText: (text: string) => void) {
   const block = new Uint8Array(BLOCK);
   let filled = 0;
   let decoder: TextDecoder | undefined;
@@ -75,7 +79,8 @@ function byteReader(onText: (text: string) => void): { write(bytes: Uint8Array):
     filled = 0;
   }
   return {
-    write(bytes) {
+    isUnicode: () => decoder?.encoding.startsWith("utf") ?? true,
+    write(bytes: Uint8Array): void {
       for (let at = 0; at < bytes.length; ) {
         const part = bytes.subarray(at, at + BLOCK - filled);
         block.set(part, filled);
@@ -89,7 +94,7 @@ function byteReader(onText: (text: string) => void): { write(bytes: Uint8Array):
 }
 
 function checkLogOptions({ unit, dates, stamp, exclude }: LogOptions): void {
-  checkChoice(unit, ["ns", "us", "ms", "s", "min", "h"], "The unit");
+  checkChoice(unit, ["ns", "us", "ms", "s", "min", "h", "d"], "The unit");
   checkChoice(dates, ["dmy", "mdy"], "The order of dates");
   checkChoice(stamp, ["start", "end"], "The stamp");
   if (exclude !== undefined && !(exclude instanceof RegExp)) {

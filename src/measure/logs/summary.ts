@@ -4,7 +4,7 @@ import { plainNumber } from "../../io/csv-numbers.js";
 import { type Dimension, parseQuantity } from "../../io/units.js";
 import { ModelError } from "../../model/error.js";
 import { AMOUNT, checkNumber, SERVERS } from "../../model/rules.js";
-import { show, showCount } from "../../model/wording.js";
+import { show, showCount, showNames } from "../../model/wording.js";
 import { STATION_COLUMN } from "./events.js";
 import { type Column, cellAt, findColumn, splitUnit } from "./header.js";
 import type { Format, Measurement, Parser, Source } from "./types.js";
@@ -42,7 +42,12 @@ export const summaryFormat: Format = {
     });
     const has = (wanted: string): boolean => figures.some(({ field }) => field === wanted);
     const isRuns = has("users") ? has("throughput") || has("responseTime") : has("throughput") && stations.length > 0;
-    return isRuns ? summaryParser(figures, stations, false, source) : undefined;
+    if (!isRuns) return undefined;
+    const used = new Set([...figures, ...stations].map(({ column }) => column.index));
+    const unused = header.cells.filter((title, index) => title && !used.has(index));
+    if (unused.length)
+      source.faults.add(header.line, `these columns are not known, and not used: ${showNames(unused)}.`);
+    return summaryParser(figures, stations, false, source);
   },
 };
 

@@ -6,7 +6,7 @@ import type { Faults } from "./faults.js";
 export type LogInput = string | Uint8Array | Iterable<string | Uint8Array>;
 export type LogStream = AsyncIterable<string | Uint8Array>;
 
-export type TimeUnit = "ns" | "us" | "ms" | "s" | "min" | "h";
+export type TimeUnit = "ns" | "us" | "ms" | "s" | "min" | "h" | "d";
 
 /** What a file may leave unsaid. */
 export interface LogOptions {

@@ -1,0 +1,55 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { readModel } from "../../src/io/index.js";
+import { simulate } from "../../src/measure/index.js";
+
+const MODEL = "arrivalRate: 70/s\nstations:\n  - { name: web, demand: 2ms }\n  - { name: db, demand: 10ms }\n";
+const COMMAND = `"${process.execPath}" dist/cli/main.js`;
+const shell = (line, input = MODEL) => spawnSync("bash", ["-o", "pipefail", "-c", line], { input, encoding: "utf8" });
+
+test("--json prints the library's simulation", () => {
+  const { stdout } = shell(
+    `${COMMAND} simulate - --completions 2000 --seed 3 --service db=lognormal --cv db=1.5 --discipline web=PS --json`,
+  );
+  const options = {
+    completions: 2000,
+    seed: 3,
+    service: { db: "lognormal" },
+    cv: { db: 1.5 },
+    discipline: { web: "ps" },
+  };
+  expect(JSON.parse(stdout)).toEqual(simulate(readModel(MODEL), options));
+});
+
+test("the table marks the exact values that the simulation refutes", () => {
+  const { stdout } = shell(`${COMMAND} simulate - --completions 50000 --service constant`);
+  expect(stdout).toMatch(/response time +35\.66 ms +2\d\.\d\d ms .*\*\n/);
+  expect(stdout).toContain("The solver assumes exponential service");
+});
+
+test("its log pipes into analyze, with its unit", () => {
+  const { stdout } = shell(`${COMMAND} simulate - --completions 1000 --log - | ${COMMAND} analyze - --json`);
+  expect(JSON.parse(stdout)).toMatchObject({ completions: 1100, inSeconds: true, routing: { web: { db: 1 } } });
+});
+
+test("a closed pipe is no error", () => {
+  const result = shell(`${COMMAND} simulate - --completions 1e8 --log - | head -n 1`);
+  expect(result).toMatchObject({ status: 0, stdout: "time (s),station,event,job\n", stderr: "" });
+});
+
+test("only a run that succeeds replaces the log", () => {
+  const folder = mkdtempSync(join(tmpdir(), "buzen-simulate-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const log = join(folder, "log.csv");
+  writeFileSync(log, "kept");
+  const line = `${COMMAND} simulate - --completions 100 --log "${log}"`;
+  expect(shell(line, MODEL.replace("70/s", "200/s")).stderr).toMatch(
+    /^error: stdin, line 4: Station "db" is overloaded/,
+  );
+  expect(readFileSync(log, "utf8")).toBe("kept");
+  expect(shell(line).status).toBe(0);
+  expect(readFileSync(log, "utf8")).toMatch(/^time \(s\),station,event,job\n[\d.]+,web,arrival,1\n/);
+});

@@ -1,0 +1,35 @@
+import { execSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { build } from "esbuild";
+import { chromium } from "playwright-core";
+import { expect, onTestFinished, test } from "vitest";
+import { analyzeTrace, fitModel, simulate } from "../../src/measure/index.js";
+import { expectClose } from "../engines.js";
+
+test("a browser analyzes a streamed file, fits a model and simulates it, as Node does", async () => {
+  const { outputFiles } = await build({
+    entryPoints: ["dist/measure/index.js"],
+    bundle: true,
+    globalName: "measure",
+    write: false,
+  });
+  const executablePath = execSync("command -v chromium || command -v chromium-browser || command -v google-chrome")
+    .toString()
+    .trim();
+  const browser = await chromium.launch({ executablePath });
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage();
+  await page.addScriptTag({ content: outputFiles[0].text });
+
+  // It has quoted cells with commas, which take csv-parse.
+  const log = readFileSync("examples/traces/jmeter.csv", "utf8");
+  const got = await page.evaluate(async (text) => {
+    const analysis = await measure.analyzeTrace(new Blob([text]).stream());
+    const { model } = measure.fitModel(analysis);
+    return { analysis, model, simulation: measure.simulate(model, { completions: 2000 }) };
+  }, log);
+  const analysis = analyzeTrace(log);
+  const { model } = fitModel(analysis);
+  expect(got.analysis).toEqual(analysis);
+  expectClose(got, { model, simulation: simulate(model, { completions: 2000 }) }, 1e-4);
+});
