@@ -15,8 +15,8 @@ export interface HeatMapRequest {
   across: Range;
   up: Range;
   output: string;
-  /** Go on to the full grid however long it takes. */
-  insist: boolean;
+  /** The pass to start with, from 0. */
+  firstPass: number;
 }
 
 export interface HeatMap {
@@ -26,34 +26,36 @@ export interface HeatMap {
   /** Row by row, from the lowest y. */
   values: Float64Array;
   milliseconds: number;
-  isFull: boolean;
+  /** The pass that would be finer; none once the grid is full. */
+  nextPass?: number;
 }
 
-const PASSES = [400, 10_000, 250_000];
-/** The next pass may take 25 times as long, so after a pass slower than this it waits to be asked for. */
+const PASSES = [100, 1600, 22_500, 250_000];
+/** The next pass may take 16 times as long, so after a pass slower than this it waits to be asked for. */
 const SLOW_PASS_MS = 1000;
 /** After a rough pass quicker than this, its picture would only flicker. */
 const QUICK_PASS_MS = 50;
 
 export async function* heatMap(request: HeatMapRequest): AsyncGenerator<HeatMap> {
-  for (const points of request.insist ? PASSES.slice(-1) : PASSES) {
-    const map = await solveGrid(request, points);
-    if (map.isFull || map.milliseconds > QUICK_PASS_MS) yield map;
-    if (map.isFull || map.milliseconds > SLOW_PASS_MS) return;
+  for (let pass: number | undefined = request.firstPass; pass !== undefined; ) {
+    const map = await solveGrid(request, pass);
+    pass = map.milliseconds > SLOW_PASS_MS ? undefined : map.nextPass;
+    if (pass === undefined || map.milliseconds > QUICK_PASS_MS) yield map;
   }
 }
 
-async function solveGrid(request: HeatMapRequest, points: number): Promise<HeatMap> {
+async function solveGrid(request: HeatMapRequest, pass: number): Promise<HeatMap> {
+  const points = PASSES[pass];
   const { model, across, up, output } = request;
   // An axis of whole numbers may have too few values for its share of the points; the other then takes the rest.
-  const rows = valuesOf(up, points / valuesOf(across, Math.sqrt(points)).length);
-  const xs = valuesOf(across, points / rows.length);
-  const grid = { [up.parameter.path]: rows, [across.parameter.path]: xs };
+  const ys = valuesOf(up, points / valuesOf(across, Math.sqrt(points)).length);
+  const xs = valuesOf(across, points / ys.length);
+  const grid = { [up.parameter.path]: ys, [across.parameter.path]: xs };
   const start = performance.now();
   const { columns, length } = await sweepParallel(model, { grid, outputs: [output] });
   const milliseconds = performance.now() - start;
-  const isFull = points === PASSES.at(-1) || length < points;
-  return { request, xs, ys: rows, values: columns[output], milliseconds, isFull };
+  const isFull = pass === PASSES.length - 1 || length < points;
+  return { request, xs, ys, values: columns[output], milliseconds, nextPass: isFull ? undefined : pass + 1 };
 }
 
 function valuesOf({ parameter, from, to }: Range, count: number): number[] {

@@ -26,8 +26,8 @@ const WHITE = [255, 255, 255, 255];
 const SIZE = { width: 900, height: 500, line: 2 };
 /** Values that span more than this factor are coloured by their logarithm. */
 const LINEAR_SPAN = 20;
-/** Beside an overload values soar without end, and would leave the rest one colour. */
-const MOST_SPAN = 1000;
+/** Beside an overload values soar without end, and would leave the rest one colour: the colours span this share. */
+const COLOURED_SHARE = 0.98;
 
 /** Overloaded points stay clear. A white line runs where the values cross `limit`. */
 export function paintHeatMap({ xs, ys, values }: HeatMap, limit = Infinity): HeatImage {
@@ -63,16 +63,12 @@ export function paintHeatMap({ xs, ys, values }: HeatMap, limit = Infinity): Hea
 }
 
 function scaleOf(values: Float64Array): Pick<HeatImage, "least" | "most" | "isLogarithmic" | "hasOverload"> {
-  let [least, leastPositive, most, hasOverload] = [Infinity, Infinity, 0, false];
-  for (const value of values) {
-    if (value === Infinity) hasOverload = true;
-    else if (value > most) most = value;
-    if (value < least) least = value;
-    if (value > 0 && value < leastPositive) leastPositive = value;
-  }
-  if (hasOverload) most = Math.min(most, MOST_SPAN * leastPositive);
+  const finite = values.filter(Number.isFinite).sort();
+  const hasOverload = finite.length < values.length;
+  const most = finite[Math.floor((hasOverload ? COLOURED_SHARE : 1) * (finite.length - 1))] ?? 0;
+  const leastPositive = finite.find((value) => value > 0) ?? Infinity;
   const isLogarithmic = most > LINEAR_SPAN * leastPositive;
-  return { least: isLogarithmic ? leastPositive : Math.min(least, most), most, isLogarithmic, hasOverload };
+  return { least: isLogarithmic ? leastPositive : (finite[0] ?? 0), most, isLogarithmic, hasOverload };
 }
 
 /** For each pixel along an axis, the nearest of `count` evenly spaced points. */

@@ -12,10 +12,12 @@ export function createAdviceView(onAdopt: (model: Model) => void): View {
 
   function showAdvice({ topic, headline, detail, tone, plan = [] }: Advice, model: Model): void {
     const adopt = element("button", { type: "button", hidden: !plan.length }, "Apply");
-    adopt.addEventListener("click", () =>
-      onAdopt(plan.reduce((next, [index, servers]) => withValue(next, ["stations", index, "servers"], servers), model)),
-    );
     const article = byId(topic, "article");
+    adopt.addEventListener("click", () => {
+      // The button is about to go, and the keyboard should not lose its place.
+      article.focus();
+      onAdopt(plan.reduce((next, [index, servers]) => withValue(next, ["stations", index, "servers"], servers), model));
+    });
     article.ariaBusy = "false";
     article.lastElementChild?.replaceChildren(
       element("strong", { className: tone ?? "" }, headline),
