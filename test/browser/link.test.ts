@@ -1,0 +1,47 @@
+import { readFileSync } from "node:fs";
+import { deflateSync } from "node:zlib";
+import { expect, test } from "vitest";
+import { decodeLink, encodeLink } from "../../examples/playground/src/link.js";
+
+const scenario = {
+  model: {
+    population: 2,
+    stations: [
+      { name: "café", demand: 2 },
+      { name: "b", demand: 3 },
+    ],
+  },
+  inSeconds: true,
+  limits: { maxResponseTime: 10, maxUtilization: 0.85 },
+};
+const fixture = readFileSync(new URL("../fixtures/playground/link-v1.txt", import.meta.url), "utf8").trim();
+
+test("a link of format 1 gives the scenario that it was made from", async () => {
+  expect(await decodeLink(fixture)).toEqual(scenario);
+});
+
+test("a new link names its format, needs no escaping, and reads back", async () => {
+  const link = await encodeLink(scenario);
+  expect(link).toMatch(/^#v=1&s=[\w-]+$/);
+  expect(await decodeLink(link)).toEqual(scenario);
+});
+
+test("an address with no link in it is not an error", async () => {
+  expect(await decodeLink("")).toBeUndefined();
+  expect(await decodeLink("#race")).toBeUndefined();
+});
+
+test("a link of a later format is refused by name", async () => {
+  await expect(decodeLink(fixture.replace("v=1", "v=2"))).rejects.toThrow("This link is in format 2");
+});
+
+test("a link that was cut short, or that unpacks to too much, is refused", async () => {
+  await expect(decodeLink(fixture.slice(0, -20))).rejects.toThrow("damaged");
+  const padded = deflateSync(JSON.stringify(scenario) + " ".repeat(2 ** 25)).toString("base64url");
+  await expect(decodeLink(`#v=1&s=${padded}`)).rejects.toThrow("damaged");
+});
+
+test("a model too large for a link is refused with the cure", async () => {
+  const stations = Array.from({ length: 20_000 }, (_, index) => ({ name: `s${index}`, demand: Math.sqrt(index) }));
+  await expect(encodeLink({ ...scenario, model: { population: 1, stations } })).rejects.toThrow("Save it as YAML");
+});

@@ -1,0 +1,153 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { solve } from "../../src/index.js";
+import { readModel } from "../../src/io/index.js";
+import { eventually, textOf } from "./chromium.js";
+import { box, drop, example, inPlayground, saved, TINY } from "./playground.js";
+
+const perSecond = (model) => `${Math.round(solve(model).throughput)}/s`;
+const shop = example("three-tier");
+
+/** The error that a screen reader would read out with a box. */
+async function faultBeside(page, name: string) {
+  return page.locator(`#${await box(page, name).getAttribute("aria-describedby")}`).innerText();
+}
+
+inPlayground("Editing in the playground", (open) => {
+  async function openTiny() {
+    const page = await open();
+    await drop(page, "tiny.json", TINY);
+    await textOf(page, "#throughput").toBe("0.263");
+    return page;
+  }
+
+  test("a typed value, with its unit, is solved", async () => {
+    const page = await open();
+    await box(page, "Think time").fill("0.25 min");
+    await textOf(page, "#throughput").toBe(perSecond({ ...shop, thinkTime: 15 }));
+  });
+
+  test("a slider moves by keyboard, and each move is solved", async () => {
+    const page = await open();
+    const slider = page.getByRole("slider", { name: "Users slider" });
+    for (let press = 0; press < 10; press++) await slider.press("ArrowLeft");
+    const population = Number(await box(page, "Users").inputValue());
+    expect(population).toBeLessThan(shop.population);
+    await textOf(page, "#throughput").toBe(perSecond({ ...shop, population }));
+    await textOf(page, "#throughput-chart output").toContain(`with ${population.toLocaleString("en")} users`);
+  });
+
+  test("a bad value is named beside its field, and the last good result stays", async () => {
+    const page = await openTiny();
+    await box(page, "b: demand").fill("-2");
+    await eventually(() => faultBeside(page, "b: demand")).toMatch(/Station "b": demand must be .* got -2/);
+    await textOf(page, "#stale").toContain("last good results");
+    await box(page, "a: demand").fill("soon");
+    await eventually(() => faultBeside(page, "a: demand")).toMatch(/must be a time .* got "soon"/);
+    expect(await page.innerText("#throughput")).toBe("0.263");
+
+    await box(page, "a: demand").fill("1");
+    await box(page, "b: demand").fill("1");
+    await textOf(page, "#throughput").toBe("0.667");
+    await eventually(() => page.locator(".fault:visible, #stale:visible").count()).toBe(0);
+  });
+
+  test("stations are added, renamed and removed, and the model is saved", async () => {
+    const page = await openTiny();
+    await page.getByRole("button", { name: "Add a station" }).click();
+    await box(page, "Name of station 3").fill("a");
+    await eventually(() => faultBeside(page, "Name of station 3")).toContain('Two stations have the name "a"');
+    await box(page, "Name of station 3").fill("cache");
+    await box(page, "cache: demand").fill("9");
+    await page.getByRole("button", { name: "Remove station 1" }).click();
+    await textOf(page, "#bottleneck").toBe("cache");
+    const stations = [TINY.stations[1], { name: "cache", demand: 9 }];
+    expect(readModel(await saved(page, "#save"))).toEqual({ ...TINY, stations });
+  });
+
+  test("the YAML and the form show one model, and a fault in the text has its line", async () => {
+    const page = await openTiny();
+    await box(page, "Users").fill("1");
+    await page.getByRole("radio", { name: "YAML" }).check();
+    const yaml = box(page, "Model as YAML");
+    await eventually(() => yaml.inputValue()).toContain("population: 1\n");
+
+    await yaml.fill("population: 1\nstations:\n  - name: db\n    demnd: 4ms\n");
+    await textOf(page, "#yaml-fault").toMatch(/^Line 4: .*Did you mean "demand"/);
+    await page.click("#yaml-place");
+    expect(await yaml.evaluate((area) => area.value.slice(area.selectionStart, area.selectionEnd))).toContain("demnd");
+    expect(await page.innerText("#throughput")).toBe("0.2");
+
+    await yaml.fill("population: 1\nstations:\n  - name: db\n    demand: 4ms\n");
+    await textOf(page, "#throughput").toBe("250/s");
+    await page.getByRole("radio", { name: "Form" }).check();
+    expect(await box(page, "db: demand").inputValue()).toBe("4 ms");
+  });
+
+  test("a JMVA file is opened with the file picker", async () => {
+    const page = await open();
+    const file = new URL("../fixtures/playground/two-stations.jmva", import.meta.url);
+    const [picker] = await Promise.all([page.waitForEvent("filechooser"), page.click("#open")]);
+    await picker.setFiles({ name: "model.jmva", mimeType: "text/xml", buffer: readFileSync(file) });
+    await textOf(page, "#throughput").toMatch(/^0\.263/);
+  });
+
+  test("a file that cannot be read is named, and the open model stays", async () => {
+    const page = await openTiny();
+    await drop(page, "notes.yaml", "population: 3\nstations: 7\n");
+    await textOf(page, "#source-fault").toMatch(/^notes\.yaml, line 2: /);
+    expect(await box(page, "Users").inputValue()).toBe("2");
+  });
+
+  test("an overloaded model opens with its error, and can be mended", async () => {
+    const page = await open();
+    await drop(page, "busy.json", { arrivalRate: 10, stations: [{ name: "api", demand: 0.25 }] });
+    await textOf(page, "#form .fault:visible").toMatch(/"api" is overloaded.* at least 3/);
+    await box(page, "api: servers").fill("3");
+    await textOf(page, "#throughput").toBe("10");
+  });
+
+  test("names are only ever text, on the page and in a spreadsheet", async () => {
+    const page = await open();
+    const names = ['<img src=x onerror="window.ran=1">', "=1+1", "__proto__"];
+    await drop(page, "<b>.json", {
+      population: 5,
+      stations: names.map((name, index) => ({ name, demand: 3 - index })),
+    });
+    await textOf(page, "#bottleneck").toBe(names[0]);
+    await textOf(page, "#speedUp strong").toBe(names[0]);
+    await page.locator("#heat").scrollIntoViewIfNeeded();
+    await textOf(page, "#heat-caption").toBe(`${names[0]}: demand`);
+    expect(await page.locator("#station-rows .row-name").allInnerTexts()).toEqual(names);
+    expect(await page.locator("main img, main b").count()).toBe(0);
+    expect(await page.evaluate(() => "ran" in window)).toBe(false);
+    expect(await saved(page, "#stations-csv")).toContain("\n'=1+1,");
+  });
+
+  test("a copied link opens the same model and limits elsewhere", async () => {
+    const page = await open("", { permissions: ["clipboard-read", "clipboard-write"] });
+    await box(page, "Response time limit").fill("90ms");
+    await box(page, "Users").fill("1234");
+    await textOf(page, "#throughput").toBe(perSecond({ ...shop, population: 1234 }));
+    await page.click("#share");
+    await textOf(page, "#share-status").toBe("Link copied");
+
+    const other = await open(new URL(await page.evaluate(() => navigator.clipboard.readText())).hash);
+    expect(await other.innerText("#throughput")).toBe(await page.innerText("#throughput"));
+    expect(await box(other, "Response time limit").inputValue()).toBe("90 ms");
+  });
+
+  test("a link of format 1 still opens", async () => {
+    const page = await open(
+      readFileSync(new URL("../fixtures/playground/link-v1.txt", import.meta.url), "utf8").trim(),
+    );
+    expect(await page.innerText("#throughput")).toBe("0.263/s");
+    expect(await box(page, "Utilization limit").inputValue()).toBe("85%");
+  });
+
+  test("a damaged link says so, over the first example", async () => {
+    const page = await open("#v=1&s=eJyrVsr");
+    expect(await page.innerText("#source-fault")).toContain("This link is damaged");
+    expect(await page.innerText("#throughput")).toBe(perSecond(shop));
+  });
+});

@@ -1,0 +1,140 @@
+import { expect, test } from "vitest";
+import { bounds, capacity, distribution, solve } from "../../src/index.js";
+import { expectClose } from "../engines.js";
+import { eventually, textOf } from "./chromium.js";
+import { box, drop, example, inPlayground, saved, TINY } from "./playground.js";
+
+const shop = example("three-tier");
+const rowsOf = (csv: string) =>
+  csv
+    .trim()
+    .split("\n")
+    .map((line) => line.split(","));
+
+inPlayground("The playground's results", (open) => {
+  test("the first example's stations, curves and queue agree with Node", async () => {
+    const page = await open();
+    const solution = solve(shop);
+    expect(await page.innerText("#bottleneck")).toBe(solution.bottleneck);
+    expect(await page.innerText("#station-rows tr:has(.tag) .row-name")).toBe(solution.bottleneck);
+    expect(await page.innerText("#throughput-note")).toContain("WebAssembly");
+
+    const [header, ...stations] = rowsOf(await saved(page, "#stations-csv"));
+    const figures = stations.map((row) => header.slice(1).map((_, column) => Number(row[column + 1])));
+    expectClose(
+      figures,
+      solution.stations.map((station) => header.slice(1).map((figure) => station[figure])),
+    );
+
+    const [titles, ...points] = rowsOf(await saved(page, "#curves-csv"));
+    expect(titles.slice(0, 4)).toEqual(["population", "throughput", "throughput.lower", "throughput.upper"]);
+    const [population, ...atPoint] = points[120].map(Number);
+    const { lower, upper } = bounds({ ...shop, population }).throughput;
+    expectClose(atPoint.slice(0, 3), [solve({ ...shop, population }).throughput, lower, upper]);
+
+    const p95 = Number(/95th percentile (\d+)/.exec(await page.innerText("#queue-chart output"))[1]);
+    expect(distribution(shop).atLeast(solution.bottleneck, p95 + 1)).toBeLessThanOrEqual(0.05);
+    expect(distribution(shop).atLeast(solution.bottleneck, p95)).toBeGreaterThan(0.05);
+  });
+
+  test("the advice follows the limits, and its plan can be applied", async () => {
+    const page = await open();
+    await box(page, "Utilization limit").fill("");
+    await box(page, "Response time limit").fill("200 ms");
+    const { population } = capacity(shop, { maxResponseTime: 0.2 });
+    await textOf(page, "#headroom strong").toBe(`Up to ${population.toLocaleString("en")} users`);
+
+    await box(page, "Utilization limit").fill("50");
+    await eventually(() => page.getAttribute("#headroom strong", "class")).toBe("bad");
+    await eventually(() => page.getAttribute("#servers", "aria-busy")).toBe("false");
+    await page.getByRole("button", { name: "Apply" }).click();
+    await textOf(page, "#servers p").toBe("That is what it has now.");
+    expect(Number.parseFloat(await page.innerText("#bottleneck-note"))).toBeLessThanOrEqual(50);
+  });
+
+  test("the heat map solves 250,000 models, which can be read by keyboard and saved", async () => {
+    const page = await open();
+    await drop(page, "tiny.json", TINY);
+    await textOf(page, "#throughput").toBe("0.263");
+    await page.getByRole("combobox", { name: "Across" }).selectOption("a.demand");
+    await page.locator("#heat").scrollIntoViewIfNeeded();
+    await textOf(page, "#heat-status").toMatch(/^250,000 models solved/);
+
+    await page.locator("#heat-chart .plot").press("ArrowRight");
+    const [time, a, b] = (await page.innerText("#heat-chart output")).match(/[\d.]+/g).map(Number);
+    const responseTime = (a: number, b: number) => (2 * (a * a + a * b + b * b)) / (a + b);
+    expectClose(time, responseTime(a, b), 0.01);
+
+    const [header, ...rows] = rowsOf(await saved(page, "#heat-csv"));
+    expect(header).toEqual(["b.demand", "a.demand", "responseTime"]);
+    expect(rows.length).toBe(250_000);
+    for (const row of [rows[0], rows[123_456], rows.at(-1)]) expectClose(+row[2], responseTime(+row[1], +row[0]));
+  });
+
+  test("the race shows measured ratios, and the textbook's overflow beside the right answer", async () => {
+    const page = await open();
+    await page.click("#race-start");
+    await textOf(page, "#race-status").toContain("Measured");
+    const heats = await page.locator("#heats article").allInnerTexts();
+    // Far past the knee the throughput is 1 / 24.
+    expect(heats.pop()).toMatch(/✕ throughput NaN.*✓ throughput 0\.0416667.*✓ throughput 0\.0416667/s);
+    expect(heats.map((heat) => heat.match(/\d×/g)?.length)).toEqual([3, 3, 3, 3, 3]);
+  });
+
+  test("every example solves, and says what does not apply to it", async () => {
+    const page = await open();
+    for (const [label, name, advice] of [
+      ["Public API", "open-api", /^Up to .*\/s$/],
+      ["Three classes", "multi-class", /^Does not apply$/],
+      ["Factory line", "factory-line", /^Up to \d+ users$/],
+      ["Batch computer", "central-server", /^Up to \d+ users$/],
+    ] as const) {
+      await page.selectOption("#example", { label });
+      await eventually(() => page.locator("#station-rows .row-name").allInnerTexts()).toEqual(
+        example(name).stations.map(({ name }) => name),
+      );
+      await eventually(() => page.locator("[aria-busy=true]:not(#heat)").count()).toBe(0);
+      expect(await page.innerText("#headroom strong")).toMatch(advice);
+      expect(await page.isVisible("#response-chart canvas")).toBe(true);
+      expect(await page.isVisible("#queue .notice")).toBe(name === "multi-class");
+    }
+  });
+
+  test("a model with open and closed classes has a curve for each", async () => {
+    const page = await open();
+    const classes = [
+      { name: "people", population: 10, thinkTime: 5 },
+      { name: "feed", arrivalRate: 0.5 },
+    ];
+    await drop(page, "mixed.json", { classes, stations: [{ name: "db", demand: 0.4 }] });
+    await textOf(page, "#throughput-chart output").toContain("with 10 users");
+    await page.selectOption("#class", { label: "feed" });
+    await textOf(page, "#throughput-chart output").toBe("0.5 with 0.5 arriving");
+    await textOf(page, "#headroom p").toContain("both open and closed classes");
+  });
+
+  test("a huge model is shown in part, and gives way to the next", async () => {
+    const page = await open();
+    const stations = Array.from({ length: 50_000 }, (_, index) => ({ name: `s${index}`, demand: 1 + index / 50_000 }));
+    await drop(page, "huge.json", { population: 2000, stations });
+    await textOf(page, "#bottleneck").toBe("s49999");
+    expect(await page.innerText("#stations-note")).toContain("busiest of 50,000");
+    expect(await page.locator("main *").count()).toBeLessThan(3000);
+
+    await box(page, "Users").fill("500000");
+    await drop(page, "tiny.json", TINY);
+    await textOf(page, "#throughput-chart output").toBe("0.263 with 2 users");
+    await textOf(page, "#speedUp strong").toBe("b");
+  });
+
+  test("nothing spills over a phone's screen, in light or dark", async () => {
+    const page = await open("", { viewport: { width: 340, height: 700 }, isMobile: true, hasTouch: true });
+    const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+    const light = await background();
+    await page.emulateMedia({ colorScheme: "dark" });
+    expect(await background()).not.toBe(light);
+    await page.selectOption("#example", { label: "Three classes" });
+    await page.waitForSelector("#classes");
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(340);
+  });
+});
