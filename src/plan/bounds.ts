@@ -3,7 +3,7 @@ import type { Kernels } from "../kernels/interface.js";
 import { checkModel } from "../model/check.js";
 import { isSingleServer, type Network, type NetworkClass, speedupAt } from "../model/network.js";
 import type { Model } from "../model/types.js";
-import { solveNetwork } from "../solve/solve.js";
+import { checkInRange, solveNetwork } from "../solve/solve.js";
 import { fullest, type Stretch, stretchOf } from "./rates.js";
 import { isOpen, refuseMixed } from "./scope.js";
 import { sum } from "./totals.js";
@@ -120,6 +120,7 @@ function balancedWaiting({ stations, classes }: Network, outline: Outline, longe
 /** Adds the bottleneck's bound, and gives the throughputs by N = X(R + Z). */
 function figuresOf({ population, thinkTime, pace }: Outline, shortest: number, longest: number): Figures {
   const lower = Math.min(longest, Math.max(shortest, population * pace - thinkTime));
+  checkInRange(longest + population / (lower + thinkTime));
   return {
     throughput: { lower: population / (longest + thinkTime), upper: population / (lower + thinkTime) },
     responseTime: { lower, upper: longest },

@@ -71,6 +71,11 @@ onBothEngines("bounds", ({ bounds, solve }) => {
     expect(bounds({ arrivalRate: 0.5, stations: [{ name: "a", demand: 1 }] }).kneePopulation).toBeNull();
   });
 
+  test("a bound too large for a double is refused", () => {
+    const stations = [{ name: "a", demand: 1e300, speedup: [1e-9, 1e9] }];
+    expect(() => bounds({ population: 2, stations })).toThrow(/too large for a double/);
+  });
+
   test("one class in a list has the same bounds", () => {
     const { kneePopulation, ...figures } = bounds(site);
     expect(bounds(asOneClass(site))).toEqual({ ...figures, kneePopulation, classes: [{ name: "all", ...figures }] });

@@ -101,13 +101,16 @@ onBothEngines("provision", ({ provision, solve, ModelError }) => {
 
   test("fewer servers can be the only way, where they shield a station that thrashes", () => {
     const stations = [
-      { name: "gate", demand: 1 },
-      { name: "db", demand: 0.5, speedup: [1, 1, 1, 1, 1, 1, 1, 1, 1, 0.6] },
+      { name: "gate", demand: 2 },
+      { name: "db", demand: 0.5, speedup: [1, 1, 1, 1, 1, 1, 1, 1, 1, 0.3] },
     ];
     const model = { population: 30, thinkTime: 10, stations };
-    const limits = { maxResponseTime: 21 };
-    const request = { model, limits, costs: { gate: 1 } };
-    expect(provision(model, { limits, costs: request.costs }).cost).toBe(cheapestByBruteForce(request, 30));
+    const limits = { maxResponseTime: 35 };
+    expect([1, 2, 3, 30].filter((gate) => isWithin(withCounts(model, { gate }), limits))).toEqual([2]);
+    expect(provision(model, { limits, costs: { gate: 1 } })).toMatchObject({
+      servers: { gate: 2 },
+      provenOptimal: true,
+    });
   });
 
   test.each([

@@ -66,13 +66,22 @@ onBothEngines("sensitivity", ({ sensitivity, solve }) => {
     }
   });
 
-  test.each([1e5, 1e6, 1e7])("three equal bottlenecks share the elasticity of %d jobs equally", (population) => {
+  test.each([1e5, 1e6])("three equal bottlenecks share the elasticity of %d jobs equally", (population) => {
     const stations = [0.7, 0.7, 0.7, 0.1].map((demand, k) => ({ name: `s${k}`, demand }));
     const found = sensitivity({ population, stations }).stations;
     for (const [index, want] of [1 / 3, 1 / 3, 1 / 3, 0].entries()) {
       expect(Math.abs(found[index].throughput + want)).toBeLessThan(1e-8);
       expect(Math.abs(found[index].responseTime - want)).toBeLessThan(1e-8);
     }
+  });
+
+  test("two nearly equal bottlenecks keep their digits, although each queue holds 100,000 jobs", () => {
+    // G(N) = Σ r^k, so the lesser station holds r / (1 - r) - (N + 1) / (r^-(N + 1) - 1) jobs.
+    const [population, ratio] = [200_000, 1 - 2 ** -17];
+    const shortfall = (jobs) => (jobs + 1) / Math.expm1(-(jobs + 1) * Math.log(ratio));
+    const stations = [1, ratio].map((demand, k) => ({ name: `s${k}`, demand }));
+    const [, lesser] = sensitivity({ population, stations }).stations;
+    expect(Math.abs(lesser.throughput - (shortfall(population) - shortfall(population - 1)))).toBeLessThan(1e-9);
   });
 
   test("one class in a list has the same elasticities", () => {

@@ -12,7 +12,7 @@ import type { Upgrade } from "./upgrades.js";
 import {
   asGiven,
   beyondPhrase,
-  breachSentence,
+  breachesOf,
   capacityPhrase,
   formatChange,
   limitPhrase,
@@ -52,11 +52,11 @@ function summary(plan: Plan, wording: Wording): string {
     for (const jobs of slowest.slice(0, MOST_CLASSES)) facts.push(["", `${time(jobs.responseTime)} for ${jobs.name}`]);
   }
   const limits = (Object.keys(plan.limits) as (keyof Limits)[]).map((limit) => limitPhrase(limit, wording));
-  return formatFacts([
-    ...facts,
-    ["Bottleneck", bottleneckPhrase(plan, wording)],
-    ["Limits", plan.withinLimits ? `met: ${limits.join(", ")}` : `BROKEN: ${breachSentence(plan, wording)}`],
-  ]);
+  const verdicts = plan.withinLimits
+    ? [`met: ${limits.join(", ")}`]
+    : breachesOf(plan, wording).map((breach) => `BROKEN: ${breach}`);
+  facts.push(["Bottleneck", bottleneckPhrase(plan, wording)]);
+  return formatFacts([...facts, ...verdicts.map((verdict, line) => [line ? "" : "Limits", verdict] as const)]);
 }
 
 function bottleneckPhrase({ solution, busiest }: Standing, { network, rate }: Wording): string {

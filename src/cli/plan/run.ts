@@ -8,11 +8,12 @@ import { applySettings } from "../settings.js";
 import { assess } from "./assess.js";
 import { formatReport } from "./report.js";
 import { standingOf } from "./standing.js";
-import { breachSentence, wordingOf } from "./wording.js";
+import { breachesOf, wordingOf } from "./wording.js";
 
 export interface PlanFlags {
   maxResponseTime?: string;
   maxUtilization: string;
+  population?: string;
   set?: string[];
   check?: boolean;
   json?: boolean;
@@ -24,16 +25,18 @@ const CHECK_FAILED = 2;
 export async function run(path: string, flags: PlanFlags): Promise<void> {
   const original = await loadModel(path);
   const limits = limitsOf(flags, original.hasUnits);
-  const file = applySettings(original, flags.set ?? []);
-  const before = flags.set && (await locatingErrors(original, () => standingOf(original.model, limits)));
+  const settings = [...(flags.set ?? [])];
+  if (flags.population !== undefined) settings.push(`population=${flags.population}`);
+  const file = applySettings(original, settings);
+  const before = settings.length ? await locatingErrors(original, () => standingOf(original.model, limits)) : undefined;
   const plan = await locatingErrors(file, () => assess(file.model, limits));
   const wording = wordingOf(file, limits, plan);
 
   printWarnings(plan.solution?.warnings ?? []);
   if (flags.json) printJson(before ? { ...plan, before } : plan);
-  else print(formatReport(plan, wording, before && { before, settings: flags.set ?? [] }));
+  else print(formatReport(plan, wording, before && { before, settings }));
   if (flags.check && !plan.withinLimits) {
-    printNote(`error: The check failed: ${breachSentence(plan, wording)}.`);
+    printNote(`error: The check failed: ${breachesOf(plan, wording).join("; ")}.`);
     process.exitCode = CHECK_FAILED;
   }
 }

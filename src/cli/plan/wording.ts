@@ -54,10 +54,10 @@ export function limitPhrase(limit: keyof Limits, { limits, time }: Wording): str
 }
 
 /** Why a model is not within its limits. */
-export function breachSentence({ solution, busiest }: Standing, wording: Wording): string {
+export function breachesOf({ solution, busiest }: Standing, wording: Wording): string[] {
   const { limits, time } = wording;
   const name = safeText(busiest?.station ?? "");
-  if (!solution) return `${name} is overloaded, so its queue grows without end`;
+  if (!solution) return [`${name} is overloaded, so its queue grows without end`];
   const { maxResponseTime = Infinity, maxUtilization = 1 } = limits;
   const faults: string[] = [];
   if (exceeds(solution.responseTime, maxResponseTime)) {
@@ -66,7 +66,7 @@ export function breachSentence({ solution, busiest }: Standing, wording: Wording
   if (busiest && exceeds(Math.min(busiest.utilization, 1), maxUtilization)) {
     faults.push(`${name} is ${formatPercent(busiest.utilization)} busy (limit ${shareLimit(limits)})`);
   }
-  return faults.join("; ");
+  return faults;
 }
 
 export function capacityPhrase(found: Capacity, { load }: Wording): string {

@@ -38,8 +38,8 @@ function tooSlow(sizing: Sizing, plan: Plan): ModelError {
   const { throughput, responseTime, queueLengths } = tryPlan(sizing, plan);
   const index = indexOfLargest(queueLengths);
   return new ModelError(
-    `No server counts were found within maxResponseTime ${sizing.limits.maxResponseTime}: with servers to spare, ` +
-      `the response time is still ${showFigure(responseTime)}. ${labelOf(sizing.network.stations[index])} takes ` +
+    `No server counts were found within maxResponseTime ${sizing.limits.maxResponseTime}: with ample servers ` +
+      `where they have a cost, the response time is still ${showFigure(responseTime)}. ${labelOf(sizing.network.stations[index])} takes ` +
       `${showFigure(queueLengths[index] / throughput)} of it. ${cureAt(sizing, index)}`,
     ["stations", index],
   );
