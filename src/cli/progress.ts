@@ -35,17 +35,24 @@ export function startProgress(total: number | undefined, unit: "rows" | "bytes",
   }
 
   // With `linewrap` the terminal's modes stay as they are, so a killed process leaves nothing to repair.
-  const bar = new SingleBar({ format: (_, { value }) => line(value), clearOnComplete: true, linewrap: true });
-  let shown = false;
+  const bar = new SingleBar({ format: () => line(latest), clearOnComplete: true, linewrap: true, forceRedraw: true });
+  let latest = from;
+  // The timer covers a long wait for the first update, and `update` covers work that never lets a timer fire.
+  setTimeout(draw, QUIET_MS).unref();
+  let stopped = false;
+  function draw(): void {
+    if (bar.isActive) bar.update(latest);
+    else if (!stopped) bar.start(total ?? Infinity, latest);
+  }
   return {
     update(done) {
-      if (shown) bar.update(done);
-      else if (performance.now() - startedAt > QUIET_MS) {
-        shown = true;
-        bar.start(total ?? Infinity, done);
-      }
+      latest = done;
+      if (performance.now() - startedAt > QUIET_MS) draw();
     },
-    stop: () => bar.stop(),
+    stop() {
+      stopped = true;
+      bar.stop();
+    },
   };
 }
 

@@ -131,6 +131,18 @@ describe.skipIf(!hasRedis)("buzen sweep --redis", () => {
     expect([code, folder.names()]).toEqual([1, ["site.json"]]);
   });
 
+  it("has workers that report a lost Redis once, and can still be stopped", async () => {
+    const { url, place, stop } = await startRedis();
+    const worker = await ready(scratchFolder().start(`worker --redis ${url}`));
+    await stop();
+    await until(() => worker.stderr().includes("Lost"));
+    await sleep(1500);
+    worker.child.kill("SIGINT");
+    const { code, stderr } = await worker.ended;
+    expect(stderr.match(/warning.*/g)).toEqual([`warning: Lost Redis at ${place}. Trying to reconnect.`]);
+    expect(code).toBe(0);
+  });
+
   it("names a worker of another version", async () => {
     const { url } = await startRedis();
     const folder = scratchFolder();

@@ -178,6 +178,7 @@ describe("buzen sweep", () => {
     ["--vary population=1 -o .", /Cannot write \.: it is a folder/],
     ["--vary population=1 --resume", /needs -o/],
     ["--vary population=1 --shard 0/4", /from 1 to N/],
+    ["--vary population=1 --reddis-url=redis://:secret@127.0.0.1:1", /redis:\/\/…@127/],
     ["--vary population=1 --workers many", /--workers must be a whole number/],
   ])("refuses %s in one line, and touches no file", async (flags, message) => {
     const { run, write, read, names } = scratchFolder();

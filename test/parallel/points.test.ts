@@ -33,6 +33,12 @@ describe("a table of points", () => {
     expect(file.warnings).toEqual([expect.stringContaining("Column 1 "), expect.stringContaining('Column "case"')]);
   });
 
+  it("leaves out a row of totals, and says so", () => {
+    const file = readPoints("case,population,db.demand\ncalm,10,0.0041\npeak,1200,0.02\nTotal,1210,0.0241\n", site);
+    expect(plain(file)).toEqual(want);
+    expect(file.warnings.at(-1)).toMatch(/Line 4 is a total/);
+  });
+
   it("matches the model's own names, whatever they hold", () => {
     const stations = ["=cmd", "DB", "db", "a (b)", "__proto__"].map((name) => ({ name, demand: 1 }));
     const { points } = readPoints("'=cmd.demand,DB.demand,db.demand,a (b).servers,__proto__.demand\n1,2,3,4,5\n", {
@@ -52,6 +58,7 @@ describe("a table of points", () => {
     ["population,db.demand\n1,-2\n", /Line 2: "db.demand" must be a number of 0 or more, got -2/],
     ["population,db.demand\n1\n", /Line 2: "db.demand" is empty/],
     ["population,db.demand\n1,#N/A\n", /Line 2: "db.demand" must be a time/],
+    ["db.demand\n1\n#DIV/0!\n", /Line 3: "db.demand" must be a time/],
     ["population,db.demand\n1,0,5\n", /Line 2 has 3 cells and the header has 2/],
     ['population,db.demand\n1,"1,500"\n', /Line 2: "1,500" is ambiguous/],
     ["PK\u0003\u0004\0\0", /Save the sheet as CSV/],

@@ -77,6 +77,15 @@ describe("sweepParallel", () => {
     expect(points.population).toHaveLength(want.length);
   });
 
+  it("names the row of the whole sweep when a point cannot be solved", async () => {
+    const model = { population: 1, stations: [{ name: "db", serviceTime: 1 }] };
+    const extreme = Array(200_000).fill(1).with(150_000, 1e300);
+    const plan = { points: { "db.serviceTime": extreme, "db.visits": extreme } };
+    const refusal = await sweepParallel(model, plan).catch((error) => error);
+    expect(refusal).toBeInstanceOf(ModelError);
+    expect(refusal.message).toMatch(/^Row 150001 /);
+  });
+
   it("refuses bad input before it starts a thread", async () => {
     const threads = watchThreads();
     const refusal = (plan, options?) => sweepParallel(site, plan, options).catch((error) => error);

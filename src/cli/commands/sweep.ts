@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { examplesHelp } from "../help.js";
-import type { SweepFlags } from "../sweep/options.js";
+import { printWithoutPassword, type SweepFlags } from "../sweep/options.js";
 
 const VALUES_HELP = `
 Values for --vary:
@@ -14,6 +14,7 @@ export function register(program: Command): void {
   const add = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   program
     .command("sweep")
+    .configureOutput({ outputError: printWithoutPassword })
     .summary("solve a model at many values of its parameters")
     .description(
       "Solves a model at every combination of some values, or at each row of a table, and writes a row for each.",

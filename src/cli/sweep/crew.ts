@@ -12,6 +12,11 @@ export interface Crew {
   redis: string | undefined;
 }
 
+function noteAboveBar(message: string): void {
+  if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");
+  printNote(message);
+}
+
 /** `solveHere` does what the job tells a worker to do, for a sweep too small to be worth a thread. */
 export async function openCrew<Result>(
   { workers, redis }: Crew,
@@ -19,7 +24,7 @@ export async function openCrew<Result>(
   load: Load,
   solveHere: (task: Task) => Result,
 ): Promise<Pool<Result>> {
-  if (redis !== undefined) return redisPool(redis, job, printNote);
+  if (redis !== undefined) return redisPool(redis, job, noteAboveBar);
   const count = threadCount(NODE, load, workers);
   return count ? startThreads(job, count) : callingThreadPool(solveHere);
 }

@@ -4,6 +4,7 @@ import type { ModelFile } from "../../io/read.js";
 import { checkModel } from "../../model/check.js";
 import { ModelError } from "../../model/error.js";
 import type { Model } from "../../model/types.js";
+import { show } from "../../model/wording.js";
 import type { SweepPlan, SweepValues } from "../../sweep/types.js";
 import { CommandError } from "../errors.js";
 import { nameOfInput, readInput } from "../input.js";
@@ -13,15 +14,22 @@ import { gridOf } from "./vary.js";
 
 export async function planOf({ model, whatIf }: ModelFile, flags: SweepFlags): Promise<SweepPlan> {
   const outputs = flags.output && { outputs: flags.output.flatMap((list) => splitOutputs(list, model)) };
-  if (flags.vary) return { grid: gridOf(flags.vary, checkModel(model)), ...outputs };
+  if (flags.vary) return { grid: readGrid(flags.vary, model), ...outputs };
   if (flags.points !== undefined) return { points: await loadPoints(flags.points, model), ...outputs };
-  if (whatIf) return { ...whatIf, ...outputs };
-  const example = model.classes
-    ? `${model.stations[0].name}.servers=1..8`
-    : model.arrivalRate === undefined
-      ? "population=1..500"
-      : "arrivalRate=1..100";
-  throw new CommandError(`Nothing to vary. Add --vary, as in --vary ${example}, or --points FILE.`);
+  if (whatIf) return { ...whatIf, outputs: totalsAndClasses(model), ...outputs };
+  throw new CommandError(`Nothing to vary. Add --vary, as in --vary ${exampleFor(model)}, or --points FILE.`);
+}
+
+/** A what-if trades one class against another, so the totals alone would hide its point. */
+function totalsAndClasses({ classes = [] }: Model): string[] {
+  const owners = ["", ...classes.map(({ name }) => `classes.${name}.`)];
+  return owners.flatMap((owner) => [`${owner}throughput`, `${owner}responseTime`]);
+}
+
+function exampleFor(model: Model): string {
+  const jobs = model.classes?.[0];
+  const field = (jobs ?? model).arrivalRate === undefined ? "population" : "arrivalRate";
+  return jobs ? show(`classes.${jobs.name}.${field}=1..20`) : `${field}=1..100`;
 }
 
 /** Splits at commas, except those within the name of a station or a class. */
@@ -38,6 +46,15 @@ function splitOutputs(list: string, { stations, classes = [] }: Model): string[]
     at += piece.length;
   }
   return outputs.map((output) => output.trim()).filter(Boolean);
+}
+
+function readGrid(flags: readonly string[], model: Model): SweepValues {
+  try {
+    return gridOf(flags, checkModel(model));
+  } catch (error) {
+    // The fault is in a flag, so it must not be laid at the model file's door.
+    throw error instanceof ModelError ? new CommandError(error.message) : error;
+  }
 }
 
 async function loadPoints(path: string, model: Model): Promise<SweepValues> {

@@ -17,12 +17,15 @@ import { type Heading, isHeading, readHeading } from "./headings.js";
 export const MAX_POINTS_FILE_SIZE = 500 * 2 ** 20;
 /** 400 MB as doubles. */
 const MAX_POINT_VALUES = 50_000_000;
+/** Such as #N/A and #DIV/0!, which would pass for comments. */
+const FAILED_FORMULA = /^#{4,}$|^#[A-Z/0]+[!?]$|^#N\/?[AV]$/;
+const TOTAL = /^(grand |sub)?(totals?|sum):?$/i;
 const NUMBER_THEN_UNIT = /^(.*\d)\s?([^\d]*)$/;
 
 export interface PointsFile {
   /** Ready for `sweep`. */
   points: Record<string, Float64Array>;
-  /** Names the columns that were left out. */
+  /** Names the columns and rows that were left out. */
   warnings: string[];
 }
 
@@ -43,9 +46,14 @@ export function readPoints(input: string | Uint8Array, model: Model): PointsFile
   let columns: Column[] = [];
   const reader = csvReader((dialect) => {
     const header = headerOf(dialect);
-    const isData = (row: Row): boolean => row.line > header.line && !isComment(row) && !repeats(row, header);
+    const isRemark = (row: Row): boolean => isComment(row) && !FAILED_FORMULA.test(row.cells[0]);
+    const isData = (row: Row): boolean => row.line > header.line && !isRemark(row) && !repeats(row, header);
     columns = columnsOf(header, dialect.sample.filter(isData), network, warnings);
-    return (row) => isData(row) && readRow(row, header, columns, dialect);
+    return (row) => {
+      if (!isData(row)) return;
+      if (!TOTAL.test(row.cells[0])) readRow(row, header, columns, dialect);
+      else warnings.push(`Line ${row.line} is a total, and is left out.`);
+    };
   });
   reader.write(text);
   reader.end();
