@@ -13,7 +13,7 @@ export interface ThreadJob extends Job {
 export const NODE: Platform = {
   processors: availableParallelism,
   // A thread takes some tens of milliseconds to start.
-  workPerThread: 4e7,
+  workPerThread: 2e7,
   startThreads,
 };
 

@@ -1,7 +1,7 @@
 // A checkpoint is JSON lines: a header, then marks. It is only appended to, so a crash can tear its last line alone.
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
-import { readFile, stat, truncate } from "node:fs/promises";
+import { readFile, stat } from "node:fs/promises";
 import { crc32 } from "node:zlib";
 import type { TableFormat } from "../../io/sweep/table.js";
 import { isRecord } from "../../model/rules.js";
@@ -98,14 +98,6 @@ export async function soundMarks(path: string, marks: readonly Mark[]): Promise<
     start = mark.bytes;
   }
   return sound;
-}
-
-/** Drops whatever follows the first `count` marks. */
-export async function keepMarks(path: string, count: number): Promise<void> {
-  const bytes = await readFile(path);
-  let length = 0;
-  for (let line = 0; line <= count; line++) length = bytes.indexOf("\n", length) + 1;
-  await truncate(path, length);
 }
 
 function parseLine(line: string): Readonly<Record<string, unknown>> | undefined {

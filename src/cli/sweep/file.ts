@@ -5,12 +5,12 @@ import { crc32 } from "node:zlib";
 import type { TableWriter } from "../../io/sweep/table.js";
 import { showCount } from "../../model/wording.js";
 import { CommandError } from "../errors.js";
+import { writeOutput } from "../output.js";
 import { printWarnings } from "../print.js";
 import {
   type Checkpoint,
   differenceBetween,
   type Header,
-  keepMarks,
   lineOf,
   type Mark,
   readCheckpoint,
@@ -77,18 +77,18 @@ async function create(path: string, header: Header): Promise<Files> {
   await discard(path);
   // The rows of a private file stay private, finished or not.
   const mode = (await stat(path).catch(() => undefined))?.mode;
-  const data = await open(partialOf(path), "ax", mode);
+  const data = await open(partialOf(path), "wx", mode);
   const journal = await open(checkpointOf(path), "ax", mode);
   if (mode !== undefined) await data.chmod(mode);
   await journal.writeFile(lineOf(header));
   return { data, journal };
 }
 
-/** Cuts both files back to the last sound mark. That needs no free space. */
-async function reopen(path: string, { marks }: Checkpoint): Promise<Files> {
-  await keepMarks(checkpointOf(path), marks.length);
+/** Goes back to the last sound mark. The checkpoint becomes a new file, which an ousted run no longer has open. */
+async function reopen(path: string, { header, marks }: Checkpoint): Promise<Files> {
   await truncate(partialOf(path), marks[marks.length - 1].bytes);
-  return { data: await open(partialOf(path), "a"), journal: await open(checkpointOf(path), "a") };
+  await writeOutput(checkpointOf(path), [header, ...marks].map(lineOf).join(""));
+  return { data: await open(partialOf(path), "r+"), journal: await open(checkpointOf(path), "a") };
 }
 
 async function discard(path: string): Promise<void> {
@@ -106,9 +106,12 @@ function fileSink(path: string, writer: TableWriter, lock: Lock, { data, journal
   const written = { bytes: last.bytes, crc32: last.crc32 };
   let marked = { rows: tally.rows, summaries: tally.summaries.length, at: -Infinity };
 
+  /** By position: a run that wakes in mid-write after a takeover can then only repeat bytes that belong there. */
   async function append(bytes: Uint8Array): Promise<void> {
     lock.confirm();
-    await data.writeFile(bytes);
+    for (let at = 0; at < bytes.length; ) {
+      at += (await data.write(bytes, at, bytes.length - at, written.bytes + at)).bytesWritten;
+    }
     written.bytes += bytes.length;
     written.crc32 = crc32(bytes, written.crc32);
   }

@@ -1,0 +1,19 @@
+import { describe, expect, it } from "vitest";
+import { INTO_RESULT, INTO_TABLE, rowsPerChunk } from "../../src/parallel/sizes.js";
+import { checkSweep } from "../../src/sweep/check.js";
+import { range } from "./sweeps.js";
+
+const stations = range(1, 300).map((index) => ({ name: `s${index}`, demand: 1 + index / 1000 }));
+const sweepOf = (plan) => checkSweep({ population: 5000, stations }, plan);
+
+describe("a chunk", () => {
+  it("is short where points are costly, so that a few thousand spread over the workers", () => {
+    expect(rowsPerChunk(sweepOf({ points: { "s1.demand": range(1, 3000) } }), INTO_RESULT)).toBeLessThan(500);
+  });
+
+  it("spans the populations when they are the slowest axis, as far as its memory allows", () => {
+    const sweep = sweepOf({ grid: { population: range(1, 5000), thinkTime: range(1, 100) } });
+    expect(rowsPerChunk(sweep, INTO_RESULT)).toBeGreaterThan(400_000);
+    expect(4 * rowsPerChunk(sweep, INTO_TABLE)).toBeLessThanOrEqual(INTO_TABLE.mostCells);
+  });
+});
