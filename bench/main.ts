@@ -9,5 +9,6 @@ await runSuites({
   native: () => import("./speed/native.js"),
   octave: () => import("./speed/octave.js"),
   peak: () => import("./speed/peak.js"),
+  traces: () => import("./traces.js"),
   browser: () => import("./browser.js"),
 });

@@ -4,4 +4,5 @@ import { runSuites } from "../harness/suites.js";
 await runSuites({
   errors: () => import("./errors.js"),
   approximation: () => import("./approximation.js"),
+  robustness: () => import("./robustness.js"),
 });
