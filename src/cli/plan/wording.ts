@@ -81,7 +81,7 @@ export function beyondPhrase({ limitedBy, station }: Capacity, { limits, time }:
   const name = safeText(station ?? "");
   if (limitedBy === "saturation") return `${name} is overloaded`;
   if (limitedBy === "maxUtilization") return `${name} is over ${shareLimit(limits)} busy`;
-  return `response time is over ${asGiven(time(limits.maxResponseTime ?? Infinity))}, with most time spent at ${name}`;
+  return `response time is over ${asGiven(time(limits.maxResponseTime ?? Infinity))}, and ${name} takes the longest`;
 }
 
 function shareLimit({ maxUtilization = 1 }: Limits): string {
