@@ -9,6 +9,7 @@ await runSuites({
   native: () => import("./speed/native.js"),
   octave: () => import("./speed/octave.js"),
   peak: () => import("./speed/peak.js"),
+  parallel: () => import("./parallel.js"),
   traces: () => import("./traces.js"),
   browser: () => import("./browser.js"),
 });
