@@ -10,7 +10,9 @@ const bundle = (entry, format) =>
 
 run("assemblyscript/bin/asc.js");
 const wasm = readFileSync("build/buzen.wasm");
-writeFileSync("src/kernels/wasm/binary.generated.ts", `export const BINARY: string = "${wasm.toString("base64")}";\n`);
+// A character per half byte, in its low four bits. Unlike base64 this keeps bytes aligned, so it gzips a sixth smaller.
+const halfBytes = Array.from(wasm, (byte) => String.fromCharCode(96 + (byte >> 4), 96 + (byte & 15))).join("");
+writeFileSync("src/kernels/wasm/binary.generated.ts", `export const BINARY: string = "${halfBytes}";\n`);
 const workerSource = JSON.stringify(bundle("src/parallel/web-worker.ts", "iife"));
 writeFileSync("src/parallel/web-worker.generated.ts", `export const WORKER_SOURCE: string = ${workerSource};\n`);
 

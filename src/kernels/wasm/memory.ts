@@ -25,9 +25,9 @@ let top = 0;
 export function isAvailable(): boolean {
   if (compiled === undefined) {
     try {
-      const text = atob(BINARY);
-      const bytes = new Uint8Array(text.length);
-      for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+      const bytes = new Uint8Array(BINARY.length / 2);
+      for (let i = 0; i < bytes.length; i++)
+        bytes[i] = (BINARY.charCodeAt(2 * i) & 15) * 16 + (BINARY.charCodeAt(2 * i + 1) & 15);
       compiled = new WebAssembly.Module(bytes);
       runtime = instantiate(compiled);
     } catch {
