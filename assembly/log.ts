@@ -17,8 +17,11 @@ function shrink(gap: v128): v128 {
 
 function add(a: f64, aOrder: f64, b: f64, bOrder: f64): void {
   let top = aOrder > bOrder ? aOrder : bOrder;
-  const terms = f64x2.mul(f64x2(a, b), shrink(f64x2(aOrder - top, bOrder - top)));
-  let sum = f64x2.extract_lane(terms, 0) + f64x2.extract_lane(terms, 1);
+  let sum = a + b;
+  if (aOrder != bOrder && a != 0 && b != 0) {
+    const terms = f64x2.mul(f64x2(a, b), shrink(f64x2(aOrder - top, bOrder - top)));
+    sum = f64x2.extract_lane(terms, 0) + f64x2.extract_lane(terms, 1);
+  }
   if (sum == 0) top = ZERO_ORDER;
   else {
     for (; sum > HALF_ORDER; top++) sum *= 1 / ORDER;

@@ -18,6 +18,7 @@ export function show(value: unknown): string {
 
 /** A count with thousands separators, or in exponent form when it is too long to read. */
 export function showCount(count: number): string {
+  if (count === Infinity) return "1e+308 or more";
   return count < 1e10 ? String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",") : count.toExponential(1);
 }
 

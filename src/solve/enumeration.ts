@@ -137,8 +137,9 @@ function checkSize(cells: readonly Cell[][], populations: readonly number[], vis
   let states = 1;
   for (const [r, own] of cells.entries()) for (let k = 1; k < own.length; k++) states *= (populations[r] + k) / k;
   if (Math.round(states) > MAX_STATES) {
-    const count = states < Infinity ? showCount(states) : "over 1e+308";
-    throw new ModelError(`The model has ${count} states; method "enumeration" takes ${showCount(MAX_STATES)}. ${cure}`);
+    throw new ModelError(
+      `The model has ${showCount(states)} states; method "enumeration" takes ${showCount(MAX_STATES)}. ${cure}`,
+    );
   }
   const work = CELL_WORK * states * (cells.length + 1) * (cells.flat().length + visitors.length);
   // Each job at each place has an entry in two factors, of two numbers each.

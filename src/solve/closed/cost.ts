@@ -15,6 +15,11 @@ function passesOf(factors: number, needsTotal: boolean): number {
   return Math.ceil(Math.log2(Math.max(1, factors))) + (needsTotal ? 1 : 0);
 }
 
+/** With two factors and no single server, a head is only ever folded into the delay's series. */
+function isFoldedIntoDelay(singles: readonly number[], factors: number): boolean {
+  return !singles.length && factors <= 2;
+}
+
 function check({ population, stations }: ClosedNetwork, work: number, bytes: number, how: string): void {
   const job = `Solving ${showCount(stations.length)} stations with a population of ${showCount(population)}${how}`;
   checkCost({ work, bytes }, job, "Lower the population, merge stations, or shorten the speedup tables.");
@@ -31,9 +36,10 @@ export function checkScaledCost(
   fft: "never" | "tables" | "always",
 ): void {
   const { width, singles, factors } = domain;
+  const source = isFoldedIntoDelay(singles, factors.length) ? domain.delayWidth : width;
   let perPass = 0;
   for (const { station, values } of factors) {
-    const dense = width * (Math.min(values.length, width) + TAIL_WORK);
+    const dense = source * Math.min(values.length, width) + width * TAIL_WORK;
     const mayUseFft = fft === "tables" && network.stations[station].speedup;
     perPass += fft === "always" ? fftWork(2 * width) : Math.min(dense, mayUseFft ? fftWork(2 * width) : Infinity);
   }
@@ -49,11 +55,11 @@ export function checkCurveCost(network: ClosedNetwork, domain: ScaledDomain | un
   check(network, work, bytesOf(domain?.width ?? 0, shaped.length) + 8 * population * columns, " at every population");
 }
 
-/** `extraPasses` are folds of whole series beyond those of one solution. */
-export function checkLogCost(network: ClosedNetwork, extraPasses: number): void {
-  const { population, singles, shaped } = network;
+export function checkLogCost(network: ClosedNetwork, wholeCurve = false): void {
+  const { population, singles, shaped, delay } = network;
   const heads = shaped.reduce((sum, index) => sum + tailStartOf(network, index) + TAIL_WORK, 0);
-  const passes = passesOf(shaped.length, singles.length > 0) + extraPasses;
-  const work = LOG_SLOWDOWN * population * (2 * TAIL_WORK * (singles.length + shaped.length) + heads * passes);
+  const source = !wholeCurve && !delay && isFoldedIntoDelay(singles, shaped.length) ? 1 : population;
+  const passes = passesOf(shaped.length, singles.length > 0) + (wholeCurve ? 3 : 0);
+  const work = LOG_SLOWDOWN * (2 * TAIL_WORK * population * (singles.length + shaped.length) + source * heads * passes);
   check(network, work, 2 * bytesOf(population, shaped.length), " in the log domain");
 }

@@ -25,6 +25,9 @@ export interface CurveRequest {
   stations: readonly number[];
 }
 
+/** At saturation each step of a queue may round the same way, so it is found afresh after this many. */
+const LONGEST_RUN = 2 ** 20;
+
 export function measureCurve(kernels: Kernels, network: ClosedNetwork, request: CurveRequest): CurveMeasures {
   const tiltFor = (population: number) =>
     population > 0 ? scaledDomain(kernels, { ...network, population }, FAR_FROM_PEAK) : undefined;
@@ -48,7 +51,7 @@ export function measureCurve(kernels: Kernels, network: ClosedNetwork, request: 
 }
 
 function fillInLogDomain(kernels: Kernels, network: ClosedNetwork, curve: CurveMeasures): number {
-  checkLogCost(network, 3);
+  checkLogCost(network, true);
   return fillBand(logDomain(kernels, network), network, network.population, curve);
 }
 
@@ -79,10 +82,14 @@ function fillBand(domain: Domain, network: ClosedNetwork, last: number, curve: C
     if (jobs) for (let i = 0; i < figures.length; i++) jobs[below + 1 + i] += figures[i];
   };
 
-  const startingQueues = below > 0 ? domain.singleQueues(total, below) : undefined;
+  const startingQueues = Array.from({ length: Math.ceil(steps.length / LONGEST_RUN) }, (_, run) =>
+    below + run > 0 ? domain.singleQueues(total, below + run * LONGEST_RUN) : [],
+  );
   domain.singles.forEach((index, m) => {
     if (!isWanted(index)) return;
-    stepQueue(figures, steps, network.demands[index] / domain.scale, startingQueues?.[m] ?? 0);
+    startingQueues.forEach((queues, run) => {
+      stepQueue(figures, steps, run * LONGEST_RUN, network.demands[index] / domain.scale, queues[m] ?? 0);
+    });
     record(index);
   });
   network.stations.forEach((station, index) => {
@@ -107,6 +114,13 @@ function fillBand(domain: Domain, network: ClosedNetwork, last: number, curve: C
 }
 
 /** The arrival theorem at a single server: Q(n) = D·X(n)·(1 + Q(n − 1)). */
-function stepQueue(queues: Float64Array, steps: Float64Array, demand: number, startingQueue: number): void {
-  for (let i = 0, queue = startingQueue; i < steps.length; i++) queues[i] = queue = demand * steps[i] * (1 + queue);
+function stepQueue(
+  queues: Float64Array,
+  steps: Float64Array,
+  first: number,
+  demand: number,
+  startingQueue: number,
+): void {
+  const end = Math.min(steps.length, first + LONGEST_RUN);
+  for (let i = first, queue = startingQueue; i < end; i++) queues[i] = queue = demand * steps[i] * (1 + queue);
 }

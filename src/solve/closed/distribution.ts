@@ -2,6 +2,7 @@ import type { Kernels } from "../../kernels/interface.js";
 import { logNumber, toLogarithm } from "../../kernels/orders.js";
 import { type Network, speedupAt } from "../../model/network.js";
 import { findStation } from "../../model/stations.js";
+import { sumError } from "../../model/sum.js";
 import { checkJobCount, checkState } from "../state.js";
 import type { Distribution } from "../types.js";
 import { checkLogCost } from "./cost.js";
@@ -57,7 +58,7 @@ export function closedDistribution(kernels: Kernels, network: Network): Distribu
 
 function logTotalOf(kernels: Kernels, whole: Network): Series {
   const network = closedNetworkOf(whole);
-  checkLogCost(network, 0);
+  checkLogCost(network);
   const domain = logDomain(kernels, network);
   return foldAll(domain, domain.base(), domain.factors, network.population, network.population);
 }
@@ -65,9 +66,10 @@ function logTotalOf(kernels: Kernels, whole: Network): Series {
 /** Summed from the far end, so that a small tail is never a difference. */
 function tailsOf(marginal: Float64Array): Float64Array {
   const tails = new Float64Array(marginal.length);
-  for (let jobs = marginal.length - 1, sum = 0; jobs > 0; jobs--) {
+  for (let jobs = marginal.length - 1, sum = 0, dropped = 0; jobs > 0; jobs--) {
+    dropped += sumError(sum, marginal[jobs], sum + marginal[jobs]);
     sum += marginal[jobs];
-    tails[jobs] = Math.min(1, sum);
+    tails[jobs] = Math.min(1, sum + dropped);
   }
   return tails.fill(1, 0, 1);
 }

@@ -16,7 +16,7 @@ export type ConvolutionMethod = "auto" | "convolution" | "log" | "fft";
 export function measureGenerally(kernels: Kernels, network: ClosedNetwork, method: ConvolutionMethod): Measures {
   const scaled = method === "log" ? undefined : measureSaturated(kernels, network, method);
   if (scaled) return scaled;
-  checkLogCost(network, 0);
+  checkLogCost(network);
   return convolve(logDomain(kernels, network), network)?.measures as Measures;
 }
 

@@ -21,7 +21,7 @@ export function closedMarginal(kernels: Kernels, whole: Network, index: number):
   const scaled = scaledDomain(kernels, network, LEAST_PROBABILITY * LEAST_TOTAL);
   if (scaled) checkScaledCost(network, scaled, "never");
   if (!scaled || !(fillMarginal(scaled, index, probabilities) >= LEAST_TOTAL)) {
-    checkLogCost(network, 0);
+    checkLogCost(network);
     fillMarginal(logDomain(kernels, network), index, probabilities);
   }
   return probabilities;

@@ -3,15 +3,17 @@ import type { Kernels } from "../../kernels/interface.js";
 import type { NetworkStation } from "../../model/network.js";
 import { type Domain, foldSpan } from "./domain.js";
 import { type ClosedNetwork, hasFallingRate, tailDemandOf, tailStartOf } from "./network.js";
-import { reachOf } from "./reach.js";
 import { logSumOf, type ScaledFactor, type Survey, scaledFactor, survey } from "./scaled-factor.js";
-import { lastOf, type Series, trimmed, valueAt } from "./series.js";
+import { foldGroup, groupsOf, queuesOfGroup } from "./scaled-singles.js";
+import { type Series, trimmed, valueAt } from "./series.js";
 import { roughScale, searchTilt, type Tilt } from "./tilt.js";
 
 export interface ScaledDomain extends Domain {
   factors: readonly ScaledFactor[];
   /** About how many entries the widest series keeps. */
   width: number;
+  /** How many the delay keeps. */
+  delayWidth: number;
 }
 
 interface ScaledNetwork extends Tilt {
@@ -25,9 +27,6 @@ const DELAY: NetworkStation = { name: "", servers: Infinity, speedup: undefined 
 export const FAR_FROM_PEAK = 1e-80;
 /** The share of a figure that windows may cost. */
 const WINDOW_ERROR = 1e-12;
-/** Single servers are folded this many at a time, between which the window is moved and the series rescaled. */
-const GROUP_SIZE = 96;
-const GROUP_GROWTH = 1e150;
 
 /** The least tilted G(N) to allow for. With a single peak it is above 1/4N; a falling table can leave it in a valley. */
 export function leastTotalOf(network: ClosedNetwork): number {
@@ -41,7 +40,8 @@ export function leastTotalOf(network: ClosedNetwork): number {
  * entry of G is off by at most `floor` per fold, and a queue length by at most N² times that share of G.
  */
 export function scaledDomain(kernels: Kernels, network: ClosedNetwork, least: number): ScaledDomain | undefined {
-  const { population, singles, demands } = network;
+  const { population, demands } = network;
+  const singles = network.singles.toSorted((a, b) => demands[a] - demands[b]);
   const folds = 2 * (singles.length + network.shaped.length + 1);
   const floor = (least * WINDOW_ERROR) / (folds * (population + 1) ** 2);
   const tilt = tiltOf(network, floor);
@@ -49,6 +49,7 @@ export function scaledDomain(kernels: Kernels, network: ClosedNetwork, least: nu
   const { scale, delay, shaped } = tilt;
   const factors = shaped.map((found, m) => scaledFactor(found, network.shaped[m]));
   const utilizations = singles.map((index) => demands[index] / scale);
+  const groups = groupsOf(utilizations);
   const busiest = factors.reduce((most, { ratio }) => Math.max(most, ratio), largestOf(utilizations));
   const surprise = -Math.log(floor);
   const fold: Domain["fold"] = (series, factor, first, last) => {
@@ -62,19 +63,21 @@ export function scaledDomain(kernels: Kernels, network: ClosedNetwork, least: nu
     factors,
     scale,
     width: Math.min(population + 1, 2 * Math.sqrt(2 * surprise * tilt.variance) + surprise / (1 - busiest)),
+    delayWidth: delay.last - delay.start + 1,
     logDivisor:
       shaped.reduce((sum, found) => sum + logSumOf(found), logSumOf(delay)) -
       utilizations.reduce((sum, utilization) => sum + Math.log(1 - utilization), 0),
-    base: () => foldInGroups(kernels, scaledFactor(delay, -1), utilizations, population, floor),
+    base: () =>
+      groups.reduce<Series>(
+        (series, group) => foldGroup(kernels, series, group, population, floor),
+        scaledFactor(delay, -1),
+      ),
     fold,
     multiply(series, factor, first, last) {
       const { start, values } = fold(series, factor, first, last);
       return trimmed(start, values, floor);
     },
-    singleQueues(total, jobs) {
-      const sums = kernels.queueSums(total.values.subarray(0, Math.max(0, jobs - total.start)), utilizations);
-      return sums.map((sum, m) => utilizations[m] * (sum / valueAt(total, jobs)));
-    },
+    singleQueues: (total, jobs) => groups.flatMap((group) => queuesOfGroup(kernels, total, group, jobs, floor)),
     trusts: (total, jobs) => valueAt(total, jobs) >= least,
   };
 }
@@ -107,31 +110,6 @@ function scaleNetwork(network: ClosedNetwork, scale: number, floor: number): Sca
     scaled.variance += found.variance;
   }
   return scaled;
-}
-
-function foldInGroups(
-  kernels: Kernels,
-  delay: Series,
-  utilizations: number[],
-  population: number,
-  floor: number,
-): Series {
-  let series = delay;
-  for (let next = 0; next < utilizations.length; ) {
-    const group: number[] = [];
-    let idle = 1;
-    while (next < utilizations.length && group.length < GROUP_SIZE && idle * GROUP_GROWTH > 1) {
-      group.push(utilizations[next]);
-      idle *= 1 - utilizations[next++];
-    }
-    const last = Math.min(population, lastOf(series) + reachOf(group, group.length, -1, 0, floor));
-    const values = new Float64Array(Math.max(0, last - series.start + 1));
-    values.set(series.values.subarray(0, values.length));
-    kernels.foldSingles(values, group);
-    for (let i = 0; i < values.length; i++) values[i] *= idle;
-    series = trimmed(series.start, values, floor);
-  }
-  return series;
 }
 
 function largestOf(values: readonly number[]): number {

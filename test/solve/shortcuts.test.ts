@@ -1,0 +1,137 @@
+// Each shortcut is held to the log domain, which drops nothing, on both sides of the point where it switches on.
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { halvingPays } from "../../src/solve/closed/batch.js";
+import { saturationPopulation } from "../../src/solve/closed/reach.js";
+import { amounts, forAll } from "../arbitraries.js";
+import { expectClose, onBothEngines } from "../engines.js";
+
+const named = (stations) => stations.map((station, m) => ({ name: `s${m}`, ...station }));
+const nearby = fc.integer({ min: -3, max: 3 });
+const table = (length, power) => Array.from({ length }, (_, k) => (k + 1) ** power);
+/** The same station as a speedup table, which takes the general path. */
+const asTable = ({ servers = 1, ...station }) => ({ ...station, speedup: table(servers, 1) });
+
+onBothEngines("a shortcut gives the figures of the plain path", ({ solve, curve }) => {
+  function expectPlain(model, method?) {
+    const { method: ran, ...figures } = solve(model);
+    const { method: _, ...plain } = solve(model, { method: "log" });
+    // Tied stations may be named either way.
+    expectClose({ ...figures, bottleneck: null }, { ...plain, bottleneck: null }, 1e-11);
+    if (method) expect(ran).toBe(method);
+  }
+
+  test("halving, from its first population up, at every parity", () => {
+    const demand = fc.oneof(
+      fc.constant(1),
+      fc.constant(0),
+      amounts(20),
+      fc.integer({ min: 900, max: 999 }).map((d) => d / 1000),
+    );
+    const further = fc.oneof(nearby, fc.nat(5000));
+    forAll(fc.tuple(fc.array(demand, { maxLength: 25, size: "max" }), further), ([demands, step]) => {
+      const stations = named([1, ...demands].map((demand) => ({ demand })));
+      let first = 1;
+      while (!halvingPays(stations.length, first)) first++;
+      expectPlain({ population: first + step, stations }, "convolution");
+    });
+  });
+
+  test("setting jobs aside past saturation, in a batch and on the general path", () => {
+    const station = fc.record({ servers: fc.integer({ min: 1, max: 9 }), percent: fc.integer({ min: 0, max: 95 }) });
+    const models = fc.tuple(
+      fc.array(station, { minLength: 1, maxLength: 5 }),
+      fc.nat(300),
+      fc.oneof(nearby, fc.nat(3000)),
+    );
+    forAll(models, ([list, thinkTime, step]) => {
+      const utilizations = list.map(({ percent }, m) => (m ? percent / 100 : 1));
+      const heads = list.reduce((sum, { servers }) => sum + servers - 1, 0);
+      const population = saturationPopulation(utilizations, list.length, 0, thinkTime, heads) + step;
+      const stations = named(list.map(({ servers }, m) => ({ servers, demand: servers * utilizations[m] })));
+      expectPlain({ population, thinkTime, stations });
+      expectPlain({ population, thinkTime, stations: stations.map(asTable) });
+    });
+  });
+
+  test("the delay's window, from where it first leaves 0, below, at and past the knee", () => {
+    const thinkTimes = fc.oneof(fc.integer({ min: 90, max: 130 }), fc.integer({ min: 500, max: 8000 }));
+    const demands = fc.array(fc.integer({ min: 1, max: 100 }), { maxLength: 14, size: "max" });
+    forAll(
+      fc.tuple(thinkTimes, fc.integer({ min: 50, max: 130 }), demands),
+      ([thinkTime, percent, others]) => {
+        const stations = named([100, ...others].map((demand) => ({ demand: demand / 100 })));
+        expectPlain({ population: Math.round((thinkTime * percent) / 100), thinkTime, stations });
+      },
+      60,
+    );
+  });
+
+  test.each([689, 690, 691, 2500])("a pool's polynomial, with %i servers", (servers) => {
+    const stations = named([{ servers, demand: servers }, { servers: 3, demand: 2.9 }, { demand: 0.5 }]);
+    for (const share of [0.2, 1, 1.1, 3])
+      expectPlain({ population: Math.round(share * servers), thinkTime: 5, stations });
+  });
+
+  test("a batch's rough tilt, with so many pools that it misses", () => {
+    for (const count of [10, 40, 120]) {
+      const stations = named(Array.from({ length: count }, (_, m) => ({ servers: 16, demand: 16 - m / count })));
+      expectPlain({ population: 14 * count, stations });
+    }
+  });
+
+  test.each([95, 97, 256, 257, 400])("windows between groups of single servers, with %i of them", (count) => {
+    const stations = named(Array.from({ length: count }, (_, m) => ({ demand: m % 3 ? 1 - m / 1e4 : 1 / (m + 1) })));
+    for (const population of [3, 4000])
+      expectPlain({ population, stations: [...stations, { name: "t", demand: 1, speedup: [1, 2] }] });
+    expectPlain({ population: 4000, stations });
+  });
+
+  test("the FFT, which long tables switch on", () => {
+    const methods = [20, 100, 200, 300, 500, 1200].map((population) => {
+      const stations = named([1, 1.02, 1.04, 1e-30].map((demand) => ({ demand, speedup: table(population, 0.03) })));
+      const model = { population, thinkTime: 3, stations: [...stations, { name: "single", demand: 0.8 }] };
+      expectPlain(model);
+      expect(solve(model, { method: "convolution" }).method).toBe("convolution");
+      return solve(model).method;
+    });
+    expect([methods[0], methods.at(-1)]).toEqual(["convolution", "fft"]);
+  });
+
+  test("the FFT gives way, and says so, where G(N) lies in a valley below its noise", () => {
+    const stations = named([1, 1, 1].map((demand) => ({ demand, speedup: table(60, -1) })));
+    const { method, warnings, stations: figures } = solve({ population: 60, stations }, { method: "fft" });
+    expect(method).not.toBe("fft");
+    expect(warnings).toEqual([expect.stringContaining('"fft" could not vouch')]);
+    expectClose(
+      figures.map(({ queueLength }) => queueLength),
+      [20, 20, 20],
+      1e-12,
+    );
+  });
+
+  test("a curve's bands, at every population, through a collapse", () => {
+    const speedup = Array.from({ length: 900 }, (_, k) => (k + 1) / (1 + 0.03 * k + 4e-4 * k * k));
+    for (const db of [{ servers: 12 }, { speedup }]) {
+      const stations = named([{ demand: 0.1, ...db }, { demand: 0.005 }, { demand: 0.3, servers: "infinite" }]);
+      const whole = curve({ population: 2400, thinkTime: 12, stations }, { stations: true });
+      for (let population = 0; population <= 2400; population += population < 5 ? 1 : 53) {
+        const {
+          throughput,
+          responseTime,
+          logG,
+          stations: want,
+        } = solve({ population, thinkTime: 12, stations }, { method: "log" });
+        const at = (figures) =>
+          Object.fromEntries(
+            Object.entries(figures).map(([key, value]) => [key, key === "name" ? value : value[population]]),
+          );
+        expectClose(
+          { ...at(whole), stations: whole.stations.map(at) },
+          { throughput, responseTime, logG, stations: want },
+          1e-10,
+        );
+      }
+    }
+  });
+});
