@@ -1,5 +1,6 @@
 // Practice expects these models to give throughput within 5% and response time within 25% even where service is not
 // exponential. This holds the solver against the simulator, over the variability of service and the load.
+import { formatDifference } from "../../src/cli/measure/figures.js";
 import { type Estimate, type SimulateOptions, simulate } from "../../src/measure/index.js";
 import type { Model } from "../../src/model/types.js";
 import { markdownTable, writeTable } from "../tables.js";
@@ -37,8 +38,7 @@ const SERVICES: readonly [string, SimulateOptions][] = [
 const errorOf = ({ exact, mean }: Estimate): number => exact / mean - 1;
 
 function cellOf(estimate: Estimate, limit: number): string {
-  const percent = Math.round(100 * errorOf(estimate));
-  const text = `${percent > 0 ? "+" : ""}${percent}%`;
+  const text = formatDifference(estimate.exact, estimate.mean);
   return Math.abs(errorOf(estimate)) > limit ? `**${text}**` : text;
 }
 

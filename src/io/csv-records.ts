@@ -31,14 +31,20 @@ export function rowCutter(separator: string, onRow: (row: Row) => void): TextSin
   let open: string | undefined;
   let openedAt = 0;
 
+  function pass(row: Row): void {
+    if (row.cells.some(Boolean)) onRow(row);
+  }
+
   function cut(lines: readonly string[]): void {
+    // From the first quoted row on, rows wait for csv-parse, so that they keep their order.
     const rows: Row[] = [];
     const quoted: { row: Row; text: string }[] = [];
     for (const text of lines) {
       line++;
       const cells = open === undefined ? splitPlain(text, separator) : undefined;
       if (cells) {
-        rows.push({ cells, line });
+        if (rows.length) rows.push({ cells, line });
+        else pass({ cells, line });
         continue;
       }
       if (open === undefined) openedAt = line;
@@ -50,7 +56,7 @@ export function rowCutter(separator: string, onRow: (row: Row) => void): TextSin
       quoted.push({ row, text: whole });
     }
     if (quoted.length) fillQuoted(quoted, separator);
-    for (const row of rows) if (row.cells.some((cell) => cell !== "")) onRow(row);
+    rows.forEach(pass);
   }
 
   return {

@@ -56,7 +56,7 @@ async function measure(path: string, flags: AnalyzeFlags): Promise<Outcome> {
   try {
     const read = await readLogStream(streamLog(path), options);
     const { log } = read;
-    if (hasUnits && !log.inSeconds)
+    if (hasUnits && !log.inSeconds && log.format !== "summary")
       printWarnings(["The file has no unit, so its times are taken as seconds. If they are not, set --unit."]);
     const inSeconds = log.inSeconds || hasUnits;
     let analysis: Analysis | undefined;

@@ -1,5 +1,5 @@
 // Follows each job through an event log, for its time in the system and its route.
-import { timeSeries } from "../logs/series.js";
+
 import { ARRIVAL, CENSUS, type EventLog } from "../logs/types.js";
 import { isWithin, type Window } from "./tally.js";
 import type { Analysis } from "./types.js";
@@ -21,9 +21,10 @@ export interface Jobs extends Required<Pick<Analysis, "entry" | "routing">> {
  */
 export function followJobs(log: EventLog, order: Uint32Array, window: Window, lostEvents: boolean): Jobs | undefined {
   const { times, stations, kinds, names } = log;
-  const { firsts, next, events } = chainsOf(log, order);
-  if (!firsts) return undefined;
-  const [starts, ends] = [timeSeries(), timeSeries()];
+  const chains = chainsOf(log, order);
+  if (!chains) return undefined;
+  const { firsts, next, events } = chains;
+  const [starts, ends] = [new Float64Array(firsts.length), new Float64Array(firsts.length)];
   const outside = names.length;
   const moves = Array.from({ length: outside + 1 }, () => new Map<number, number>());
   const move = (from: number, to: number, time: number): void => {
@@ -31,8 +32,8 @@ export function followJobs(log: EventLog, order: Uint32Array, window: Window, lo
   };
   let presence = 0;
 
-  for (const first of firsts) {
-    if (!first) continue;
+  for (let job = 0; job < firsts.length; job++) {
+    const first = firsts[job];
     let [inside, wasInside, last, at] = [0, false, first - 1, outside];
     for (let link = first; link; link = next[link - 1]) {
       const event = link - 1;
@@ -45,8 +46,8 @@ export function followJobs(log: EventLog, order: Uint32Array, window: Window, lo
     }
     const hasLeft = inside <= 0 || lostEvents;
     if (hasLeft) move(at, outside, times[last]);
-    starts.push((wasInside || inside < 0) && !lostEvents ? -Infinity : times[first - 1]);
-    ends.push(hasLeft ? times[last] : Infinity);
+    starts[job] = (wasInside || inside < 0) && !lostEvents ? -Infinity : times[first - 1];
+    ends[job] = hasLeft ? times[last] : Infinity;
     presence += times[last] - times[first - 1];
   }
 
@@ -58,24 +59,29 @@ export function followJobs(log: EventLog, order: Uint32Array, window: Window, lo
     return Object.fromEntries(kept.map(([to, count]) => [names[to], count / total]));
   };
   const routing = Object.fromEntries(names.flatMap((name, from) => (name ? [[name, sharesOf(moves[from])]] : [])));
-  return { starts: starts.values(), ends: ends.values(), circulate, entry: sharesOf(moves[outside]), routing };
+  return { starts, ends, circulate, entry: sharesOf(moves[outside]), routing };
+}
+
+/** Each job's first event, and each event's next. A link is an event's index plus 1, so that 0 is none. */
+interface Chains {
+  firsts: Uint32Array;
+  next: Uint32Array;
+  /** How many have an id. */
+  events: number;
 }
 
 /**
  * Links each event to its job's next, through an open-addressed table: a Map of five million ids would take more
- * memory than the whole log. Links are an event's index plus 1, so that 0 is none.
+ * memory than the whole log.
  */
-function chainsOf(
-  { kinds, details }: EventLog,
-  order: Uint32Array,
-): { firsts?: Uint32Array; next: Uint32Array; events: number } {
+function chainsOf({ kinds, details }: EventLog, order: Uint32Array): Chains | undefined {
   let [events, anonymous] = [0, 0];
   for (let event = 0; event < kinds.length; event++) {
     if (kinds[event] === CENSUS) continue;
     if (details[event]) events++;
     else anonymous++;
   }
-  if (events <= anonymous) return { next: new Uint32Array(), events };
+  if (events <= anonymous) return undefined;
   const firsts = new Uint32Array(Math.ceil(1.25 * events) + 1);
   const next = new Uint32Array(order.length);
   for (let position = order.length - 1; position >= 0; position--) {
@@ -87,5 +93,8 @@ function chainsOf(
     next[event] = firsts[slot];
     firsts[slot] = event + 1;
   }
-  return { firsts, next, events };
+  // Closes the gaps in place.
+  let jobs = 0;
+  for (let slot = 0; slot < firsts.length; slot++) if (firsts[slot]) firsts[jobs++] = firsts[slot];
+  return { firsts: firsts.subarray(0, jobs), next, events };
 }

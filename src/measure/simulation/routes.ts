@@ -18,7 +18,7 @@ export interface Progress {
 export type Router = (job: Progress) => number;
 
 export function routerOf(model: Model, network: Network, uniform: Draw): Router {
-  const { routing, reference, entry } = { ...model, ...model.classes?.[0] };
+  const { routing = model.routing, reference = model.reference, entry = model.entry } = model.classes?.[0] ?? model;
   const [{ open, visits }] = network.classes;
   if (routing === undefined) return visitRouter(visits, uniform);
 
