@@ -150,6 +150,11 @@ describe("a fit to a load test", () => {
     expect(fitModel(runsOf(single, 1, 50, 100)).undetermined.join()).not.toContain("never saturated");
   });
 
+  test("keeps the capacity near the measured load when the curve is flat", () => {
+    const { model } = fitModel([10, 20, 40].map((users) => ({ users, throughput: users / 1.1, responseTime: 0.1 })));
+    expect(1 / model.stations[0].demand).toBeLessThan((10 * 40) / 1.1);
+  });
+
   test("warns when throughput collapses", () => {
     const runs = [...runsOf(single, 5, 40, 80), { users: 200, throughput: 30, responseTime: 200 / 30 - 1 }];
     expect(fitModel(runs).warnings.join()).toMatch(/Throughput falls.*misses the measured throughput/);

@@ -34,6 +34,16 @@ describe("the simulator's intervals", () => {
     expectClose(narrow.length, 207, 0.15);
   });
 
+  test("come with a warning when jobs drift slowly between stations, or the clock is too coarse", () => {
+    const stations = [
+      { name: "a", demand: 1 },
+      { name: "b", demand: 1 },
+    ];
+    expect(simulate({ population: 3000, stations }, { completions: 1e5 }).warnings.join()).toContain("too narrow");
+    const fleeting = { arrivalRate: 1e-4, stations: [{ name: "a", demand: 1e-8 }] };
+    expect(simulate(fleeting, { completions: 1e4 }).warnings.join()).toContain("too short for the clock");
+  });
+
   test("come with a warning when the run is too short", () => {
     const { warnings } = simulate({ ...QUEUE, arrivalRate: 0.99 }, { completions: 2000 });
     expect(warnings).toEqual([expect.stringContaining("too narrow")]);

@@ -48,7 +48,9 @@ function fitText(text: string | Uint8Array, options: FitOptions): Fit {
 }
 
 function isAnalysis(data: unknown): data is Analysis {
-  return isRecord(data) && "format" in data && Array.isArray(data.stations) && Array.isArray(data.loads);
+  return (
+    isRecord(data) && typeof data.period === "number" && [data.stations, data.loads, data.lengths].every(Array.isArray)
+  );
 }
 
 function fitAnalysis(analysis: Analysis, options: FitOptions): Fit {

@@ -33,7 +33,7 @@ const COLLAPSE = 0.05;
 /** A demand may move this far from its first guess, in natural logarithms. */
 const REACH = 14;
 /** The cost of one solve, in operations, per user and whatever the users. */
-const SOLVE_WORK = { perUser: 100, fixed: 10_000 };
+const SOLVE_WORK = { perUser: 20, fixed: 10_000 };
 
 interface Shape {
   servers: number;
@@ -104,12 +104,14 @@ function bestStations(points: readonly Point[], levels: number, given: number | 
 /** Least squares on the logarithms of the figures, so that each counts by its relative error. */
 function fitShape(points: readonly Point[], { servers, parts }: Shape): { stations: FittedStation[]; error: number } {
   const lightest = responseOf(points[0]);
-  const queue = Math.min(servers / Math.max(...points.map(throughputOf)), lightest);
+  const peak = Math.max(...points.map(throughputOf));
+  const queue = Math.min(servers / peak, lightest);
+  const least = Math.min((servers * hiddenUtilization(peak * lightest)) / peak, lightest);
   const guesses = [queue, Math.max(lightest - queue, lightest / 10), queue / servers / 2].slice(0, parts);
   const demandsAt = (shifts: number[]): number[] =>
     guesses.map((guess, i) => guess * Math.exp(Math.min(Math.max(shifts[i], -REACH), REACH)));
   const stationsOf = ([first, rest, second]: number[]): FittedStation[] => [
-    { name: BOTTLENECK, demand: first, ...serversField(servers) },
+    { name: BOTTLENECK, demand: Math.max(first, least), ...serversField(servers) },
     // Never slower than the bottleneck, or the names would swap.
     ...(second ? [{ name: "second", demand: Math.min(second, first / servers) }] : []),
     ...(rest ? [{ ...restStation(rest, []), demand: rest }] : []),
@@ -123,6 +125,14 @@ function fitShape(points: readonly Point[], { servers, parts }: Shape): { statio
     .map((station) => ({ ...station, demand: tidy(station.demand ?? 0) }))
     .filter(({ demand }, index) => index === 0 || demand > NEGLIGIBLE * lightest);
   return { stations, error: Math.sqrt(cost / points.length) };
+}
+
+/**
+ * The utilization u up to which a queue hides in the noise of a test with `jobs` in progress: its waiting jobs,
+ * u²/(1 − u), are then NOISE of them. A flat curve would otherwise fit a capacity without limit.
+ */
+function hiddenUtilization(jobs: number): number {
+  return 2 / (1 + Math.sqrt(1 + 4 / (NOISE * jobs)));
 }
 
 function squaredError(points: readonly Point[], stations: readonly FittedStation[]): number {

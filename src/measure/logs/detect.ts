@@ -83,7 +83,7 @@ export function rowReader(source: Source): RowReader {
 
 function detect(source: Source): Layout {
   const rows = source.sample.slice(0, SEARCHED_ROWS);
-  if (!rows.length) throw new ModelError("The file has no rows. Give a log as CSV text.");
+  if (!rows.length) throw new ModelError("The file has no rows, or a very long first line. Give a log as CSV text.");
   const foreign = FOREIGN_FILES.find(([start]) => start.test(rows[0].cells.join(",")));
   if (foreign) throw new ModelError(`The file is ${foreign[1]}.`);
 

@@ -76,17 +76,21 @@ function summaryParser(
 
   /** A cell's number and its own unit, or else its column's. */
   function split(row: Row, column: Column): [number: string, unit: string] {
-    const [, digits, unit] = /^(.*[\d.,]|)(.*)$/s.exec(cellAt(row, column)) ?? [];
+    const [, digits, unit] = /^(.*[\d.,]|)(.*)$/s.exec(cellAt(row, column).normalize("NFKC")) ?? [];
     return [plainNumber(digits, decimalMark, row.line) ?? digits, unit.trim() || column.unit];
   }
 
   function figureIn(row: Row, { column, dimension }: FigureColumn): number {
     let [digits, unit] = split(row, column);
-    if (dimension === "number") unit = "";
+    if (dimension === "number" && unit === column.unit) unit = "";
     if (dimension === "time") unit ||= options.unit ?? "";
     if (dimension === "rate") unit = unit.replace(/^1\/|^(?!.*(\/|per |[rtq]p[sm]|hz))(?=.)/i, "/");
     const subject = `Line ${row.line}: ${show(column.title)}`;
-    const { value, hasUnit } = parseQuantity(`${digits} ${unit}`.trim(), dimension, subject);
+    const { value, hasUnit } = parseQuantity(
+      digits ? `${digits} ${unit}`.trim() : cellAt(row, column),
+      dimension,
+      subject,
+    );
     inSeconds ||= hasUnit;
     return checkNumber(AMOUNT, value, subject);
   }

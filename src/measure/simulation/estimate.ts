@@ -9,8 +9,8 @@ export const BATCHES = 20;
 export const CONFIDENCE = 0.99;
 /** Student's t for that confidence, with BATCHES − 1 degrees of freedom. */
 const T_QUANTILE = 2.861;
-/** Independent batches pass this correlation in fewer than one run in a hundred. */
-const MOST_CORRELATION = 0.5;
+/** Independent batches pass 0.5 in fewer than one run in a hundred. Stations are many, so each must show more. */
+const MOST_CORRELATION = { system: 0.5, station: 0.6 };
 /** Sums over a long run carry this much rounding, which is all the width that a run without chance has. */
 const ROUNDING = 1e-9;
 
@@ -40,13 +40,21 @@ export function estimatesOf(
   };
 }
 
-/** Whether each batch's response time follows the one before, as it does when batches are too short. */
+/** Whether the response time or a queue's length follows from batch to batch, as it does when batches are too short. */
 export function areCorrelated(batches: readonly Batch[]): boolean {
-  const times = batches.map(({ responseTime, completions }) => responseTime / completions);
-  const mean = total(times) / times.length;
-  const gaps = times.map((time) => time / mean - 1);
+  const ofQueue = (index: number): number[] => batches.map(({ stations, time }) => stations[index].jobTime / time);
+  return (
+    lagCorrelation(batches.map(({ responseTime, completions }) => responseTime / completions)) >
+      MOST_CORRELATION.system ||
+    batches[0].stations.some((_, index) => lagCorrelation(ofQueue(index)) > MOST_CORRELATION.station)
+  );
+}
+
+function lagCorrelation(values: readonly number[]): number {
+  const mean = total(values) / values.length;
+  const gaps = values.map((value) => value / mean - 1);
   const variation = total(gaps.map((gap) => gap * gap));
-  return variation > ROUNDING && total(gaps.slice(1).map((gap, at) => gap * gaps[at])) > MOST_CORRELATION * variation;
+  return variation > ROUNDING ? total(gaps.slice(1).map((gap, at) => gap * gaps[at])) / variation : 0;
 }
 
 /** The ratio of two sums over all batches. Its variance is that of the residuals, above − ratio × below. */

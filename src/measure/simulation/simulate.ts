@@ -24,6 +24,8 @@ export interface Stretch {
 const STRETCH = 20_000;
 /** With fewer visits in a batch, a station's batch means are far from normal. */
 const LEAST_VISITS = 5 * BATCHES;
+/** A service time below this share of the clock's reading keeps only two of its digits. */
+const FINEST_SERVICE = 1e-14;
 
 /**
  * A seeded discrete-event simulation of a single-class model, open or closed, beside its exact solution.
@@ -85,7 +87,7 @@ export function* runSimulation(
     completions,
     warmUp: discarded.time,
     period,
-    warnings: [...exact.warnings, ...warningsOf(network, batches)],
+    warnings: [...exact.warnings, ...warningsOf(network, batches, discarded.time + period)],
   };
 }
 
@@ -104,11 +106,23 @@ function neverQueues({ stations, classes: [jobs] }: Network, index: number): boo
   return isDelay(stations[index]) || !jobs.demands[index] || (!jobs.open && stations[index].servers >= jobs.population);
 }
 
-function warningsOf({ stations, classes: [{ visits }] }: Network, batches: readonly Batch[]): string[] {
+function warningsOf(
+  { stations, classes: [{ visits, demands }] }: Network,
+  batches: readonly Batch[],
+  end: number,
+): string[] {
   const seen = (index: number): number => batches.reduce((sum, batch) => sum + batch.stations[index].completions, 0);
   const rare = stations.filter((_, index) => visits[index] > 0 && seen(index) < LEAST_VISITS).map(({ name }) => name);
+  const blurred = stations
+    .filter((_, index) => demands[index] && demands[index] / visits[index] < FINEST_SERVICE * end)
+    .map(({ name }) => name);
   const cure = "Ask for more completions.";
   return [
+    ...(blurred.length
+      ? [
+          `The service at ${showNames(blurred)} is too short for the clock of so long a run, so its figures are wrong. Ask for fewer completions.`,
+        ]
+      : []),
     ...(areCorrelated(batches) ? [`The run is short for this load, so the intervals may be too narrow. ${cure}`] : []),
     ...(rare.length
       ? [`The intervals at ${showNames(rare)} rest on fewer than ${showCount(LEAST_VISITS)} visits. ${cure}`]
