@@ -2,10 +2,10 @@
 // Each figure comes from a process of its own, on the built package.
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, statSync } from "node:fs";
-import { availableParallelism, cpus, tmpdir } from "node:os";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { markdownTable, writeTable } from "./tables.js";
+import { publish, showRounded, type Table } from "./harness/report.js";
 
 const PAGE = "docs/sweeps.md";
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
@@ -40,29 +40,29 @@ const COMMAND =
 const node = (flags: string[]): string => execFileSync(process.execPath, flags, { cwd: ROOT, encoding: "utf8" });
 const measure = (script: string): Record<string, number> =>
   JSON.parse(node(["--input-type=module", "-e", SETTING + script]));
-const count = (value: number): string => Number(value.toPrecision(3)).toLocaleString("en-US");
+const count = (value: number): string => showRounded(value, 3);
 
-function scaling(): string {
+function scaling(): Table {
   const best = [Infinity, Infinity];
   for (let round = 0; round < ROUNDS; round++) {
     for (const index of best.keys()) best[index] = Math.min(best[index], measure(heavySweep(index + 1)).seconds);
   }
   const rows = best.map((seconds, index) => [
-    index + 1,
+    String(index + 1),
     seconds.toFixed(2),
     count(HEAVY_POINTS / seconds),
     `${(best[0] / seconds).toFixed(2)}×`,
   ]);
-  return markdownTable(["workers", "seconds", "points per second", "against one"], rows);
+  return { header: ["workers", "seconds", "points per second", "against one"], rows };
 }
 
-function memory(): string {
+function memory(): Table {
   const { rows, seconds, megabytes } = measure(LONG_STREAM);
   const figures = [count(rows), seconds.toFixed(2), count(rows / seconds), `${count(megabytes)} MB`];
-  return markdownTable(["points", "seconds", "points per second", "peak memory"], [figures]);
+  return { header: ["points", "seconds", "points per second", "peak memory"], rows: [figures] };
 }
 
-function formats(): string {
+function formats(): Table {
   const folder = mkdtempSync(join(tmpdir(), "buzen-bench-"));
   try {
     const rows = ["CSV", "NDJSON", "Parquet"].map((format) => {
@@ -72,19 +72,14 @@ function formats(): string {
       const seconds = (performance.now() - began) / 1000;
       return [format, seconds.toFixed(2), count(COMMAND_ROWS / seconds), count(statSync(file).size / COMMAND_ROWS)];
     });
-    return markdownTable(["format", "seconds", "rows per second", "bytes per row"], rows);
+    return { header: ["format", "seconds", "rows per second", "bytes per row"], rows };
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
 
 export function run(): void {
-  writeTable(
-    PAGE,
-    "parallel-machine",
-    `Measured on ${cpus()[0].model.trim()}, ${availableParallelism()} processors, Node ${process.versions.node}.`,
-  );
-  writeTable(PAGE, "parallel-workers", scaling());
-  writeTable(PAGE, "parallel-stream", memory());
-  writeTable(PAGE, "parallel-formats", formats());
+  publish(PAGE, "parallel-workers", scaling());
+  publish(PAGE, "parallel-stream", memory());
+  publish(PAGE, "parallel-formats", formats());
 }

@@ -44,18 +44,23 @@ export function streamSweep(
   const parameters = checked.parameters.map(({ name }) => name);
   const outputs = checked.outputs.map(({ name }) => name);
   const values = checked.parameters.map(({ values }) => values);
+  const valuesIn = (start: number, end: number): Float64Array[] =>
+    checked.kind === "grid" ? expandGrid(values, start, end) : values.map((all) => all.slice(start, end));
 
   async function* stream(): AsyncGenerator<SweepChunk, void> {
     let overloaded = 0;
     for await (const { start, end, columns, ...chunk } of chunks) {
       overloaded += chunk.overloaded;
-      const rows =
-        checked.kind === "grid" ? expandGrid(values, start, end) : values.map((all) => all.slice(start, end));
+      let expanded: SweepChunk["parameters"] | undefined;
       options.onProgress?.({ done: end, total: checked.length });
       yield {
         start,
         length: end - start,
-        parameters: byName(parameters, rows),
+        // On first use: writing a grid's axes out can cost the calling thread more than the workers spend solving.
+        get parameters() {
+          expanded ??= byName(parameters, valuesIn(start, end));
+          return expanded;
+        },
         columns: byName(outputs, columns),
         warnings: end === checked.length ? sweepWarningsOf(checked, overloaded) : [],
       };

@@ -25,7 +25,7 @@ export interface SweepChunk {
   /** The number of rows. */
   length: number;
   /** One value per row for each parameter. */
-  parameters: Record<string, Float64Array>;
+  readonly parameters: Record<string, Float64Array>;
   /** One value per row for each output. */
   columns: Record<string, Float64Array>;
   /** The whole sweep's warnings, on its last chunk; empty on the others. */
