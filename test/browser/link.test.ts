@@ -37,7 +37,7 @@ test("a link of a later format is refused by name", async () => {
 
 test("a link that was cut short, or that unpacks to too much, is refused", async () => {
   await expect(decodeLink(fixture.slice(0, -20))).rejects.toThrow("damaged");
-  const padded = deflateSync(JSON.stringify(scenario) + " ".repeat(2 ** 25)).toString("base64url");
+  const padded = deflateSync(JSON.stringify(scenario) + " ".repeat(2 ** 21)).toString("base64url");
   await expect(decodeLink(`#v=1&s=${padded}`)).rejects.toThrow("damaged");
 });
 

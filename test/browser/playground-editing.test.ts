@@ -37,6 +37,14 @@ inPlayground("Editing in the playground", (open) => {
     await textOf(page, "#throughput-chart output").toContain(`with ${population.toLocaleString("en")} users`);
   });
 
+  test("sliders and first limits are round in the unit that is shown", async () => {
+    const page = await open();
+    await page.selectOption("#example", { label: "Factory line" });
+    await page.getByRole("slider", { name: "mill: service time slider" }).press("ArrowRight");
+    expect(await box(page, "mill: service time").inputValue()).toBe("12.1 min");
+    await eventually(() => box(page, "Response time limit").inputValue()).toBe("2.5 h");
+  });
+
   test("a bad value is named beside its field, and the last good result stays", async () => {
     const page = await openTiny();
     await box(page, "b: demand").fill("-2");

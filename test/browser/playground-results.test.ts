@@ -113,6 +113,16 @@ inPlayground("The playground's results", (open) => {
     await textOf(page, "#headroom p").toContain("both open and closed classes");
   });
 
+  test("too many classes for an exact answer get an estimate that says so", async () => {
+    const page = await open();
+    const classes = Array.from({ length: 12 }, (_, index) => ({ name: `c${index}`, population: 100 }));
+    await drop(page, "crowd.json", { classes, stations: TINY.stations });
+    await textOf(page, "#throughput-note").toMatch(/^estimated/);
+    expect(await page.innerText("#throughput")).toBe("0.333");
+    expect(await page.innerText("#warnings")).toContain("too large to solve exactly");
+    expect(await page.innerText("#curves .notice")).toContain("needs an exact solution");
+  });
+
   test("a huge model is shown in part, and gives way to the next", async () => {
     const page = await open();
     const stations = Array.from({ length: 50_000 }, (_, index) => ({ name: `s${index}`, demand: 1 + index / 50_000 }));

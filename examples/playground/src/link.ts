@@ -5,15 +5,15 @@ import type { Scenario } from "./scenario.js";
 const VERSION = "1";
 /** Chromium stops at 2 MB and Firefox at 1 MB; mail and chat programs cut links far sooner. */
 const LONGEST_LINK = 100_000;
-/** Fifty times what the longest link holds in practice. It stops a small link from unpacking without end. */
-const MOST_BYTES = 2 ** 25;
+/** Several times what the longest link holds in practice. It stops a small link from unpacking without end. */
+const MOST_BYTES = 2 ** 21;
+const TOO_LARGE = "This model is too large for a link. Save it as YAML and share the file.";
 
 export async function encodeLink(scenario: Scenario): Promise<string> {
   const json = new Blob([JSON.stringify(scenario)]);
+  if (json.size > MOST_BYTES) throw new Error(TOO_LARGE);
   const packed = await new Response(json.stream().pipeThrough(new CompressionStream("deflate"))).arrayBuffer();
-  if (json.size > MOST_BYTES || (packed.byteLength * 4) / 3 > LONGEST_LINK) {
-    throw new Error("This model is too large for a link. Save it as YAML and share the file.");
-  }
+  if ((packed.byteLength * 4) / 3 > LONGEST_LINK) throw new Error(TOO_LARGE);
   const base64 = btoa(Array.from(new Uint8Array(packed), (byte) => String.fromCharCode(byte)).join(""));
   return `#v=${VERSION}&s=${base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
 }

@@ -5,7 +5,7 @@ import type { Fault } from "./background/fault.js";
 import { createLane } from "./background/lane.js";
 import { createEditor } from "./editor/editor.js";
 import { createSources } from "./editor/sources.js";
-import { roundUp } from "./scale.js";
+import { roundFigure } from "./quantity.js";
 import type { Scenario } from "./scenario.js";
 import { createSharing } from "./share.js";
 import { createAdviceView } from "./views/advice.js";
@@ -56,7 +56,7 @@ function edit(change: Partial<Scenario>): void {
 
 function solve(asked: Scenario): void {
   showSolving(true);
-  lane.run("solveModel", asked.model, {
+  lane.run("solveModel", asked, {
     onResult(overview) {
       present(arrival ? welcome(asked, overview) : { ...asked, limits: scenario?.limits ?? {} }, overview);
     },
@@ -70,7 +70,7 @@ function solve(asked: Scenario): void {
 
 /** Settles the limits of a model that has just arrived, and has the views forget what was chosen for the last. */
 function welcome(asked: Scenario, overview: Overview): Scenario {
-  const limits = arrival?.hasLimits ? asked.limits : firstLimits(overview);
+  const limits = arrival?.hasLimits ? asked.limits : firstLimits(overview, asked.inSeconds);
   arrival = undefined;
   scenario = { ...(scenario ?? asked), limits };
   showLimits(scenario, (change) => edit({ limits: { ...scenario?.limits, ...change } }));
@@ -78,9 +78,10 @@ function welcome(asked: Scenario, overview: Overview): Scenario {
   return { ...asked, limits };
 }
 
-function firstLimits({ responseTime }: Overview): Limits {
+function firstLimits({ responseTime }: Overview, inSeconds: boolean): Limits {
   const { responseTimeFactor, maxUtilization } = FIRST_LIMITS;
-  return { maxResponseTime: roundUp(responseTimeFactor * responseTime), maxUtilization };
+  const maxResponseTime = responseTime ? roundFigure("time", responseTimeFactor * responseTime, inSeconds) : undefined;
+  return { maxResponseTime, maxUtilization };
 }
 
 function present(solved: Scenario, overview: Overview): void {

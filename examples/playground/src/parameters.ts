@@ -29,6 +29,9 @@ const FIELDS = {
   servers: { label: "Servers", kind: "count", takesZero: false },
 } as const;
 
+/** The solver's own limit. */
+export const MOST_USERS = 10_000_000;
+
 /** More controls than these would make the page slow, and the YAML is the better place for so many. */
 export const MOST_LISTED = { stations: 40, classes: 8 };
 

@@ -1,6 +1,6 @@
 // Figures as people read and type them.
 import { parseRate, parseTime } from "buzen/io";
-import { tidy } from "./scale.js";
+import { roundUp, tidy } from "./scale.js";
 
 export type Kind = "time" | "rate" | "share" | "count" | "number";
 
@@ -31,6 +31,8 @@ const UNITS = {
 const PLAIN = { least: 1e-4, most: 1e10 };
 /** A demand is rarely measured better than this. */
 const DIGITS = 3;
+/** More digits than these came from a division, not from a person. */
+const TYPED_DIGITS = 8;
 
 /** The unit that suits a figure. */
 export function unitFor(kind: Kind, typical: number, inSeconds: boolean): Unit {
@@ -55,8 +57,17 @@ export function format(kind: Kind, value: number, inSeconds = false): string {
 
 /** A value as a field shows it: with all its digits, and as `parse` reads it. */
 export function toText(kind: Kind, value: number, inSeconds: boolean): string {
-  const { size, suffix } = unitFor(kind, value, inSeconds);
-  return tidy(value / size) + suffix;
+  const textIn = ({ size, suffix }: Unit): string => tidy(value / size) + suffix;
+  const usual = unitFor(kind, value, inSeconds);
+  // 725 s is no tidy number of minutes.
+  const isTidy = tidy(value / usual.size) === tidy(value / usual.size, TYPED_DIGITS);
+  return textIn(isTidy || usual.size < 1 ? usual : unitFor(kind, 1, inSeconds));
+}
+
+/** The first figure at or above a value that is round in the unit that shows it. */
+export function roundFigure(kind: Kind, value: number, inSeconds: boolean): number {
+  const { size } = unitFor(kind, value, inSeconds);
+  return roundUp(value / size) * size;
 }
 
 /** Whether typed text names a unit of time, which makes the model's times seconds. */

@@ -3,6 +3,7 @@ import type { Model } from "buzen";
 import { sweepParallel } from "buzen/parallel";
 import type { Parameter } from "../parameters.js";
 import { spread } from "../scale.js";
+import { type HeatImage, paintHeatMap } from "./heat-image.js";
 
 export interface Range {
   parameter: Parameter;
@@ -15,12 +16,16 @@ export interface HeatMapRequest {
   across: Range;
   up: Range;
   output: string;
+  /** The output's value at which a line is drawn. */
+  limit?: number;
   /** The pass to start with, from 0. */
   firstPass: number;
 }
 
 export interface HeatMap {
-  request: HeatMapRequest;
+  across: Parameter;
+  up: Parameter;
+  output: string;
   xs: number[];
   ys: number[];
   /** Row by row, from the lowest y. */
@@ -36,11 +41,12 @@ const SLOW_PASS_MS = 1000;
 /** After a rough pass quicker than this, its picture would only flicker. */
 const QUICK_PASS_MS = 50;
 
-export async function* heatMap(request: HeatMapRequest): AsyncGenerator<HeatMap> {
+export async function* heatMap(request: HeatMapRequest): AsyncGenerator<{ map: HeatMap; image: HeatImage }> {
   for (let pass: number | undefined = request.firstPass; pass !== undefined; ) {
     const map = await solveGrid(request, pass);
     pass = map.milliseconds > SLOW_PASS_MS ? undefined : map.nextPass;
-    if (pass === undefined || map.milliseconds > QUICK_PASS_MS) yield map;
+    if (pass === undefined || map.milliseconds > QUICK_PASS_MS)
+      yield { map, image: await paintHeatMap(map, request.limit) };
   }
 }
 
@@ -55,7 +61,16 @@ async function solveGrid(request: HeatMapRequest, pass: number): Promise<HeatMap
   const { columns, length } = await sweepParallel(model, { grid, outputs: [output] });
   const milliseconds = performance.now() - start;
   const isFull = pass === PASSES.length - 1 || length < points;
-  return { request, xs, ys, values: columns[output], milliseconds, nextPass: isFull ? undefined : pass + 1 };
+  return {
+    across: across.parameter,
+    up: up.parameter,
+    output,
+    xs,
+    ys,
+    values: columns[output],
+    milliseconds,
+    nextPass: isFull ? undefined : pass + 1,
+  };
 }
 
 function valuesOf({ parameter, from, to }: Range, count: number): number[] {

@@ -1,6 +1,6 @@
 // Throughput and response time as one class's load varies and all else stays.
 import { bounds, type Model, sweep } from "buzen";
-import { loadParameters, type Parameter, shapeOf, withValue } from "../parameters.js";
+import { loadParameters, MOST_USERS, type Parameter, shapeOf, withValue } from "../parameters.js";
 import { roundUp, spread } from "../scale.js";
 
 export type Figure = "throughput" | "responseTime";
@@ -26,10 +26,8 @@ type Extent = Pick<LoadCurve, "reach" | "turn">;
 /** A smooth line where points are cheap, and a fair one where each is a long solve. */
 const POINTS = { cheap: 200, costly: 40 };
 const MANY_STATIONS = 100;
-/** The solver's own limit. */
-const MOST_USERS = 10_000_000;
 /** A knee or an overload further away than this many times the load is left off the chart. */
-const FURTHEST_TURN = 1000;
+const FURTHEST_TURN = { cheap: 1000, costly: 10 };
 /** Each halves the gap in which the overload lies; these leave a millionth of it. */
 const BISECTIONS = 20;
 
@@ -37,7 +35,7 @@ export function* loadCurve({ model, classIndex }: { model: Model; classIndex: nu
   const [parameter] = loadParameters(model, classIndex);
   const isClosed = parameter.kind === "count";
   const { reach, turn } = isClosed ? closedExtent(model, parameter) : openExtent(model, parameter);
-  const count = model.classes || model.stations.length > MANY_STATIONS ? POINTS.costly : POINTS.cheap;
+  const count = POINTS[costOf(model)];
   const steps = isClosed ? spread(1, reach, count, true) : openLoads(reach, turn, count);
   const loads = [...new Set([...steps, parameter.value])].sort((a, b) => a - b);
 
@@ -56,10 +54,14 @@ export function* loadCurve({ model, classIndex }: { model: Model; classIndex: nu
   yield { parameter, loads, reach, turn, throughput: band("throughput"), responseTime: band("responseTime") };
 }
 
+function costOf(model: Model): "cheap" | "costly" {
+  return ["classes", "mixed"].includes(shapeOf(model)) || model.stations.length > MANY_STATIONS ? "costly" : "cheap";
+}
+
 function closedExtent(model: Model, { value }: Parameter): Extent {
   // With several classes, the knee is that of the whole mix, and not a point on this class's axis.
   const knee = shapeOf(model) === "closed" ? bounds(model).kneePopulation : null;
-  const isNear = knee !== null && knee < FURTHEST_TURN * Math.max(value, 1);
+  const isNear = knee !== null && knee < FURTHEST_TURN[costOf(model)] * Math.max(value, 1);
   const wanted = isNear ? Math.max(1.2 * value, 1.5 * knee) : 2 * value;
   return {
     reach: Math.min(roundUp(Math.max(wanted, 10)), MOST_USERS),
@@ -73,7 +75,7 @@ function openExtent(model: Model, { path, value }: Parameter): Extent {
   const start = value || 1;
   let [stable, overloaded] = [value, start];
   while (copes(overloaded)) {
-    if (overloaded > FURTHEST_TURN * start) return { reach: roundUp(2 * start) };
+    if (overloaded > FURTHEST_TURN.cheap * start) return { reach: roundUp(2 * start) };
     [stable, overloaded] = [overloaded, 2 * overloaded];
   }
   for (let step = 0; step < BISECTIONS; step++) {

@@ -16,10 +16,23 @@ export interface Overview extends Omit<Solution, "stations" | "classes"> {
 
 const MOST_ROWS = 24;
 const MOST_WARNINGS = 5;
+const ESTIMATED = "This model is too large to solve exactly, so these figures are estimates.";
 
-export function* solveModel(model: Model): Generator<Overview> {
+/** Exact, unless the classes have too many combinations of jobs for that. */
+export function bestSolution(model: Model): Solution {
+  try {
+    return solve(model);
+  } catch (error) {
+    if (!model.classes) throw error;
+    // A fault of any other kind is found here again.
+    const estimate = solve(model, { method: "approximate" });
+    return { ...estimate, warnings: [ESTIMATED, ...estimate.warnings] };
+  }
+}
+
+export function* solveModel({ model }: { model: Model }): Generator<Overview> {
   const start = performance.now();
-  const solution = solve(model);
+  const solution = bestSolution(model);
   const milliseconds = performance.now() - start;
   const stations = solution.stations.map((station, index) => ({
     ...station,

@@ -1,16 +1,17 @@
 // What the CSV buttons save. Figures keep all their digits, in the model's own unit of time.
-import { type Model, type Solution, solve } from "buzen";
+import type { Model, Solution } from "buzen";
 import { writeSweep } from "buzen/io";
 import { type Row, toCsv } from "../csv.js";
 import type { HeatMap } from "./heat-map.js";
 import type { LoadCurve } from "./load-curve.js";
+import { bestSolution } from "./solution.js";
 
 type Column = [name: string, values: ArrayLike<number>];
 
 const STATION_FIGURES = ["throughput", "utilization", "queueLength", "residenceTime", "responseTime"] as const;
 
-export function* solutionCsv(model: Model): Generator<Blob> {
-  const { stations, classes } = solve(model);
+export function* solutionCsv({ model }: { model: Model }): Generator<Blob> {
+  const { stations, classes } = bestSolution(model);
   const rowsOf = (stations: Solution["stations"], ...head: string[]): Row[] =>
     stations.map((station) => [...head, station.name, ...STATION_FIGURES.map((figure) => station[figure])]);
   const header = ["station", ...STATION_FIGURES];
@@ -29,10 +30,10 @@ export function* loadCurveCsv(curve: LoadCurve): Generator<Blob> {
   yield sweepCsv([[curve.parameter.path, curve.loads]], columns);
 }
 
-export function* heatMapCsv({ request: { up, across, output }, xs, ys, values }: HeatMap): Generator<Blob> {
+export function* heatMapCsv({ up, across, output, xs, ys, values }: HeatMap): Generator<Blob> {
   const axes: Column[] = [
-    [up.parameter.path, ys],
-    [across.parameter.path, xs],
+    [up.path, ys],
+    [across.path, xs],
   ];
   yield sweepCsv(axes, [[output, values]]);
 }

@@ -1,5 +1,6 @@
 // A lane is a worker for which only the newest request matters, so a slider can send one on every frame.
 import type { Fault } from "./fault.js";
+import { pack } from "./parcel.js";
 import type { Reply, Request, Tasks } from "./worker.js";
 
 type ResultOf<Task extends keyof Tasks> =
@@ -20,7 +21,7 @@ export interface Lane {
   stop(): void;
 }
 
-type Job = Request & Listener<unknown>;
+type Job = { task: keyof Tasks; input: unknown } & Listener<unknown>;
 
 /** How long an overtaken request may run on. Past this, a fresh worker is the quicker way to the newest answer. */
 const PATIENCE_MS = 500;
@@ -38,7 +39,7 @@ export function createLane(): Lane {
     [running, waiting] = [waiting, undefined];
     if (!running) return;
     worker ??= startWorker();
-    worker.postMessage({ task: running.task, input: running.input } satisfies Request);
+    worker.postMessage({ task: running.task, parcel: pack(running.input) } satisfies Request);
   }
 
   function end(fault: Fault | undefined): void {

@@ -8,6 +8,7 @@ import { solveModel } from "../analysis/solution.js";
 import { heatMapCsv, loadCurveCsv, solutionCsv } from "../analysis/tables.js";
 import { runRace } from "../race/run.js";
 import { type Fault, faultOf } from "./fault.js";
+import { type Parcel, unpack } from "./parcel.js";
 
 const TASKS = {
   readFile,
@@ -24,14 +25,14 @@ const TASKS = {
 };
 
 export type Tasks = typeof TASKS;
-export type Request = { task: keyof Tasks; input: unknown };
+export type Request = { task: keyof Tasks; parcel: Parcel };
 export type Reply = { result: unknown } | { ended: true; fault?: Fault };
 
 const reply = (message: Reply): void => postMessage(message);
 
-addEventListener("message", async ({ data: { task, input } }: MessageEvent<Request>) => {
+addEventListener("message", async ({ data: { task, parcel } }: MessageEvent<Request>) => {
   try {
-    for await (const result of TASKS[task](input as never)) reply({ result });
+    for await (const result of TASKS[task](unpack(parcel) as never)) reply({ result });
     reply({ ended: true });
   } catch (error) {
     reply({ ended: true, fault: faultOf(error) });

@@ -1,7 +1,7 @@
 // One number: a label, a box that takes units, perhaps a slider, and a place for its error.
 import { faultOf } from "../background/fault.js";
 import { element, say } from "../dom.js";
-import { hasTimeUnit, type Kind, parse, toText } from "../quantity.js";
+import { hasTimeUnit, type Kind, parse, toText, unitFor } from "../quantity.js";
 import { roundStep, roundUp, tidy } from "../scale.js";
 
 export interface FieldSpec {
@@ -55,14 +55,18 @@ export function createField(spec: FieldSpec): FaultPlace {
   const slider = spec.slider && element("input", { type: "range", ariaLabel: `${title} slider` });
   /** Text that cannot be read outranks any fault in the model, which does not hold that text. */
   let typingFault: string | undefined;
+  let sliderSuffix = "";
 
+  /** The slider counts in the unit that is shown, so that its steps are round there. */
   function fitSlider(value: number): void {
     if (!slider) return;
     const isCount = kind === "count";
-    const max = roundUp(Math.max(SLIDER.reach * value, isCount ? SLIDER.leastCount : 0));
+    const { size, suffix } = unitFor(kind, value, inSeconds);
+    const max = roundUp(Math.max((SLIDER.reach * value) / size, isCount ? SLIDER.leastCount : 0));
     const step = Math.max(roundStep(max, SLIDER.steps), isCount ? 1 : 0);
     const min = spec.slider?.takesZero ? 0 : isCount ? 1 : step;
-    Object.assign(slider, { min, max, step, value, ariaValueText: box.value });
+    Object.assign(slider, { min, max, step, value: value / size, ariaValueText: box.value });
+    sliderSuffix = suffix;
   }
 
   function attempt(change: () => void): void {
@@ -75,21 +79,20 @@ export function createField(spec: FieldSpec): FaultPlace {
     line.showFault(typingFault);
   }
 
-  function readBox(): void {
+  function readBox(): number {
     const typed = parse(kind, box.value, title);
     inSeconds ||= hasTimeUnit(kind, box.value);
     spec.onChange(typed, hasTimeUnit(kind, box.value));
-    fitSlider(typed);
+    return typed;
   }
 
-  box.addEventListener("input", () => attempt((!box.value.trim() && spec.onClear) || readBox));
+  box.addEventListener("input", () => attempt((!box.value.trim() && spec.onClear) || (() => fitSlider(readBox()))));
   slider?.addEventListener("input", () => {
-    const slid = tidy(slider.valueAsNumber);
-    slider.ariaValueText = box.value = toText(kind, slid, inSeconds);
-    attempt(() => spec.onChange(slid, false));
+    slider.ariaValueText = box.value = tidy(slider.valueAsNumber) + sliderSuffix;
+    attempt(readBox);
   });
   // Let go at its end, a slider makes room for more.
-  slider?.addEventListener("change", () => slider.value === slider.max && fitSlider(slider.valueAsNumber));
+  slider?.addEventListener("change", () => slider.value === slider.max && fitSlider(parse(kind, box.value, title)));
   fitSlider(value ?? 0);
 
   const label = element("label", { htmlFor: box.id }, spec.label);

@@ -3,7 +3,7 @@ import type { Advice } from "../analysis/advice.js";
 import { createLane } from "../background/lane.js";
 import { byId, element } from "../dom.js";
 import { withValue } from "../parameters.js";
-import { panelOf, type View } from "./view.js";
+import { NEEDS_EXACT, panelOf, type View } from "./view.js";
 
 /** `onAdopt` takes the model with the planner's server counts. */
 export function createAdviceView(onAdopt: (model: Model) => void): View {
@@ -26,10 +26,20 @@ export function createAdviceView(onAdopt: (model: Model) => void): View {
     );
   }
 
+  const articles = panel.node.querySelectorAll("article");
   return {
-    show(scenario) {
+    reset() {
+      for (const article of articles) article.lastElementChild?.replaceChildren(element("strong", {}, "Working…"));
+    },
+    show(scenario, { method }) {
+      if (method === "approximate") {
+        lane.stop();
+        panel.settle(NEEDS_EXACT);
+        return;
+      }
+      panel.settle();
       // Each answer is out of date until its own result comes, as one may take far longer than the others.
-      for (const article of panel.node.querySelectorAll("article")) article.ariaBusy = "true";
+      for (const article of articles) article.ariaBusy = "true";
       lane.run("advise", scenario, { onResult: (advice) => showAdvice(advice, scenario.model), onEnd: panel.onEnd });
     },
   };

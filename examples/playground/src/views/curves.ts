@@ -10,7 +10,7 @@ import { titleOf } from "../parameters.js";
 import { format } from "../quantity.js";
 import { roundUp } from "../scale.js";
 import type { Scenario } from "../scenario.js";
-import { csvButton, panelOf, type View } from "./view.js";
+import { csvButton, NEEDS_EXACT, panelOf, type View } from "./view.js";
 
 /** Far past the knee the response time dwarfs all else, so its axis stops at this many times the figures that matter. */
 const RESPONSE_HEADROOM = 3;
@@ -23,6 +23,13 @@ export function createCurvesView(): View {
   const drawResponseTime = createChart(byId("response-chart", "figure"), lineInBand());
   const lane = createLane();
   let shown: Scenario;
+
+  function decline(reason: string): void {
+    lane.stop();
+    offerCsv(undefined);
+    byId("class-choice", "label").hidden = true;
+    panel.settle(reason);
+  }
 
   function show(scenario: Scenario): void {
     shown = scenario;
@@ -52,7 +59,13 @@ export function createCurvesView(): View {
   }
 
   classMenu.addEventListener("change", () => show(shown));
-  return { show, reset: () => classMenu.replaceChildren() };
+  return {
+    show(scenario, { method }) {
+      if (method === "approximate") decline(NEEDS_EXACT);
+      else show(scenario);
+    },
+    reset: () => classMenu.replaceChildren(),
+  };
 }
 
 function lineInBand(): Partial<uPlot.Options> {

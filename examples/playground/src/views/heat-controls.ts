@@ -7,12 +7,13 @@ import {
   listedClassIndexes,
   listedStationIndexes,
   loadParameters,
+  MOST_USERS,
   type Parameter,
   stationParameters,
   titleOf,
 } from "../parameters.js";
-import type { Kind } from "../quantity.js";
-import { roundUp, tidy } from "../scale.js";
+import { type Kind, roundFigure } from "../quantity.js";
+import { roundUp } from "../scale.js";
 import type { Scenario } from "../scenario.js";
 
 export interface Output {
@@ -114,7 +115,7 @@ function createRangeControl(host: HTMLElement, label: string, onChange: () => vo
         parameter.path,
       );
       if (range?.parameter.path !== parameter.path) {
-        range = firstRange(parameter);
+        range = firstRange(parameter, inSeconds);
         ends.replaceChildren(endField("from", range, inSeconds), endField("to", range, inSeconds));
       }
       return { ...range, parameter };
@@ -126,11 +127,11 @@ function createRangeControl(host: HTMLElement, label: string, onChange: () => vo
   };
 }
 
-function firstRange(parameter: Parameter): Range {
+function firstRange(parameter: Parameter, inSeconds: boolean): Range {
   const { reach, start, leastCount } = FIRST_RANGE;
   if (parameter.kind === "count") {
-    return { parameter, from: 1, to: Math.ceil(roundUp(Math.max(reach * parameter.value, leastCount))) };
+    return { parameter, from: 1, to: Math.min(roundUp(Math.max(reach * parameter.value, leastCount)), MOST_USERS) };
   }
-  const to = roundUp(reach * parameter.value);
-  return { parameter, from: tidy(start * to), to };
+  const to = roundFigure(parameter.kind, reach * parameter.value, inSeconds);
+  return { parameter, from: start * to, to };
 }

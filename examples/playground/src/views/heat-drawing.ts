@@ -1,7 +1,8 @@
 // The heat map's axes, readout and colour key.
+
+import { type HeatImage, RAMP_CSS } from "../analysis/heat-image.js";
 import type { HeatMap } from "../analysis/heat-map.js";
 import type { Drawing } from "../charts/chart.js";
-import { type HeatImage, RAMP_CSS } from "../charts/heat-image.js";
 import { drawDot } from "../charts/marks.js";
 import { colour } from "../charts/theme.js";
 import { byId, element } from "../dom.js";
@@ -13,11 +14,10 @@ export function showKey(image: HeatImage, { kind, title }: Output, inSeconds: bo
   const ramp = element("span", { className: "ramp" });
   ramp.style.background = RAMP_CSS;
   const item = (text: string, className = ""): HTMLElement => element("span", { className }, text);
+  const most = format(kind, image.most, inSeconds) + (image.hasOverload ? " or more" : "");
   byId("heat-key", "div").replaceChildren(
     item(image.isLogarithmic ? `${title}, log scale:` : `${title}:`),
-    item(format(kind, image.least, inSeconds)),
-    ramp,
-    item(format(kind, image.most, inSeconds) + (image.hasOverload ? " or more" : "")),
+    element("span", { className: "ends" }, format(kind, image.least, inSeconds), ramp, most),
     image.hasLimitLine ? item("limit", "limit") : "",
     image.hasOverload ? item("overloaded", "overloaded") : "",
     item("this model", "now"),
@@ -25,12 +25,11 @@ export function showKey(image: HeatImage, { kind, title }: Output, inSeconds: bo
 }
 
 export function drawingOf(
-  { request, xs, ys, values }: HeatMap,
+  { across, up, xs, ys, values }: HeatMap,
   image: HeatImage,
   output: Output,
   inSeconds: boolean,
 ): Drawing {
-  const [across, up] = [request.across.parameter, request.up.parameter];
   return {
     data: [
       [xs[0], xs[xs.length - 1]],
@@ -44,7 +43,7 @@ export function drawingOf(
       plot.ctx.save();
       plot.ctx.fillStyle = colour("grid");
       plot.ctx.fillRect(left, top, width, height);
-      plot.ctx.drawImage(image.canvas, left, top, width, height);
+      plot.ctx.drawImage(image.bitmap, left, top, width, height);
       plot.ctx.restore();
       drawDot(plot, across.value, up.value);
     },

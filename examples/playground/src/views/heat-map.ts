@@ -1,16 +1,17 @@
 // The heat map. It is the page's costliest work, so it runs only while it is in sight and the model is at rest.
+
+import type { HeatImage } from "../analysis/heat-image.js";
 import type { HeatMap } from "../analysis/heat-map.js";
 import type { Overview } from "../analysis/solution.js";
 import { createLane } from "../background/lane.js";
 import { createChart } from "../charts/chart.js";
-import { paintHeatMap } from "../charts/heat-image.js";
 import { byId, say } from "../dom.js";
 import { titleOf } from "../parameters.js";
 import { format } from "../quantity.js";
 import type { Scenario } from "../scenario.js";
 import { createHeatControls, type HeatChoice, type Output } from "./heat-controls.js";
 import { drawingOf, showKey } from "./heat-drawing.js";
-import { csvButton, panelOf, type View } from "./view.js";
+import { csvButton, NEEDS_EXACT, panelOf, type View } from "./view.js";
 
 const REST_MS = 200;
 
@@ -46,10 +47,9 @@ export function createHeatMapView(): View {
       if (last && last.nextPass === undefined) offerAction();
       else offerAction(last ? "Refine" : "Try again", () => compute(choice, last));
     }
-    function onResult(map: HeatMap): void {
+    function onResult({ map, image }: { map: HeatMap; image: HeatImage }): void {
       last = map;
       panel.settle();
-      const image = paintHeatMap(map, limitOn(output, scenario));
       byId("heat-caption", "figcaption").textContent = titleOf(up.parameter);
       showKey(image, output, scenario.inSeconds);
       draw(drawingOf(map, image, output, scenario.inSeconds));
@@ -60,7 +60,8 @@ export function createHeatMapView(): View {
       lane.stop();
       finish("Stopped.");
     });
-    const request = { model: scenario.model, across, up, output: output.path, firstPass: last?.nextPass ?? 0 };
+    const limit = limitOn(output, scenario);
+    const request = { model: scenario.model, across, up, output: output.path, limit, firstPass: last?.nextPass ?? 0 };
     lane.run("heatMap", request, { onResult, onEnd: (fault) => finish(fault?.message) });
   }
 
@@ -68,7 +69,7 @@ export function createHeatMapView(): View {
     if (!due || !isInSight) return;
     const choice = due;
     due = undefined;
-    const fault = faultIn(choice);
+    const fault = shown[1].method === "approximate" ? NEEDS_EXACT : faultIn(choice);
     if (fault) panel.settle(fault);
     else compute(choice);
   }

@@ -24,7 +24,7 @@ export function createStationsView(): View {
         classRows.length < classes.length && `The first ${classRows.length} of ${classes.length} classes.`,
       ].filter(Boolean);
       say(byId("stations-note", "p"), cuts.length ? `${cuts.join(" ")} The CSV has them all.` : "");
-      offerCsv(model);
+      offerCsv({ model });
     },
   };
 }

@@ -10,9 +10,10 @@ const ENGINES = { wasm: "WebAssembly", js: "JavaScript" };
 const CLOCK_MS = 1;
 
 export function showSummary({ inSeconds, limits }: Scenario, overview: Overview): void {
-  const { throughput, responseTime, bottleneck, milliseconds, backend } = overview;
+  const { throughput, responseTime, bottleneck, milliseconds, backend, method } = overview;
   const took = milliseconds < CLOCK_MS ? `under ${CLOCK_MS}` : formatNumber(milliseconds, 2);
-  answer("throughput", format("rate", throughput, inSeconds), `exact, in ${took} ms on ${ENGINES[backend]}`);
+  const quality = method === "approximate" ? "estimated" : "exact";
+  answer("throughput", format("rate", throughput, inSeconds), `${quality}, in ${took} ms on ${ENGINES[backend]}`);
 
   const limit = limits.maxResponseTime;
   const isOver = limit !== undefined && responseTime > limit;

@@ -14,6 +14,8 @@ export interface View {
   reset?(): void;
 }
 
+export const NEEDS_EXACT = "This needs an exact solution. Merge some classes, or lower their populations.";
+
 export interface Panel {
   node: HTMLElement;
   /** Marks what it shows as out of date. */

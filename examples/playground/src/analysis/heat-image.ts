@@ -1,8 +1,8 @@
 // A heat map's picture.
-import type { HeatMap } from "../analysis/heat-map.js";
+import type { HeatMap } from "./heat-map.js";
 
 export interface HeatImage {
-  canvas: HTMLCanvasElement;
+  bitmap: ImageBitmap;
   /** The values at the two ends of the colours. */
   least: number;
   most: number;
@@ -30,7 +30,7 @@ const LINEAR_SPAN = 20;
 const COLOURED_SHARE = 0.98;
 
 /** Overloaded points stay clear. A white line runs where the values cross `limit`. */
-export function paintHeatMap({ xs, ys, values }: HeatMap, limit = Infinity): HeatImage {
+export async function paintHeatMap({ xs, ys, values }: HeatMap, limit = Infinity): Promise<HeatImage> {
   const scale = scaleOf(values);
   const shadeOf = scale.isLogarithmic
     ? (value: number) => Math.log(value / scale.least) / Math.log(scale.most / scale.least)
@@ -57,9 +57,7 @@ export function paintHeatMap({ xs, ys, values }: HeatMap, limit = Infinity): Hea
       pixels[y * width + x] = crosses ? white : palette[Math.round(shade * (SHADES - 1))];
     }
   }
-  const canvas = Object.assign(document.createElement("canvas"), { width, height });
-  canvas.getContext("2d")?.putImageData(image, 0, 0);
-  return { canvas, ...scale, hasLimitLine };
+  return { bitmap: await createImageBitmap(image), ...scale, hasLimitLine };
 }
 
 function scaleOf(values: Float64Array): Pick<HeatImage, "least" | "most" | "isLogarithmic" | "hasOverload"> {
