@@ -1,0 +1,7 @@
+require("./report.cjs")({
+  buzen: require("buzen"),
+  reference: require("buzen/reference"),
+  io: require("buzen/io"),
+  parallel: require("buzen/parallel"),
+  measure: require("buzen/measure"),
+});
