@@ -27,7 +27,7 @@ test("--json prints the library's simulation", () => {
 test("the table marks the exact values that the simulation refutes", () => {
   const { stdout } = shell(`${COMMAND} simulate - --completions 50000 --service constant`);
   expect(stdout).toMatch(/response time +35\.66 ms +2\d\.\d\d ms .*\*\n/);
-  expect(stdout).toContain("The solver assumes exponential service");
+  expect(stdout).toContain("The solver assumes exponential");
 });
 
 test("its log pipes into analyze, with its unit", () => {

@@ -42,7 +42,7 @@ export function formatSimulation(simulation: Simulation, model: Model, inSeconds
   const time = (value: number): string => formatTime(value, inSeconds);
   const heading = `${formatCount(simulation.completions)} completions in ${time(simulation.period)}, after a warm-up of ${time(simulation.warmUp)} (seed ${simulation.seed})`;
   const cause = productForm
-    ? `Chance does this to one figure in ${Math.round(1 / (1 - confidence))}, and related figures miss together.`
+    ? `Chance does this to one figure in ${Math.round(1 / (1 - confidence))}, and a short run to more. Related figures miss together.`
     : "The solver assumes exponential service wherever jobs queue in order of arrival, and this run does not have it.";
   const verdict = entries.some(([, , estimate]) => isOutside(estimate))
     ? `* The exact value lies outside the interval. ${cause}`

@@ -17,14 +17,16 @@ export interface Jobs extends Required<Pick<Analysis, "entry" | "routing">> {
 
 /**
  * Returns undefined unless most events have an id. In a log that has `lostEvents`, an event without its partner is
- * taken as such a loss, not as a job that outlasts the log.
+ * taken as such a loss, not as a job that outlasts the log. Overwrites the log's `details`.
  */
 export function followJobs(log: EventLog, order: Uint32Array, window: Window, lostEvents: boolean): Jobs | undefined {
-  const { times, stations, kinds, names } = log;
+  const { times, stations, kinds, details, names } = log;
   const chains = chainsOf(log, order);
   if (!chains) return undefined;
   const { firsts, next, events } = chains;
-  const [starts, ends] = [new Float64Array(firsts.length), new Float64Array(firsts.length)];
+  // The ids have served, so the spans take their room.
+  const room = details.length >= 2 * firsts.length ? details : new Float64Array(2 * firsts.length);
+  const [starts, ends] = [room.subarray(0, firsts.length), room.subarray(firsts.length, 2 * firsts.length)];
   const outside = names.length;
   const moves = Array.from({ length: outside + 1 }, () => new Map<number, number>());
   const move = (from: number, to: number, time: number): void => {

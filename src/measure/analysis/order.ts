@@ -1,22 +1,23 @@
 /**
  * The indices of `times` from the earliest on, ties in their own order. A merge sort on typed arrays, as the built-in
- * sort with a comparison copies to the heap, at four times the memory.
+ * sort with a comparison copies to the heap. It moves only what overlaps, so a log that is nearly in order costs O(n).
  */
 export function timeOrder(times: Float64Array): Uint32Array {
   const count = times.length;
-  let order = new Uint32Array(count).map((_, index) => index);
-  if (times.every((time, index) => index === 0 || times[index - 1] <= time)) return order;
-  let merged = new Uint32Array(count);
+  const order = new Uint32Array(count);
+  for (let index = 0; index < count; index++) order[index] = index;
+  const held = new Uint32Array(count);
   for (let width = 1; width < count; width *= 2) {
-    for (let start = 0; start < count; start += 2 * width) {
-      const middle = Math.min(start + width, count);
+    for (let middle = width; middle < count; middle += 2 * width) {
       const end = Math.min(middle + width, count);
-      for (let at = start, left = start, right = middle; at < end; at++) {
-        const takesLeft = right === end || (left < middle && times[order[left]] <= times[order[right]]);
-        merged[at] = takesLeft ? order[left++] : order[right++];
+      let at = middle;
+      while (at > middle - width && times[order[at - 1]] > times[order[middle]]) at--;
+      const overlap = middle - at;
+      for (let k = 0; k < overlap; k++) held[k] = order[at + k];
+      for (let left = 0, right = middle; left < overlap; at++) {
+        order[at] = right === end || times[held[left]] <= times[order[right]] ? held[left++] : order[right++];
       }
     }
-    [order, merged] = [merged, order];
   }
   return order;
 }

@@ -57,12 +57,14 @@ export function fitStations(analysis: Analysis, options: FitOptions): Draft {
     undetermined.push("How many users drove the load: the model is open. For a closed one, set users or a think time.");
   const users = Math.max(1, Math.round(options.users ?? throughput * (responseTime + (options.thinkTime ?? 0))));
   const thinkTime = options.thinkTime ?? Math.max(0, users / throughput - responseTime);
-  const shares = busyTimes.map((busy, at) => busy / period / (servers[at] === Infinity ? 1 : (servers[at] ?? 1)));
+  const shares = names.flatMap((name, at) =>
+    servers[at] === Infinity ? [] : [[name, busyTimes[at] / period / (servers[at] ?? 1)]],
+  );
   const run = {
     ...(!isOpen && { users, thinkTime }),
     throughput,
     responseTime,
-    utilization: Object.fromEntries(names.map((name, at) => [name, shares[at]])),
+    utilization: Object.fromEntries(shares),
     responseTimes:
       stations.length > 1
         ? Object.fromEntries(analysis.stations.map((station) => [station.name, station.responseTime]))
