@@ -135,6 +135,8 @@ inPlayground("The playground's results", (open) => {
     await drop(page, "tiny.json", TINY);
     await textOf(page, "#throughput-chart output").toBe("0.263 with 2 users");
     await textOf(page, "#speedUp strong").toBe("b");
+    // With demands of 2 and 2.7, two jobs take 2 × (4 + 5.4 + 7.29) / 4.7.
+    expect(await page.innerText("#speedUp p")).toContain("from 7.6 to 7.1.");
   });
 
   test("nothing spills over a phone's screen, in light or dark", async () => {

@@ -1,6 +1,6 @@
 // The planner's three answers, in words. Each stands alone, so one that cannot be had leaves the others.
-import { type Capacity, capacity, ModelError, provision, sensitivity } from "buzen";
-import { hasServers, loadParameters, shapeOf } from "../parameters.js";
+import { type Capacity, capacity, ModelError, type PerClass, provision, type Station, sensitivity, solve } from "buzen";
+import { hasServers, loadParameters, shapeOf, withValue } from "../parameters.js";
 import { format, formatNumber } from "../quantity.js";
 import type { Scenario } from "../scenario.js";
 
@@ -17,6 +17,8 @@ export interface Advice {
 
 type Answer = Omit<Advice, "topic">;
 
+/** The speed-up that the advice tries out. */
+const TIME_SAVED = 0.1;
 const MOST_CHANGES_NAMED = 6;
 const NO_BREAK = "\u00a0";
 const absent = (headline: string, detail: string): Answer => ({ headline, detail, tone: "absent" });
@@ -72,11 +74,32 @@ function breachOf({ limitedBy, station }: Capacity): string {
   return `${station} is ${limitedBy === "saturation" ? "overloaded" : "too busy"}`;
 }
 
-function speedUp({ model }: Scenario): Answer {
-  const best = sensitivity(model).stations.reduce((a, b) => (b.responseTime > a.responseTime ? b : a));
-  if (best.responseTime <= 0) return absent("None", "No station adds any time.");
-  const gain = formatNumber(best.responseTime, 2);
-  return { headline: best.name, detail: `Each 1% off its demand cuts the response time by about ${gain}%.` };
+/** The elasticities pick the station. They hold only for tiny changes, so the gain itself is solved for. */
+function speedUp({ model, inSeconds }: Scenario): Answer {
+  const gains = sensitivity(model).stations.map(({ responseTime }) => responseTime);
+  const index = gains.reduce((best, gain, next) => (gain > gains[best] ? next : best), 0);
+  if (gains[index] <= 0) return absent("None", "No station adds any time.");
+  const station = model.stations[index];
+  const [before, after] = [model, withValue(model, ["stations", index], quickened(station))].map((variant) =>
+    format("time", solve(variant).responseTime, inSeconds),
+  );
+  return {
+    headline: station.name,
+    detail: `With ${format("share", TIME_SAVED)} off its service time, the response time goes from ${before} to ${after}.`,
+  };
+}
+
+function quickened(station: Station): Station {
+  const scaled = (figure: PerClass | undefined, factor: number): PerClass | undefined =>
+    typeof figure === "object"
+      ? Object.fromEntries(Object.entries(figure).map(([name, value]) => [name, value * factor]))
+      : figure && figure * factor;
+  return {
+    ...station,
+    demand: scaled(station.demand, 1 - TIME_SAVED),
+    serviceTime: scaled(station.serviceTime, 1 - TIME_SAVED),
+    serviceRate: scaled(station.serviceRate, 1 / (1 - TIME_SAVED)),
+  };
 }
 
 function fewestServers({ model, limits }: Scenario): Answer {

@@ -55,7 +55,7 @@ export function createChart(figure: HTMLElement, look: Partial<uPlot.Options>): 
     const options: uPlot.Options = {
       ...size(),
       series: [],
-      padding: [10, 20, 0, 0],
+      padding: [10, 24, 0, 0],
       pxAlign: false,
       legend: { show: false },
       cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
@@ -112,8 +112,16 @@ function axisOf(name: "x" | "y", current: () => Drawing): uPlot.Axis {
       const [first, last] = [Math.ceil(tidy(from / step)), Math.floor(tidy(to / step))];
       return Array.from({ length: last - first + 1 }, (_, index) => (first + index) * step);
     },
-    values: (_, ticks) => ticks.map((tick) => (tick ? formatNumber(tick / unit().size, 4) + unit().suffix : "0")),
+    values: (_, ticks) => ticks.map((tick) => (tick ? tickText(tick / unit().size) + unit().suffix : "0")),
   };
+}
+
+/** Millions are written short, as `2.5M`, so that the labels do not collide. */
+function tickText(value: number): string {
+  const isLong = value >= 1e6 && value < 1e15;
+  return isLong
+    ? value.toLocaleString("en", { notation: "compact", maximumFractionDigits: 5 })
+    : formatNumber(value, 5);
 }
 
 function widthOf(labels: string[]): number {

@@ -19,6 +19,7 @@ export interface Sources {
 }
 
 const OWN_MODEL = "own";
+const NO_UNITS = "This model came with no units, so times and rates are in its author’s own.";
 
 export function createSources(onOpen: (opened: Opened) => void): Sources {
   const menu = byId("example", "select");
@@ -47,8 +48,9 @@ export function createSources(onOpen: (opened: Opened) => void): Sources {
         hasModel = true;
         name(title, choice);
         const comment = /^# (.*)/.exec(extras.text ?? "")?.[1];
-        say(noteLine, comment ?? warnings.join(" "));
-        onOpen({ model, inSeconds: hasUnits, ...extras });
+        const opened = { model, inSeconds: hasUnits, ...extras };
+        say(noteLine, comment ?? [...warnings, ...(opened.inSeconds ? [] : [NO_UNITS])].join(" "));
+        onOpen(opened);
       },
       onEnd(fault) {
         if (!fault) return;
