@@ -1,7 +1,9 @@
 // How near the kernels come to the most multiply-adds that WebAssembly SIMD can do on this processor.
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { type Batch, Input, Output } from "../../dist/kernels/batch.js";
+import type { Batch } from "../../dist/kernels/batch.js";
+import * as Input from "../../dist/kernels/batch-input.js";
+import * as Output from "../../dist/kernels/batch-output.js";
 import type { Kernels } from "../../dist/kernels/interface.js";
 import { jsKernels } from "../../dist/kernels/js/index.js";
 import { fastestKernels } from "../../dist/kernels/wasm/index.js";
@@ -76,12 +78,12 @@ function seriesJobs(): Job[] {
 }
 
 function batchJob(count: number, stations: number, population: number): Job {
-  const input = new Float64Array((Input.stations + stations) * count);
-  const output = new Float64Array((Output.stations + stations) * count);
+  const input = new Float64Array((Input.STATIONS + stations) * count);
+  const output = new Float64Array((Output.STATIONS + stations) * count);
   for (let model = 0; model < count; model++) {
-    input[Input.population * count + model] = population;
+    input[Input.POPULATION * count + model] = population;
     for (const [m, demand] of unevenDemands(stations, model).entries()) {
-      input[(Input.stations + m) * count + model] = demand;
+      input[(Input.STATIONS + m) * count + model] = demand;
     }
   }
   const shape = { count, stations, pools: 0, servers: 0, longest: population + 1, deepest: 0 };

@@ -1,7 +1,7 @@
 // The log domain keeps a logarithm's whole part and its fraction apart: a number is value·2^(256·order).
 // One double holding a whole logarithm loses digits as the logarithm grows; this form never does.
 
-export const ORDER: number = 2 ** 256;
+const ORDER = 2 ** 256;
 /** Values stay within this factor of 1, so that a product of two is far from overflow. */
 const HALF_ORDER = 2 ** 128;
 /** The order of 0: below any other, yet finite, so that differences of orders are never NaN. */

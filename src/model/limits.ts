@@ -16,7 +16,7 @@ export const WIDEST_SPREAD = 1e280;
 /** Multiply-adds in one call: about a minute on WebAssembly. */
 export const MAX_WORK = 2e11;
 /** Bytes in one call: within what a 32-bit WebAssembly memory and a browser tab allow. */
-export const MAX_BYTES = 2 ** 31 - 2 ** 26;
+const MAX_BYTES = 2 ** 31 - 2 ** 26;
 
 export interface Cost {
   /** Multiply-adds, or their equal in time. */

@@ -1,5 +1,6 @@
 // Independent rows of one closed class, laid out in columns and solved in batches by the kernels.
-import { Input, Output as Result } from "../kernels/batch.js";
+import * as Input from "../kernels/batch-input.js";
+import * as Result from "../kernels/batch-output.js";
 import type { Kernels } from "../kernels/interface.js";
 import {
   createBatch,
@@ -52,7 +53,7 @@ export function fitsBatches(sweep: CheckedSweep): boolean {
 
 export function batchSolver(kernels: Kernels, sweep: CheckedSweep, solveRow: RowSolver): RangeSolver {
   const layout = layoutOf(sweep);
-  const size = 2 * Math.ceil(Math.max(LEAST_COUNT, TABLE_SIZE / (Input.stations + layout.queues.length)) / 2);
+  const size = 2 * Math.ceil(Math.max(LEAST_COUNT, TABLE_SIZE / (Input.STATIONS + layout.queues.length)) / 2);
   let tables: Tables | undefined;
   return (start, end, columns) => {
     for (let row = start; row < end; row += size) {
@@ -102,19 +103,19 @@ function tablesOf({ queues, pools, wantsQueues }: Layout, count: number): Tables
 
 function fillInputs({ inputs, spares }: Tables, layout: Layout, row: number): void {
   const { stations, queues } = layout;
-  fillColumn(inputs[Input.population], layout.population, row);
-  const delay = fillColumn(inputs[Input.thinking], layout.thinkTime, row);
+  fillColumn(inputs[Input.POPULATION], layout.population, row);
+  const delay = fillColumn(inputs[Input.THINKING], layout.thinkTime, row);
   for (const index of layout.delays) addTo(delay, fillDemands(spares[0], stations[index], row, spares[1]));
   queues.forEach((index, m) => {
-    fillDemands(inputs[Input.stations + m], stations[index], row, spares[0]);
-    if (m < layout.pools) fillColumn(inputs[Input.stations + queues.length + m], stations[index].servers, row);
+    fillDemands(inputs[Input.STATIONS + m], stations[index], row, spares[0]);
+    if (m < layout.pools) fillColumn(inputs[Input.STATIONS + queues.length + m], stations[index].servers, row);
   });
 }
 
 /** One output for the batch's rows, in a column that the next call may overwrite. */
 function outputOf(output: Output, tables: Tables, layout: Layout, row: number): Float64Array {
   const { field, stationIndex } = output;
-  const throughput = tables.results[Result.throughput];
+  const throughput = tables.results[Result.THROUGHPUT];
   const [column, demands, visits, servers] = tables.spares;
   if (stationIndex !== undefined) {
     const station = layout.stations[stationIndex];
@@ -141,9 +142,9 @@ function outputOf(output: Output, tables: Tables, layout: Layout, row: number): 
 
 function queueOf(index: number, { results, spares }: Tables, layout: Layout, row: number): Float64Array {
   const m = layout.queues.indexOf(index);
-  if (m >= 0) return results[Result.stations + m];
+  if (m >= 0) return results[Result.STATIONS + m];
   const queue = fillDemands(spares[4], layout.stations[index], row, spares[3]);
-  const throughput = results[Result.throughput];
+  const throughput = results[Result.THROUGHPUT];
   for (let i = 0; i < queue.length; i++) queue[i] *= throughput[i];
   return queue;
 }

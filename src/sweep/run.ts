@@ -1,5 +1,5 @@
 // Chooses a sweep's path from its whole plan, so that a row's bits never depend on the range that it is computed in.
-import type { Kernels } from "../kernels/interface.js";
+import type { SweepKernels } from "../kernels/interface.js";
 import { batchSolver, fitsBatches, type RangeSolver } from "./batch.js";
 import type { CheckedSweep } from "./check.js";
 import { independentCost, sharedCost } from "./cost.js";
@@ -15,7 +15,7 @@ export interface SweptRows {
 }
 
 /** Returns the call that solves rows `start` up to, not including, `end`. */
-export function sweepRunner(kernels: Kernels, sweep: CheckedSweep): (start: number, end: number) => SweptRows {
+export function sweepRunner(kernels: SweepKernels, sweep: CheckedSweep): (start: number, end: number) => SweptRows {
   const solveRow = rowSolver(kernels, sweep);
   const { sharing } = pathOf(sweep);
   let solveRange: RangeSolver | undefined;
@@ -31,11 +31,7 @@ export function sweepRunner(kernels: Kernels, sweep: CheckedSweep): (start: numb
   };
 }
 
-/** About how many nanoseconds the whole sweep takes on one thread. */
-export function estimateWork(sweep: CheckedSweep): number {
-  return pathOf(sweep).cost * sweep.length;
-}
-
+/** The cheaper path, and about how many nanoseconds a row takes on it. */
 export function pathOf(sweep: CheckedSweep): { sharing: Sharing | undefined; cost: number } {
   const alone = independentCost(sweep);
   const sharing = sharingOf(sweep);

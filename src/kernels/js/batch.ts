@@ -1,4 +1,6 @@
-import { type Batch, Input, Output, poolExponentOf } from "../batch.js";
+import { type Batch, poolExponentOf } from "../batch.js";
+import * as Input from "../batch-input.js";
+import * as Output from "../batch-output.js";
 import { solveByHalving } from "./halving.js";
 import { foldSingles, hornerSums } from "./series.js";
 
@@ -19,23 +21,23 @@ export function solveBatch(batch: Batch): void {
   const work = workFor(stations, batch.longest + batch.servers + 2);
   const { demands, sums } = work;
   for (let model = 0; model < count; model++) {
-    const population = input[Input.population * count + model];
+    const population = input[Input.POPULATION * count + model];
     if (population === 0) continue;
-    let scale = input[Input.scale * count + model];
-    for (let m = 0; m < stations; m++) scale = Math.max(scale, input[(Input.stations + m) * count + model]);
+    let scale = input[Input.SCALE * count + model];
+    for (let m = 0; m < stations; m++) scale = Math.max(scale, input[(Input.STATIONS + m) * count + model]);
     let idle = 1;
     for (let m = 0; m < stations; m++) {
-      demands[m] = input[(Input.stations + m) * count + model] / scale;
+      demands[m] = input[(Input.STATIONS + m) * count + model] / scale;
       idle *= 1 - demands[m];
     }
-    const [total, before, weightSum = 1] = input[Input.halved * count + model]
+    const [total, before, weightSum = 1] = input[Input.HALVED * count + model]
       ? solveByHalving(demands, population, sums)
       : solveByRecurrence(batch, model, work);
-    output[Output.throughput * count + model] = before / total / scale;
-    output[Output.scale * count + model] = scale;
-    output[Output.total * count + model] = total;
-    output[Output.share * count + model] = (total * idle) / weightSum;
-    for (let m = 0; m < stations; m++) output[(Output.stations + m) * count + model] = sums[m] / total;
+    output[Output.THROUGHPUT * count + model] = before / total / scale;
+    output[Output.SCALE * count + model] = scale;
+    output[Output.TOTAL * count + model] = total;
+    output[Output.SHARE * count + model] = (total * idle) / weightSum;
+    for (let m = 0; m < stations; m++) output[(Output.STATIONS + m) * count + model] = sums[m] / total;
   }
 }
 
@@ -46,16 +48,16 @@ function solveByRecurrence(batch: Batch, model: number, { demands, sums, g }: Wo
   const polynomials: number[][] = [];
   const products = [[1]];
   for (let m = 0; m < batch.pools; m++) {
-    polynomials.push(poolPolynomial(input[(Input.stations + stations + m) * count + model], demands[m]));
+    polynomials.push(poolPolynomial(input[(Input.STATIONS + stations + m) * count + model], demands[m]));
     products.push(multiplied(products[m], polynomials[m]));
   }
   const product = products[batch.pools];
   const degree = product.length - 1;
 
-  const population = input[Input.population * count + model];
-  const first = input[Input.firstThinking * count + model];
-  const final = input[Input.lastThinking * count + model];
-  const thinking = input[Input.thinking * count + model];
+  const population = input[Input.POPULATION * count + model];
+  const first = input[Input.FIRST_THINKING * count + model];
+  const final = input[Input.LAST_THINKING * count + model];
+  const thinking = input[Input.THINKING * count + model];
   const last = Math.max(population - first, degree + 1);
   g.fill(0, 0, last + 1);
   let thinkingSum = 0;

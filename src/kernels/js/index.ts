@@ -1,4 +1,4 @@
-import type { Kernels } from "../interface.js";
+import type { Kernels, SweepKernels } from "../interface.js";
 import { solveBatch } from "./batch.js";
 import { extendCurve } from "./curve.js";
 import { foldByFft } from "./fft.js";
@@ -14,9 +14,12 @@ export const jsKernels: Kernels = {
   foldLogFactor,
   foldByFft,
   solveBatch,
-  extendCurve,
   ...latticeKernels,
   release() {
     // The garbage collector frees these kernels' arrays.
   },
 };
+
+export function jsSweepKernels(): SweepKernels {
+  return { ...jsKernels, extendCurve };
+}

@@ -7,7 +7,6 @@ import { fullest, stretchOf } from "../rates.js";
 import { isOpen } from "../scope.js";
 import { indexOfLargest, sum } from "../totals.js";
 import { isTooSlow, type Plan, relieve, type Sizing, tryPlan, withServers } from "./problem.js";
-import type { Ranges } from "./ranges.js";
 
 /** `most` has servers to spare at every pool, and the limit needs the throughput `needed`. */
 export function checkNotTooSlow(sizing: Sizing, most: Plan, needed: number): void {
@@ -27,7 +26,7 @@ export function checkNotTooBusy(sizing: Sizing, least: Plan): void {
   if (error) throw error;
 }
 
-export function noPlanFound(sizing: Sizing, { most }: Ranges, isComplete: boolean): ModelError {
+export function noPlanFound(sizing: Sizing, { most }: { most: Plan }, isComplete: boolean): ModelError {
   const ample = relieve(sizing, most);
   const fault = tooBusy(sizing, ample) ?? tooSlow(sizing, ample);
   if (isComplete) return fault;

@@ -47,7 +47,7 @@ export function rangesOf(sizing: Sizing): Ranges {
 }
 
 /** With ten standard deviations to spare, and a margin for light loads, under 1e-20 of the jobs wait. */
-export function ampleFor(load: number): number {
+function ampleFor(load: number): number {
   return load && Math.ceil(load + 10 * Math.sqrt(load) + 30);
 }
 

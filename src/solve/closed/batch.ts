@@ -1,5 +1,7 @@
 // The fast path, for delays, pools and single servers: decides how each model of a batch is scaled and solved.
-import { type Batch, Input, Output, poolExponentOf } from "../../kernels/batch.js";
+import { type Batch, poolExponentOf } from "../../kernels/batch.js";
+import * as Input from "../../kernels/batch-input.js";
+import * as Output from "../../kernels/batch-output.js";
 import type { Kernels } from "../../kernels/interface.js";
 import { logPoissonWeight } from "./poisson.js";
 import { saturationPopulation } from "./reach.js";
@@ -47,8 +49,8 @@ export function createBatch(count: number, stations: number, pools: number, queu
     stations,
     pools,
     queues,
-    input: new Float64Array((Input.stations + stations + pools) * count),
-    output: new Float64Array((Output.stations + stations) * count),
+    input: new Float64Array((Input.STATIONS + stations + pools) * count),
+    output: new Float64Array((Output.STATIONS + stations) * count),
     longest: 0,
     deepest: 0,
     servers: 0,
@@ -64,61 +66,61 @@ export function solveBatch(kernels: Kernels, batch: ModelBatch): void {
   let saturated = false;
   batch.longest = batch.deepest = batch.servers = 0;
   for (let model = 0; model < count; model++) {
-    const tilted = pools > 0 || input[Input.thinking * count + model] > 0;
+    const tilted = pools > 0 || input[Input.THINKING * count + model] > 0;
     surplus[model] = 0;
     if (tilted) {
       tilt(batch, model);
       saturated ||= surplus[model] > 0;
     } else {
       // Divided by the largest demand, G is 1 or more, so only overflow can harm it, and that shows.
-      input[Input.scale * count + model] = 0;
-      input[Input.firstThinking * count + model] = input[Input.lastThinking * count + model] = 0;
+      input[Input.SCALE * count + model] = 0;
+      input[Input.FIRST_THINKING * count + model] = input[Input.LAST_THINKING * count + model] = 0;
     }
-    const population = input[Input.population * count + model];
+    const population = input[Input.POPULATION * count + model];
     const halved = !tilted && halvingPays(stations, population);
-    input[Input.halved * count + model] = halved ? 1 : 0;
+    input[Input.HALVED * count + model] = halved ? 1 : 0;
     if (halved) batch.deepest = Math.max(batch.deepest, population);
-    else batch.longest = Math.max(batch.longest, population - input[Input.firstThinking * count + model] + 1);
+    else batch.longest = Math.max(batch.longest, population - input[Input.FIRST_THINKING * count + model] + 1);
   }
   for (let pool = 0; pool < pools; pool++) batch.servers += mostServers(batch, pool);
 
   kernels.solveBatch(batch);
   for (let model = 0; saturated && model < count; model++) {
-    output[(Output.stations + batch.bottlenecks[model]) * count + model] += surplus[model];
+    output[(Output.STATIONS + batch.bottlenecks[model]) * count + model] += surplus[model];
   }
 }
 
 /** Whether a model's outputs hold. If not, it needs the general path. */
 export function isSolved({ count, input, output }: ModelBatch, model: number): boolean {
-  const total = output[Output.total * count + model];
-  if (!(input[Input.population * count + model] > 0 && total > SMALLEST_TOTAL && total < LARGEST_TOTAL)) return false;
-  return input[Input.scale * count + model] === 0 || output[Output.share * count + model] > LEAST_SHARE;
+  const total = output[Output.TOTAL * count + model];
+  if (!(input[Input.POPULATION * count + model] > 0 && total > SMALLEST_TOTAL && total < LARGEST_TOTAL)) return false;
+  return input[Input.SCALE * count + model] === 0 || output[Output.SHARE * count + model] > LEAST_SHARE;
 }
 
 export function logGOf(batch: ModelBatch, model: number): number {
   const { count, stations, input, output } = batch;
-  const scale = output[Output.scale * count + model];
-  let logG = Math.log(output[Output.total * count + model]) + input[Input.population * count + model] * Math.log(scale);
-  logG += logPoissonWeight(input[Input.thinking * count + model], input[Input.firstThinking * count + model]);
+  const scale = output[Output.SCALE * count + model];
+  let logG = Math.log(output[Output.TOTAL * count + model]) + input[Input.POPULATION * count + model] * Math.log(scale);
+  logG += logPoissonWeight(input[Input.THINKING * count + model], input[Input.FIRST_THINKING * count + model]);
   for (let m = 0; m < batch.pools; m++) {
-    const utilization = input[(Input.stations + m) * count + model] / scale;
-    logG += Math.LN2 * poolExponentOf(utilization * input[(Input.stations + stations + m) * count + model]);
+    const utilization = input[(Input.STATIONS + m) * count + model] / scale;
+    logG += Math.LN2 * poolExponentOf(utilization * input[(Input.STATIONS + stations + m) * count + model]);
   }
   const surplus = batch.surplus[model];
-  return surplus ? logG + surplus * Math.log(input[(Input.stations + batch.bottlenecks[model]) * count + model]) : logG;
+  return surplus ? logG + surplus * Math.log(input[(Input.STATIONS + batch.bottlenecks[model]) * count + model]) : logG;
 }
 
 function tilt(batch: ModelBatch, model: number): void {
   const { count, stations, input, perServer } = batch;
-  const delay = input[Input.thinking * count + model];
-  let population = input[Input.population * count + model];
+  const delay = input[Input.THINKING * count + model];
+  let population = input[Input.POPULATION * count + model];
   // For the choice of scale, a pool is a single server and a delay for the rest of its demand.
   let poolDelay = 0;
   let heads = 0;
   let bottleneck = 0;
   let fits = population > 0;
   for (let m = 0; m < stations; m++) {
-    const demandAt = (Input.stations + m) * count + model;
+    const demandAt = (Input.STATIONS + m) * count + model;
     perServer[m] = input[demandAt];
     if (m < batch.pools) {
       const servers = Math.min(input[demandAt + stations * count], population);
@@ -145,19 +147,19 @@ function tilt(batch: ModelBatch, model: number): void {
   const thinking = delay / scale;
   const spread = DEVIATIONS * Math.sqrt(thinking);
   fits &&= scale > 0 && scale < Infinity;
-  input[Input.population * count + model] = fits ? population : 0;
-  input[Input.scale * count + model] = scale;
-  input[Input.thinking * count + model] = thinking;
-  input[Input.firstThinking * count + model] = fits ? Math.max(0, Math.floor(thinking - spread)) : 0;
-  input[Input.lastThinking * count + model] =
+  input[Input.POPULATION * count + model] = fits ? population : 0;
+  input[Input.SCALE * count + model] = scale;
+  input[Input.THINKING * count + model] = thinking;
+  input[Input.FIRST_THINKING * count + model] = fits ? Math.max(0, Math.floor(thinking - spread)) : 0;
+  input[Input.LAST_THINKING * count + model] =
     thinking > 0 ? Math.min(population, Math.ceil(thinking + spread + DEVIATIONS ** 2 / 3)) : 0;
 }
 
 function mostServers({ count, stations, input }: Batch, pool: number): number {
   let most = 0;
   for (let model = 0; model < count; model++) {
-    if (input[Input.population * count + model] === 0) continue;
-    most = Math.max(most, input[(Input.stations + stations + pool) * count + model]);
+    if (input[Input.POPULATION * count + model] === 0) continue;
+    most = Math.max(most, input[(Input.STATIONS + stations + pool) * count + model]);
   }
   return most;
 }

@@ -7,7 +7,7 @@ import { type Domain, foldAll } from "./domain.js";
 import { logDomain } from "./log.js";
 import { type ClosedNetwork, closedNetworkOf } from "./network.js";
 import { scaledDomain } from "./scaled.js";
-import { type Factor, orderAt, type Series, valueAt } from "./series.js";
+import { type Factor, lastOf, orderAt, type Series, valueAt } from "./series.js";
 
 /** Probabilities read 0 below this: so far below the promised 1e-100 that a sum of them loses nothing either. */
 const LEAST_PROBABILITY = 1e-116;
@@ -22,7 +22,7 @@ export function closedMarginal(kernels: Kernels, whole: Network, index: number):
   if (scaled) checkScaledCost(network, scaled, "never");
   if (!scaled || !(fillMarginal(scaled, index, probabilities) >= LEAST_TOTAL)) {
     checkLogCost(network);
-    fillMarginal(logDomain(kernels, network), index, probabilities);
+    fillMarginal(logDomain(kernels, network), index, probabilities.fill(0));
   }
   return probabilities;
 }
@@ -44,9 +44,9 @@ function fillMarginal(domain: Domain, index: number, probabilities: Float64Array
   const rest = domain.factors.filter((other) => other !== factor);
   const others = foldAll(domain, domain.base(), rest, population - factor.end, population - factor.start);
   const total = domain.fold(others, factor, population, population);
-  const weights = domain.fold(unitLike(factor), factor, 0, population);
+  const weights = domain.fold(unitLike(factor), factor, population - lastOf(others), population - others.start);
   const divisor = logNumber(valueAt(total, population), orderAt(total, population));
-  for (let jobs = 0; jobs <= population; jobs++) {
+  for (let jobs = weights.start; jobs <= lastOf(weights); jobs++) {
     const probability = toDouble(
       (valueAt(weights, jobs) * valueAt(others, population - jobs)) / divisor.value,
       orderAt(weights, jobs) + orderAt(others, population - jobs) - divisor.order,

@@ -1,4 +1,5 @@
-import { Input, Output } from "../../kernels/batch.js";
+import * as Input from "../../kernels/batch-input.js";
+import * as Output from "../../kernels/batch-output.js";
 import type { Kernels } from "../../kernels/interface.js";
 import { isDelay, type Network } from "../../model/network.js";
 import type { Measures } from "../measures.js";
@@ -45,23 +46,23 @@ function measureInBatch(kernels: Kernels, { stations, classes }: Network): Measu
   for (let index = 0, pool = 0, single = pools; index < stations.length; index++) {
     const { servers } = stations[index];
     if (servers === Infinity) delay += demands[index];
-    else if (servers === 1) input[Input.stations + single++] = demands[index];
+    else if (servers === 1) input[Input.STATIONS + single++] = demands[index];
     else {
-      input[Input.stations + queues + pool] = servers;
-      input[Input.stations + pool++] = demands[index];
+      input[Input.STATIONS + queues + pool] = servers;
+      input[Input.STATIONS + pool++] = demands[index];
     }
   }
-  input[Input.population] = population;
-  input[Input.thinking] = delay;
+  input[Input.POPULATION] = population;
+  input[Input.THINKING] = delay;
   solveBatch(kernels, scratch);
   if (!isSolved(scratch, 0)) return undefined;
 
-  const throughput = output[Output.throughput];
+  const throughput = output[Output.THROUGHPUT];
   const queueLengths = demands.slice();
   for (let index = 0, pool = 0, single = pools; index < stations.length; index++) {
     const { servers } = stations[index];
     if (servers === Infinity) queueLengths[index] *= throughput;
-    else queueLengths[index] = output[Output.stations + (servers === 1 ? single++ : pool++)];
+    else queueLengths[index] = output[Output.STATIONS + (servers === 1 ? single++ : pool++)];
   }
   return { method: "convolution", logG: logGOf(scratch, 0), classes: [{ throughput, queueLengths, busy: NO_BUSY }] };
 }

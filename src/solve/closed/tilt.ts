@@ -5,7 +5,7 @@
 const CLOSE_ENOUGH = 0.5;
 const MOST_STEPS = 60;
 
-export function isCloseEnough(mean: number, variance: number, population: number): boolean {
+function isCloseEnough(mean: number, variance: number, population: number): boolean {
   return (mean - population) ** 2 <= CLOSE_ENOUGH ** 2 * variance;
 }
 
