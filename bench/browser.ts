@@ -1,6 +1,6 @@
 // What buzen costs a page, and the playground's race, in each browser that this machine has.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { cpus, tmpdir } from "node:os";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
@@ -9,6 +9,7 @@ import { type Heat, median, type Runner } from "../examples/playground/src/race/
 import { type Browser, CHROMIUM, FIREFOX, findOnPath, visit } from "./browsers/launch.js";
 import type { Report } from "./browsers/page.js";
 import { serve } from "./browsers/serve.js";
+import { publish, showRatio, showTime, skip, type Table } from "./harness/report.js";
 import { markdownTable, writeTable } from "./tables.js";
 
 const PAGE = "docs/browser.md";
@@ -40,9 +41,10 @@ export async function run(): Promise<void> {
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
-  if (!measured.length) return;
-  writeTable(PAGE, "browser-start", startTable(measured));
-  writeTable(PAGE, "browser-race", `${raceTable(measured)}\n\nMeasured on ${cpus()[0].model.trim()}, one thread.`);
+  for (const [name, tableOf] of Object.entries({ "browser-start": startTable, "browser-race": raceTable })) {
+    if (measured.length) publish(PAGE, name, tableOf(measured));
+    else skip(name, "there is no browser");
+  }
 }
 
 function bundle(input: BuildOptions): Uint8Array {
@@ -91,21 +93,21 @@ async function reportFrom(browser: Browser, executable: string, folder: string, 
   }
 }
 
-function startTable(measured: Measured[]): string {
-  return markdownTable(
-    ["browser", `first answer (target: ${TARGETS.firstAnswerMs} ms)`],
-    measured.map(({ title, firstAnswerMs }) => [title, `${Math.round(firstAnswerMs)} ms`]),
-  );
+function startTable(measured: Measured[]): Table {
+  return {
+    header: ["browser", `first answer (target: ${TARGETS.firstAnswerMs} ms)`],
+    rows: measured.map(({ title, firstAnswerMs }) => [title, showTime(firstAnswerMs)]),
+  };
 }
 
-function raceTable(measured: Measured[]): string {
-  return markdownTable(
-    ["workload", ...measured.flatMap(({ title }) => [`${title}, reference`, `${title}, WebAssembly`])],
-    measured[0].heats.map(({ title, detail }, row) => [
+function raceTable(measured: Measured[]): Table {
+  return {
+    header: ["workload", ...measured.flatMap(({ title }) => [`${title}, reference`, `${title}, WebAssembly`])],
+    rows: measured[0].heats.map(({ title, detail }, row) => [
       `${title}: ${detail}`,
       ...measured.flatMap(({ heats }) => [ratioOf(heats[row], "reference"), ratioOf(heats[row], "wasm")]),
     ]),
-  );
+  };
 }
 
 function ratioOf({ title, finishes }: Heat, runner: Runner): string {
@@ -113,5 +115,5 @@ function ratioOf({ title, finishes }: Heat, runner: Runner): string {
   if (!textbook || !ours) return "cannot run";
   if (!ours.isRight) throw new Error(`${title}: the engines disagree.`);
   if (!textbook.isRight) return "textbook fails";
-  return `${Number((textbook.milliseconds / ours.milliseconds).toPrecision(2))}×`;
+  return showRatio(textbook.milliseconds / ours.milliseconds);
 }

@@ -37,7 +37,7 @@ export interface HeatMap {
 
 const PASSES = [100, 1600, 22_500, 250_000];
 /** The next pass may take 16 times as long, so after a pass slower than this it waits to be asked for. */
-const SLOW_PASS_MS = 1000;
+const SLOW_PASS_MS = 3000;
 /** After a rough pass quicker than this, its picture would only flicker. */
 const QUICK_PASS_MS = 50;
 
