@@ -1,8 +1,7 @@
 import { levelsOf, NEGLIGIBLE_POWER } from "../batch.js";
 
-/** The polynomials of the forward steps, each followed by a 0 and its degree. Small ones reuse it. */
+/** The polynomials of the forward steps, each followed by a 0 and its degree. It is reused, and stays under 30 MB. */
 let keptTape = new Float64Array(0);
-const KEPT_TAPE_LENGTH = 2 ** 20;
 
 /**
  * Single servers in O(M² log N). As 1/(1 − xz) = (1 + xz)/(1 − x²z²), the coefficient of z^N in P(z)/Π(1 − xz) is that
@@ -18,7 +17,9 @@ export function solveByHalving(demands: Float64Array, population: number, sums: 
     powers.push(power < NEGLIGIBLE_POWER ? 0 : power);
   }
   const longest = 2 * stations + 6;
-  const tape = tapeOf((levels * (stations + 1) + 2) * longest);
+  const length = (levels * (stations + 1) + 2) * longest;
+  if (length > keptTape.length) keptTape = new Float64Array(length);
+  const tape = keptTape;
 
   // P starts as 1 + 0z: the derivative by that 0 is G(N − 1). The adjoint lies before the tape's first polynomial.
   let at = longest;
@@ -83,10 +84,4 @@ function differentiate(tape: Float64Array, polynomial: number, degree: number, p
   }
   tape[degree + 1] = 0;
   return derivative;
-}
-
-function tapeOf(length: number): Float64Array {
-  if (length > KEPT_TAPE_LENGTH) return new Float64Array(length);
-  if (length > keptTape.length) keptTape = new Float64Array(length);
-  return keptTape;
 }

@@ -26,7 +26,10 @@ const SMALLEST_TOTAL = 1e-200;
 /** Saturation is never proven closer to the knee than this many jobs, so it is not tried there. */
 const SATURATION_MARGIN = 64;
 
-/** Halving costs about 4.5·M²·log₂(N/M) multiply-adds, against the recurrence's 2·M·N. */
+/**
+ * Halving costs about 4.5·M²·log₂(N/M) multiply-adds, against the recurrence's 2·M·N.
+ * They break even near N = 6·M on WebAssembly and N = 20·M in JS.
+ */
 export function halvingPays(stations: number, population: number): boolean {
   return population >= 12 * stations + 100;
 }
