@@ -25,6 +25,10 @@ inPlayground("Editing in the playground", (open) => {
     const page = await open();
     await box(page, "Think time").fill("0.25 min");
     await textOf(page, "#throughput").toBe(perSecond({ ...shop, thinkTime: 15 }));
+
+    await box(page, "Think time").fill("20");
+    await box(page, "Think time").press("Tab");
+    expect(await box(page, "Think time").inputValue()).toBe("20 s");
   });
 
   test("a slider moves by keyboard, and each move is solved", async () => {

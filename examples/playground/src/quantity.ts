@@ -38,7 +38,7 @@ const TYPED_DIGITS = 8;
 export function unitFor(kind: Kind, typical: number, inSeconds: boolean): Unit {
   if (kind === "share") return PERCENT;
   if (!inSeconds || (kind !== "time" && kind !== "rate")) return BARE;
-  return UNITS[kind].find(({ from }) => (typical || 1) >= from) ?? BARE;
+  return UNITS[kind].find(({ from }) => Math.abs(typical || 1) >= from) ?? BARE;
 }
 
 /** At most so many significant digits, but never fewer than the whole part has. */

@@ -87,6 +87,11 @@ export function createField(spec: FieldSpec): FaultPlace {
   }
 
   box.addEventListener("input", () => attempt((!box.value.trim() && spec.onClear) || (() => fitSlider(readBox()))));
+  // A bare 20 in place of "18 ms" is 20 s, and the box should say so.
+  box.addEventListener("change", () => {
+    const isBareNumber = box.value.trim() && Number.isFinite(Number(box.value));
+    if (isBareNumber) box.value = toText(kind, parse(kind, box.value, title), inSeconds);
+  });
   slider?.addEventListener("input", () => {
     slider.ariaValueText = box.value = tidy(slider.valueAsNumber) + sliderSuffix;
     attempt(readBox);
