@@ -194,6 +194,8 @@ describe("a what-if", () => {
       'type="customer numbers" values="0.5;1.5000000000000002"',
       { "classes.a.population": [2, 6], "classes.b.population": [3, 9] },
     ],
+    ['type="Number of Customers" className="b" values="1.0;7.0"', { "classes.b.population": [1, 7] }],
+    ['type="Number of Servers" stationName="cpu" values="1;2"', { "cpu.servers": [1, 2] }],
     ['type="Arrival Rates" className="c" values="0.1;0.2"', { "classes.c.arrivalRate": [0.1, 0.2] }],
     ['type="Arrival Rates" values="1;2"', { "classes.c.arrivalRate": [0.25, 0.5], "classes.d.arrivalRate": [0.5, 1] }],
     [
@@ -215,7 +217,7 @@ describe("a what-if", () => {
   });
 
   test.each([
-    ['type="Number of Servers" values="1;2"', /"Number of Servers" is unknown/],
+    ['type="Seeds" values="1;2"', /"Seeds" is unknown/],
     ['type="Customer Numbers" values="1.1"', /4.4 jobs/],
     ['type="Customer Numbers" className="c" values="1"', /no closed class/],
     ['type="Arrival Rates" className="x" values="1"', /no class "x"/],

@@ -20,10 +20,14 @@ type Column = [path: string, values: number[]];
 const NEARLY_WHOLE = 1e-8;
 
 const KINDS: Readonly<Record<string, (whatIf: WhatIf) => Column[]>> = {
+  // Later releases of JMVA renamed it.
   "Customer Numbers": customerNumbers,
+  "Number of Customers": customerNumbers,
   "Arrival Rates": arrivalRates,
   "Population Mix": populationMix,
   "Service Demands": serviceDemands,
+  // Only the LQN tools write this one.
+  "Number of Servers": serverCounts,
 };
 
 export function readWhatIf(
@@ -58,6 +62,12 @@ function serviceDemands(whatIf: WhatIf): Column[] {
   const field = `${whatIf.classes.length > 1 ? "stations." : ""}${name}.demand`;
   const demandOf = (_: JobClass, index: number) => (visits[index] ? serviceTimes[index] * visits[index] : undefined);
   return varied(whatIf, field, demandOf, `class that visits ${show(name)}`);
+}
+
+function serverCounts({ values, station }: WhatIf): Column[] {
+  const { name, servers, speedup } = station();
+  if (speedup || servers === "infinite") throw new ModelError(`Station ${show(name)} has no servers to count.`);
+  return [[`${name}.servers`, values]];
 }
 
 /** The values are the named class's share of the jobs of two closed classes. */
