@@ -1,8 +1,11 @@
 // Files that a command writes. A failed run leaves an existing file as it was.
+import { rmSync } from "node:fs";
 import { chmod, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { systemFailure } from "./errors.js";
 
 type Content = string | Uint8Array | AsyncIterable<string | Uint8Array>;
+
+const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Writes beside the file and renames, so that the file is either the old one or the whole new one. */
 export async function writeOutput(path: string, content: Content): Promise<void> {
@@ -18,11 +21,28 @@ export async function writeOutput(path: string, content: Content): Promise<void>
 
 async function replace(path: string, content: Content, mode: number | undefined): Promise<void> {
   const draft = `${path}.${process.pid}.tmp`;
+  const unwatch = beforeSuddenEnd(() => rmSync(draft, { force: true }));
   try {
     await writeFile(draft, content, { flush: true, mode });
     if (mode !== undefined) await chmod(draft, mode);
     await rename(draft, path);
   } finally {
-    await rm(draft, { force: true });
+    await rm(draft, { force: true }).finally(unwatch);
   }
+}
+
+/** Tidies up before a signal or `process.exit` ends the process, as neither runs a `finally`. Returns the undoing. */
+function beforeSuddenEnd(tidy: () => void): () => void {
+  function unwatch(): void {
+    process.off("exit", tidy);
+    for (const signal of ENDING_SIGNALS) process.off(signal, end);
+  }
+  function end(signal: NodeJS.Signals): void {
+    unwatch();
+    tidy();
+    process.kill(process.pid, signal);
+  }
+  process.on("exit", tidy);
+  for (const signal of ENDING_SIGNALS) process.on(signal, end);
+  return unwatch;
 }

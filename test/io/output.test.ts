@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import {
   lstatSync,
   mkdtempSync,
@@ -28,6 +29,19 @@ test("a run that fails half-way leaves the old file, and nothing else", async ()
     throw new Error("No more.");
   }
   await expect(writeOutput(path, failing())).rejects.toThrow("No more.");
+  expect([readFileSync(path, "utf8"), readdirSync(folder)]).toEqual(["old", ["out.txt"]]);
+});
+
+test.each(["SIGINT", "SIGTERM", "SIGHUP"])("%s half-way ends the process, and leaves only the old file", (signal) => {
+  const script = `
+    import { setTimeout } from "node:timers/promises";
+    import { writeOutput } from "./dist/cli/output.js";
+    await writeOutput(process.argv[1], (async function* () {
+      yield "new";
+      process.kill(process.pid, "${signal}");
+      await setTimeout(100_000);
+    })());`;
+  expect(spawnSync(process.execPath, ["--input-type=module", "-e", script, path]).signal).toBe(signal);
   expect([readFileSync(path, "utf8"), readdirSync(folder)]).toEqual(["old", ["out.txt"]]);
 });
 

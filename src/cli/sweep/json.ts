@@ -13,6 +13,15 @@ import { isStdout, sendToStdout } from "./sink.js";
 const VALUES_PER_PIECE = 65_536;
 
 export async function writeJson(model: Model, plan: SweepPlan, out: string, crew: Crew): Promise<void> {
+  // The file is opened first, so that one that cannot be written costs no work.
+  async function* pieces(): AsyncGenerator<string> {
+    yield* piecesOf(await resultOf(model, plan, crew));
+  }
+  if (!isStdout(out)) return writeOutput(out, pieces());
+  for await (const piece of pieces()) await sendToStdout(piece);
+}
+
+async function resultOf(model: Model, plan: SweepPlan, crew: Crew): Promise<SweepResult> {
   let progress: Progress | undefined;
   const openPool: OpenPool = (job, load) => openCrew(crew, job, load, taskSolver(job));
   const result = await collectSweep(openPool, model, plan, {
@@ -22,12 +31,11 @@ export async function writeJson(model: Model, plan: SweepPlan, out: string, crew
     },
   }).finally(() => progress?.stop());
   printWarnings(result.warnings);
-  if (!isStdout(out)) return writeOutput(out, piecesOf(result));
-  for await (const piece of piecesOf(result)) await sendToStdout(piece);
+  return result;
 }
 
 /** In pieces, since a large result is longer than any string. */
-async function* piecesOf({ length, axes, columns, warnings }: SweepResult): AsyncGenerator<string> {
+function* piecesOf({ length, axes, columns, warnings }: SweepResult): Generator<string> {
   const json = (value: unknown): string => safeText(JSON.stringify(value));
   yield `{\n  "length": ${length},\n`;
   for (const [field, record] of Object.entries({ axes, columns })) {
