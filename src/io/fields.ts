@@ -4,7 +4,7 @@ import { ModelError, type ModelPath } from "../model/error.js";
 import { isRecord } from "../model/rules.js";
 import type { Model } from "../model/types.js";
 import { show } from "../model/wording.js";
-import { dimensionOf, meansInfinite, parseQuantity } from "./units.js";
+import { checkCountIsClear, dimensionOf, meansInfinite, parseQuantity } from "./units.js";
 
 interface Reading {
   /** Starts a message, as in `Station "db"`. */
@@ -83,10 +83,7 @@ function readName(value: unknown): unknown {
 }
 
 function readCount(value: unknown, path: ModelPath, reading: Reading): unknown {
-  if (/^[1-9]\d{0,2}\.000$/.test(textOf(value))) {
-    const message = `${reading.owner}: ${reading.field} ${value} could be units or thousands. Write it without the point.`;
-    throw new ModelError(message, path);
-  }
+  checkCountIsClear(textOf(value), `${reading.owner}: ${reading.field}`, path);
   // checkModel knows best what a count may be, so it gets any word.
   return /\d/.test(textOf(value)) ? readFigures(value, path, reading) : value;
 }

@@ -2,13 +2,15 @@
 import { isDelay, type Network, type NetworkClass, type NetworkStation } from "../model/network.js";
 import type { ClassSolution, Solution, StationSolution } from "../solve/types.js";
 import { formatBar, formatCount, formatNumber, formatPercent, formatTime, rateFormatter, safeText } from "./format.js";
-import { type Column, formatFacts, formatTable } from "./table.js";
+import { type Column, formatFacts, formatTable, widthOf } from "./table.js";
 
 export interface ReportOptions {
   /** The times are seconds, and are shown with units. */
   inSeconds: boolean;
   /** Show every station and class, however many there are. */
   all: boolean;
+  /** The terminal's width, if there is one. */
+  columns?: number;
 }
 
 interface Style extends ReportOptions {
@@ -19,6 +21,10 @@ interface Style extends ReportOptions {
 /** A longer table scrolls its own summary off the screen. */
 const MOST_STATIONS = 30;
 const MOST_CLASS_TABLES = 8;
+
+const USUAL_BAR = 10;
+/** A shorter bar saves nothing, as the column's title is then the wider. */
+const SHORTEST_BAR = 4;
 
 /** The summary explains it. With a word beside it, the usual table would not fit 80 columns. */
 const MARK = "◀";
@@ -105,18 +111,34 @@ function classTable(network: Network, classes: readonly ClassSolution[], { inSec
   );
 }
 
-function stationTable(rows: readonly Row[], bottleneck: string | null, { inSeconds, all, rate }: Style): string {
-  const isCut = rows.length > MOST_STATIONS && !all;
+function stationTable(rows: readonly Row[], bottleneck: string | null, style: Style): string {
+  const isCut = rows.length > MOST_STATIONS && !style.all;
   const weight = ({ name, station, utilization }: Row): number =>
     name === bottleneck ? 2 : isDelay(station) ? 0 : utilization;
   const shown = isCut ? rows.toSorted((a, b) => weight(b) - weight(a)).slice(0, MOST_STATIONS) : rows;
-  const table = formatTable(
+  const usual = stationLines(shown, bottleneck, style, USUAL_BAR);
+  // The bars give way where that keeps the lines from wrapping.
+  const widest = usual.split("\n").reduce((width, line) => Math.max(width, widthOf(line)), 0);
+  const bar = USUAL_BAR + (style.columns || Infinity) - widest;
+  const table = bar >= SHORTEST_BAR && bar < USUAL_BAR ? stationLines(shown, bottleneck, style, bar) : usual;
+  return isCut
+    ? `${table}\nThese are the ${MOST_STATIONS} busiest of ${formatCount(rows.length)} stations; --all shows the rest.`
+    : table;
+}
+
+function stationLines(
+  rows: readonly Row[],
+  bottleneck: string | null,
+  { inSeconds, rate }: Style,
+  bar: number,
+): string {
+  return formatTable(
     [...STATION_COLUMNS, { title: "", align: "left" }],
-    shown.map((row) => [
+    rows.map((row) => [
       row.name,
       serversOf(row.station),
       // A delay's utilization is no share: it is the mean number of jobs, which has its own column.
-      isDelay(row.station) ? "" : `${formatBar(row.utilization)} ${formatPercent(row.utilization).padStart(6)}`,
+      isDelay(row.station) ? "" : `${formatBar(row.utilization, bar)} ${formatPercent(row.utilization).padStart(6)}`,
       formatNumber(row.queueLength),
       rate(row.throughput),
       formatTime(row.responseTime, inSeconds),
@@ -124,9 +146,6 @@ function stationTable(rows: readonly Row[], bottleneck: string | null, { inSecon
       row.name === bottleneck ? MARK : "",
     ]),
   );
-  return isCut
-    ? `${table}\nThese are the ${MOST_STATIONS} busiest of ${formatCount(rows.length)} stations; --all shows the rest.`
-    : table;
 }
 
 function serversOf(station: NetworkStation): string {

@@ -1,5 +1,5 @@
 // Numbers as people type them: `4ms`, `2 min`, `300/s`. Units convert to seconds.
-import { ModelError } from "../model/error.js";
+import { ModelError, type ModelPath } from "../model/error.js";
 import { show } from "../model/wording.js";
 
 export type Dimension = "time" | "rate" | "number";
@@ -56,6 +56,12 @@ export function dimensionOf(path: string): Dimension {
 /** Whether text says that a station's servers are without number. */
 export function meansInfinite(text: string): boolean {
   return /^(\.?inf|infinite|infinity|∞)$/i.test(text.trim());
+}
+
+/** Refuses a count such as `2.000`, which is two in some countries and two thousand in others. */
+export function checkCountIsClear(text: string, subject: string, path?: ModelPath): void {
+  if (!/^[1-9]\d{0,2}\.000$/.test(text.trim())) return;
+  throw new ModelError(`${subject} ${text.trim()} could be units or thousands. Write it without the point.`, path);
 }
 
 /** Reads a number and the unit that its dimension allows. Its range is for the caller to check. */

@@ -53,7 +53,7 @@ describe.skipIf(!hasRedis)("buzen/bullmq", () => {
     const { url, client } = await redisWithWorker();
     for await (const chunk of sweepStream(site, largeGrid, { redis: url })) {
       expect(chunk.start).toBe(0);
-      await sleep(1000);
+      await sleep(300);
       expect(Number(await client.get("bull:buzen:id"))).toBe(6);
       break;
     }
@@ -95,11 +95,9 @@ describe.skipIf(!hasRedis)("buzen sweep --redis", () => {
   it("loses and doubles no row when a worker is killed part-way", async () => {
     const { url, client } = await startRedis();
     const folder = scratchFolder();
-    const doomed = await ready(folder.start(`worker --redis ${url} --workers 1`));
+    const NODE_OPTIONS = `--import=${new URL("die-at-third-chunk.mjs", import.meta.url)}`;
+    const doomed = await ready(folder.start(`worker --redis ${url} --workers 1`, { NODE_OPTIONS }));
     const running = folder.start(`${LONG_SWEEP} --redis ${url} -o out.csv`);
-    await folder.saved("out.csv");
-    await until(() => client.llen("bull:buzen:active"));
-    doomed.child.kill("SIGKILL");
     await doomed.ended;
     expect(await client.llen("bull:buzen:active")).toBeGreaterThan(0);
 
@@ -115,10 +113,8 @@ describe.skipIf(!hasRedis)("buzen sweep --redis", () => {
   it("can be killed, and then be finished on one machine, to the same Parquet file", async () => {
     const { place } = await redisWithWorker();
     const folder = scratchFolder();
-    const running = folder.start(`${LONG_SWEEP} --redis ${place} -o out.parquet`, { BUZEN_REDIS_PASSWORD: PASSWORD });
-    await folder.saved("out.parquet");
-    running.child.kill("SIGKILL");
-    await running.ended;
+    const env = { BUZEN_REDIS_PASSWORD: PASSWORD };
+    await folder.startUntilSaved(`${LONG_SWEEP} --redis ${place} -o out.parquet`, "SIGKILL", env).ended;
     expect((await folder.run(`${LONG_SWEEP} -o out.parquet --resume`)).stderr).toMatch(/Resuming/);
     expectSameBytes(folder.read("out.parquet"), (await folder.run(`${LONG_SWEEP} --format parquet`)).bytes);
   });

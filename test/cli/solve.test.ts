@@ -4,6 +4,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { solve } from "../../src/index.js";
 import { readModel } from "../../src/io/index.js";
+import { formatSolution } from "../../src/io/report.js";
+import { checkModel } from "../../src/model/check.js";
 import { expectClose } from "../engines.js";
 
 const MAIN = "dist/cli/main.js";
@@ -57,6 +59,22 @@ test("an open model's table has its units and its highest rate", () => {
   `);
 });
 
+test("the bars shrink so that a table fits its terminal", () => {
+  const model = readModel(readFileSync("examples/factory-line.yaml"));
+  const widthAt = (columns) => {
+    const report = formatSolution(checkModel(model), solve(model), { inSeconds: true, all: false, columns });
+    return Math.max(...report.split("\n").map((line) => line.length));
+  };
+  expect([undefined, 120, 80, 76].map(widthAt)).toEqual([81, 81, 80, 76]);
+});
+
+test("a flag may give the load that the file lacks", () => {
+  const withoutLoad = (model) => model.replace(/.*\n/, "");
+  expect(solved(["-", "-n", "3"], withoutLoad(TWO_STATIONS))).toEqual(solved(["-"], TWO_STATIONS));
+  expect(solved(["-", "--set", "arrivalRate=50/s"], withoutLoad(OPEN))).toEqual(solved(["-"], OPEN));
+  expect(buzen(["solve", "-", "--set", "cpu.demand=1"], withoutLoad(TWO_STATIONS)).stderr).toMatch(/has no load/);
+});
+
 test("--population, --set and --method change what is solved", () => {
   expectClose(solved(["-", "--population", "2", "--method", "log"], TWO_STATIONS), {
     throughput: 5 / 19,
@@ -107,6 +125,7 @@ test.each([
   [["-"], "", /stdin: The file is empty/],
   [["-"], TWO_STATIONS.replace("3 }", "-3 }"), /stdin, line 4: Station "disk": demand/],
   [["-"], OPEN.replace("10ms", "50ms"), /stdin, line 4: Station "db" is overloaded.* 3\b/],
+  [["-", "-n", "2.000"], TWO_STATIONS, /units or thousands/],
   [["-", "-n", "2.5"], TWO_STATIONS, /population.*whole number/],
   [["-", "-n", "5"], OPEN, /population/],
   [["examples/multi-class.yaml", "-n", "5"], "", /classes\.browse\.population/],

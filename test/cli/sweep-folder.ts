@@ -10,8 +10,10 @@ import { site } from "../parallel/sweeps.js";
 
 export const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 
-/** A million rows: many chunks, and long enough to be interrupted. */
-export const LONG_SWEEP = "sweep site.json --vary db.demand=1ms..20ms:2003 --vary population=1..499";
+const SIGNAL_AT_MARK = new URL("signal-at-mark.mjs", import.meta.url).href;
+
+/** 200,099 rows: several chunks, and work for several threads. */
+export const LONG_SWEEP = "sweep site.json --vary db.demand=0.001..0.02:401 --vary population=1..499";
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 100_000, interval: 5 });
 
@@ -49,6 +51,9 @@ export function scratchFolder(model: object = site) {
     write,
     start,
     launch,
+    /** Starts a sweep that gets this signal as soon as it has saved some rows. */
+    startUntilSaved: (line, signal, env?) =>
+      start(line, { ...env, NODE_OPTIONS: `--import=${SIGNAL_AT_MARK}`, SIGNAL_AT_MARK: signal }),
     run: (line, env?) => start(line, env).ended,
     shell: (script) =>
       launch("sh", ["-c", `buzen() { "$0" "$MAIN" "$@"; }; ${script}`, process.execPath], { MAIN }).ended,

@@ -6,25 +6,25 @@ import { expectSameBytes, openSite, parquetRows, range, site } from "../parallel
 import { LONG_SWEEP, scratchFolder, until } from "./sweep-folder.js";
 
 const unbroken = new Map();
-async function expectFinished(folder, name) {
+async function unbrokenBytes(folder, name) {
   const format = name.split(".")[1];
   if (!unbroken.has(format)) unbroken.set(format, (await folder.run(`${LONG_SWEEP} --format ${format}`)).bytes);
-  expectSameBytes(folder.read(name), unbroken.get(format));
+  return unbroken.get(format);
+}
+
+async function expectFinished(folder, name) {
+  expectSameBytes(folder.read(name), await unbrokenBytes(folder, name));
   expect(folder.names()).toEqual([name, "site.json"]);
 }
 
-async function interrupt(folder, name, signal, command = LONG_SWEEP) {
-  const { child, ended } = folder.start(`${command} -o ${name} --workers 1`);
-  await folder.saved(name);
-  child.kill(signal);
-  return ended;
-}
+const interrupt = (folder, name, signal, command = LONG_SWEEP) =>
+  folder.startUntilSaved(`${command} -o ${name} --workers 1`, signal).ended;
 
 describe.each(["out.csv", "out.ndjson", "out.parquet"])("--resume gives the bytes of an unbroken %s", (name) => {
   async function expectResumes(folder) {
     expect(folder.read(name).toString()).toBe("old");
     const { code, stderr } = await folder.run(`${LONG_SWEEP} -o ${name} --resume`);
-    expect(stderr).toMatch(/^Resuming after [1-9][\d,]* of 999,497 rows\.\n$/);
+    expect(stderr).toMatch(/^Resuming after [1-9][\d,]* of 200,099 rows\.\n$/);
     expect(code).toBe(0);
     await expectFinished(folder, name);
   }
@@ -52,7 +52,9 @@ describe.each(["out.csv", "out.ndjson", "out.parquet"])("--resume gives the byte
 
   it("after running out of room, twice", async () => {
     const folder = folderWithOldFile();
-    for (const blocks of [20_000, 24_000]) {
+    const { length } = await unbrokenBytes(folder, name);
+    for (const share of [0.4, 0.7]) {
+      const blocks = Math.floor((share * length) / 512);
       const { code, stderr } = await folder.shell(`ulimit -f ${blocks}; buzen ${LONG_SWEEP} -o ${name} --resume`);
       expect(stderr).toMatch(/error: Cannot write out\.\w+: file too large\.\n.*--resume/);
       expect(code).toBe(1);
@@ -69,7 +71,7 @@ describe("a checkpoint", () => {
     const refusal = async (line) => (await folder.run(`${line} -o out.csv`)).stderr;
     folder.write("other.json", JSON.stringify({ ...site, thinkTime: 1 }));
     expect(await refusal(`${LONG_SWEEP.replace("site", "other")} --resume`)).toMatch(/a different model/);
-    expect(await refusal(`${LONG_SWEEP.replace("20ms", "21ms")} --resume`)).toMatch(/a different plan/);
+    expect(await refusal(`${LONG_SWEEP.replace("0.02", "0.03")} --resume`)).toMatch(/a different plan/);
     expect(await refusal(`${LONG_SWEEP} --output logG --resume`)).toMatch(/a different plan/);
     expect(await refusal(`${LONG_SWEEP} --format ndjson --resume`)).toMatch(/a different format, csv/);
     expect(await refusal(`${LONG_SWEEP} --shard 1/2 --resume`)).toMatch(/a different shard, 1\/1/);
@@ -96,7 +98,7 @@ describe("a checkpoint", () => {
 
   it("remembers the overloaded points of the run that it resumes", async () => {
     const folder = scratchFolder(openSite);
-    const command = "sweep site.json --vary arrivalRate=400..1:1000 --vary db.demand=5ms..15ms:2000";
+    const command = "sweep site.json --vary arrivalRate=400..1:1000 --vary db.demand=0.005..0.015:150";
     const { stderr: warning } = await folder.run(`${command} -o whole.parquet`);
     expect(warning).toMatch(/overloaded/);
     await interrupt(folder, "out.csv", "SIGINT", command);
@@ -131,7 +133,7 @@ describe("a checkpoint", () => {
 describe("two runs on one file", () => {
   it("are kept apart: the second is refused while the first is alive", async () => {
     const folder = scratchFolder();
-    const first = folder.start(`${LONG_SWEEP} --vary thinkTime=1..1000 -o out.parquet --workers 1`);
+    const first = folder.start(`${LONG_SWEEP} --vary thinkTime=1..100000 -o out.parquet --workers 1`);
     await until(() => folder.names().includes("out.parquet.checkpoint"));
     const { stderr } = await folder.run(`${LONG_SWEEP} -o out.parquet --resume`);
     expect(stderr).toContain(`Another run (process ${first.child.pid} on `);
@@ -139,9 +141,8 @@ describe("two runs on one file", () => {
 
   it("are kept apart: a suspended run that was taken over stops when it wakes", async () => {
     const folder = scratchFolder();
-    const first = folder.start(`${LONG_SWEEP} -o out.csv --workers 1`);
+    const first = folder.startUntilSaved(`${LONG_SWEEP} -o out.csv --workers 1`, "SIGSTOP");
     await folder.saved("out.csv");
-    first.child.kill("SIGSTOP");
     expect((await folder.run(`${LONG_SWEEP} -o out.csv --resume`)).code).toBe(0);
     first.child.kill("SIGCONT");
     expect((await first.ended).stderr).toMatch(/Another run has taken over out\.csv/);

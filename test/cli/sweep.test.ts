@@ -7,7 +7,7 @@ import { checkModel } from "../../src/model/check.js";
 import { expectSameBytes, openSite, parquetRows, range, site } from "../parallel/sweeps.js";
 import { LONG_SWEEP, scratchFolder } from "./sweep-folder.js";
 
-const SMALL = "sweep site.json --vary population=1..3 --vary db.demand=2ms,8ms";
+const SMALL = "sweep site.json --vary population=1..3 --vary db.demand=0.002,0.008";
 const small = sweep(site, { grid: { population: [1, 2, 3], "db.demand": [0.002, 0.008] } });
 
 describe("--vary", () => {
@@ -21,6 +21,8 @@ describe("--vary", () => {
     ["thinkTime=0.1..3.1", [0.1, 1.1, 2.1, 3.1]],
     ["db.demand=2ms..8ms:4", [0.002, 0.004, 0.006, 0.008]],
     ["db.demand=0..9 ms:4", [0, 0.003, 0.006, 0.009]],
+    ["db.demand=0,2ms", [0, 0.002]],
+    ["population=1..2,500", [1, 2, 500]],
     ["db.serviceRate=60/min..3/s:3", [1, 2, 3]],
     ["db.demand=1e-6..1:7:log", [1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 1]],
     ["population=1..10:8:log", [1, 2, 3, 4, 5, 7, 10]],
@@ -38,6 +40,9 @@ describe("--vary", () => {
     ["population=1:10:2", /not a range/],
     ["population=1.5", /whole number/],
     ["population=1..1,000", /thousands/],
+    ["population=100..2,500:5", /thousands/],
+    ["population=1..2.000", /units or thousands/],
+    ["db.demand=2,4,8ms", /unit on some values only/],
     ["population=1..1e12", /10,000,000/],
     ["db.demand=0,005", /decimal point/],
     ["db.demand=0.005..0.02", /steps of 1.*0\.005\.\.0\.02:10/],
@@ -57,6 +62,16 @@ describe("buzen sweep", () => {
     expect([code, stderr]).toEqual([0, ""]);
     expect(stdout).toBe(Buffer.from(writeSweep(small)).toString());
     expect(stdout).toMatch(/^population,db.demand,throughput,responseTime\n1,0.002,/);
+  });
+
+  it("varies a load that the file lacks", async () => {
+    const { bytes } = await scratchFolder({ ...site, population: undefined }).run(SMALL);
+    expectSameBytes(bytes, writeSweep(small));
+  });
+
+  it("warns of values with units beside a file without", async () => {
+    const { stderr } = await scratchFolder().run("sweep site.json --vary db.demand=4ms");
+    expect(stderr).toBe("warning: The file has no units, so db.demand assumes that it is in seconds.\n");
   });
 
   it("chooses the format by the extension, and leaves only the finished file", async () => {
@@ -124,7 +139,7 @@ describe("buzen sweep", () => {
     const { run, read } = scratchFolder();
     for (const workers of [1, 3]) await run(`${LONG_SWEEP} --workers ${workers} -o ${workers}.parquet`);
     expectSameBytes(read("1.parquet"), read("3.parquet"));
-    const grid = gridOf(["db.demand=1ms..20ms:2003", "population=1..499"], checkModel(site));
+    const grid = gridOf(["db.demand=0.001..0.02:401", "population=1..499"], checkModel(site));
     const rows = await parquetRows(read("3.parquet"), { columns: ["throughput"] });
     expectSameBytes(
       Float64Array.from(rows, (row) => row.throughput),
@@ -172,7 +187,8 @@ describe("buzen sweep", () => {
     ["--vary population=1 --output thruput -o old.csv", /"throughput"/],
     ["--vary population=1 --output old.csv", /use -o old\.csv/],
     ["--vary population=1 --vary population=2", /twice/],
-    ["--points old.csv -o old.csv", /is an input/],
+    ["--points old.csv -o old.csv", /would replace the file that is being read/],
+    ["--points old.csv/x -o old.csv", /Cannot read old\.csv\/x: not a directory/],
     ["--vary population=1 -o out.xlsx", /\.csv, \.ndjson or \.parquet/],
     ["--vary population=1 -o nowhere/out.csv", /Cannot write nowhere\/out\.csv: no such file/],
     ["--vary population=1 -o .", /Cannot write \.: it is a folder/],

@@ -46,7 +46,8 @@ export function register(program: Command): void {
 
 async function run(path: string, flags: SolveFlags): Promise<void> {
   const population = flags.population === undefined ? [] : [`population=${flags.population}`];
-  const file = applySettings(await loadModel(path), [...(flags.set ?? []), ...population]);
+  const settings = [...(flags.set ?? []), ...population];
+  const file = applySettings(await loadModel(path, settings), settings);
   const { solution, marginals } = await locatingErrors(file, () => {
     const solution = solve(file.model, { method: flags.method });
     const states = flags.distribution && distribution(file.model);
@@ -60,6 +61,7 @@ async function run(path: string, flags: SolveFlags): Promise<void> {
   const report = formatSolution(checkModel(file.model), solution, {
     inSeconds: file.hasUnits,
     all: flags.all === true,
+    columns: process.stdout.columns,
   });
   print([report, ...Array.from(marginals, ([name, marginal]) => formatHistogram(name, marginal))].join("\n\n"));
 }

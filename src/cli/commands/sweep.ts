@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { examplesHelp } from "../help.js";
+import { collect } from "../settings.js";
 import { printWithoutPassword, type SweepFlags } from "../sweep/options.js";
 
 const VALUES_HELP = `
@@ -11,7 +12,6 @@ Values for --vary:
   1..9,10..90:9    any mix of these`;
 
 export function register(program: Command): void {
-  const add = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   program
     .command("sweep")
     .configureOutput({ outputError: printWithoutPassword })
@@ -19,14 +19,18 @@ export function register(program: Command): void {
     .description(
       "Solves a model at every combination of some values, or at each row of a table, and writes a row for each.",
     )
-    .argument("<model>", "a YAML, JSON or JMVA file, or - for stdin")
+    .argument("<file>", "a YAML, JSON or JMVA model; - reads stdin")
     .option(
       "--vary <name=values>",
       "a parameter and its values; repeat it for a grid, whose last axis runs fastest",
-      add,
+      collect,
     )
     .addOption(new Option("--points <file>", "a CSV with a column per parameter and a row per point").conflicts("vary"))
-    .option("--output <names>", "the figures to compute, with commas between (default: throughput,responseTime)", add)
+    .option(
+      "--output <names>",
+      "the figures to compute, with commas between (default: throughput,responseTime)",
+      collect,
+    )
     .option("-o, --out <file>", "write to a .csv, .ndjson or .parquet file (default: CSV on stdout)")
     .addOption(
       new Option("--format <name>", "the format, whatever the file's name").choices(["csv", "ndjson", "parquet"]),

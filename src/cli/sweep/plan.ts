@@ -9,12 +9,13 @@ import type { SweepPlan, SweepValues } from "../../sweep/types.js";
 import { CommandError } from "../errors.js";
 import { nameOfInput, readInput } from "../input.js";
 import { printWarnings } from "../print.js";
+import { warnOfAssumedSeconds } from "../settings.js";
 import type { SweepFlags } from "./options.js";
 import { gridOf } from "./vary.js";
 
-export async function planOf({ model, whatIf }: ModelFile, flags: SweepFlags): Promise<SweepPlan> {
+export async function planOf({ model, hasUnits, whatIf }: ModelFile, flags: SweepFlags): Promise<SweepPlan> {
   const outputs = flags.output && { outputs: flags.output.flatMap((list) => splitOutputs(list, model)) };
-  if (flags.vary) return { grid: readGrid(flags.vary, model), ...outputs };
+  if (flags.vary) return { grid: readGrid(flags.vary, model, hasUnits), ...outputs };
   if (flags.points !== undefined) return { points: await loadPoints(flags.points, model), ...outputs };
   if (whatIf) return { ...whatIf, outputs: totalsAndClasses(model), ...outputs };
   throw new CommandError(`Nothing to vary. Add --vary, as in --vary ${exampleFor(model)}, or --points FILE.`);
@@ -48,9 +49,9 @@ function splitOutputs(list: string, { stations, classes = [] }: Model): string[]
   return outputs.map((output) => output.trim()).filter(Boolean);
 }
 
-function readGrid(flags: readonly string[], model: Model): SweepValues {
+function readGrid(flags: readonly string[], model: Model, hasUnits: boolean): SweepValues {
   try {
-    return gridOf(flags, checkModel(model));
+    return gridOf(flags, checkModel(model), hasUnits ? undefined : warnOfAssumedSeconds);
   } catch (error) {
     // The fault is in a flag, so it must not be laid at the model file's door.
     throw error instanceof ModelError ? new CommandError(error.message) : error;

@@ -1,6 +1,6 @@
 // `buzen sweep`, from its flags to the last message.
-import { statSync } from "node:fs";
 import { CommandError } from "../errors.js";
+import { checkNotInput } from "../measure/same-file.js";
 import { loadModel, locatingErrors } from "../model.js";
 import { writeJson } from "./json.js";
 import { formatOf, redisUrlOf, type SweepFlags, shardOf, workerCountOf } from "./options.js";
@@ -21,19 +21,12 @@ export async function runSweep(modelPath: string, flags: SweepFlags): Promise<vo
   }
   if (modelPath === "-" && flags.points === "-")
     throw new CommandError("Stdin can give the model or the points, not both.");
-  if (file && [modelPath, flags.points].some((input) => input && isSameFile(input, file))) {
-    throw new CommandError(`${out} is an input of this sweep, and would be overwritten. Choose another name.`);
-  }
+  for (const input of [modelPath, flags.points]) if (input) await checkNotInput(out, input);
 
-  const source = await loadModel(modelPath);
+  const source = await loadModel(modelPath, flags.vary);
   await locatingErrors(source, async () => {
     const plan = await planOf(source, flags);
     if (format === "json") await writeJson(source.model, plan, out, crew);
     else await writeRows(source.model, plan, { out, file, format, shard, resume }, crew);
   });
-}
-
-function isSameFile(...paths: [string, string]): boolean {
-  const [a, b] = paths.map((path) => statSync(path, { bigint: true, throwIfNoEntry: false }));
-  return a !== undefined && a.ino === b?.ino && a.dev === b.dev;
 }

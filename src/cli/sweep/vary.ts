@@ -1,10 +1,11 @@
 // `--vary NAME=VALUES` to the axes of a grid.
-import { dimensionOf, parseQuantity } from "../../io/units.js";
+import { checkCountIsClear, dimensionOf, parseQuantity } from "../../io/units.js";
 import type { Network } from "../../model/network.js";
 import { findParameter, ruleOf } from "../../model/paths.js";
 import { checkNumber, type Rule } from "../../model/rules.js";
 import { show, showCount } from "../../model/wording.js";
 import { CommandError } from "../errors.js";
+import { splitAssignment } from "../settings.js";
 
 /** Over all axes, each of which every thread holds. It leaves room for every population that a model may have. */
 const MAX_AXIS_VALUES = 20_000_000;
@@ -18,9 +19,15 @@ interface Range {
   to: number;
   count: number;
   log: boolean;
+  hasUnit: boolean;
 }
 
-export function gridOf(flags: readonly string[], network: Network): Record<string, Float64Array> {
+/** `onUnit` is told of each parameter whose values have units. */
+export function gridOf(
+  flags: readonly string[],
+  network: Network,
+  onUnit?: (path: string) => void,
+): Record<string, Float64Array> {
   const axes = flags.map((flag) => axisOf(flag, network));
   const repeated = axes.find(({ path }, index) => axes.findIndex((axis) => axis.path === path) < index);
   if (repeated) throw new CommandError(`--vary names ${show(repeated.path)} twice. Join the values with a comma.`);
@@ -31,26 +38,34 @@ export function gridOf(flags: readonly string[], network: Network): Record<strin
         "Take fewer, with a count after a range, as in 1..1000000:500.",
     );
   }
+  for (const { path, ranges } of axes) if (ranges.some(({ hasUnit }) => hasUnit)) onUnit?.(path);
   return Object.fromEntries(axes.map(({ path, ranges, rule }) => [path, valuesOf(ranges, rule.whole)]));
 }
 
 const countOf = (ranges: readonly Range[]): number => ranges.reduce((sum, { count }) => sum + count, 0);
 
 function axisOf(flag: string, network: Network): { path: string; rule: Rule; ranges: Range[] } {
-  // A station's name may hold an equals sign; values never do.
-  const at = flag.lastIndexOf("=");
-  if (at < 1) throw new CommandError(`--vary must be NAME=VALUES, such as population=1..500, got ${show(flag)}.`);
-  const path = flag.slice(0, at).trimEnd();
+  const [path, values] = splitAssignment(flag);
+  if (!path) throw new CommandError(`--vary must be NAME=VALUES, such as population=1..500, got ${show(flag)}.`);
   const rule = ruleOf(findParameter(network, path).field);
-  const values = flag.slice(at + 1);
   const items = values.split(",").map((item) => item.trim());
-  // No list has an item like the 000 of 1,000 or the 05 of 0,05.
-  if (items.some((item, index) => index > 0 && /^0\d/.test(item))) {
+  if (items.some((item, index) => index > 0 && isOneNumber(items[index - 1], item))) {
     throw new CommandError(
       `--vary ${path}: in ${show(values)} a comma separates values. Write a decimal point, and no thousands separators.`,
     );
   }
-  return { path, rule, ranges: items.map((item) => rangeOf(item, path, rule)) };
+  const ranges = items.map((item) => rangeOf(item, path, rule));
+  // In 2,4,8ms the unit is meant for all, but the 2 would be seconds.
+  if (ranges.some(({ hasUnit }) => hasUnit) && ranges.some(({ hasUnit, from, to }) => !hasUnit && (from || to))) {
+    throw new CommandError(`--vary ${path}: ${show(values)} has a unit on some values only. Give each one.`);
+  }
+  return { path, rule, ranges };
+}
+
+/** Whether a comma has cut a number in two. No list has the 000 of 1,000 or the 05 of 0,05, nor is 100..2,500 a list. */
+function isOneNumber(before: string, after: string): boolean {
+  const [, from, to] = (/^(\d+)\.\.([1-9]\d{0,2})$/.exec(before) ?? []).map(Number);
+  return /^0\d/.test(after) || (to <= from && /^\d{3}(:|$)/.test(after));
 }
 
 function rangeOf(item: string, path: string, rule: Rule): Range {
@@ -62,9 +77,11 @@ function rangeOf(item: string, path: string, rule: Rule): Range {
   if ((!isRange && /:|\.\.|\d-\d/.test(item)) || extra.length || (spacing !== undefined && !/^log$/i.test(spacing))) {
     throw refuse("is not a range. Write FROM..TO, FROM..TO:COUNT or FROM..TO:COUNT:log.");
   }
+  if (rule.whole) for (const text of endTexts) checkCountIsClear(text, `--vary ${path}:`);
   const ends = endTexts.map((text) => parseQuantity(text, dimensionOf(path), subject));
   const [from, to = from] = ends.map(({ value }) => checkNumber(rule, value, subject));
-  if (!isRange) return { from, to, count: 1, log: false };
+  const hasUnit = ends.some((end) => end.hasUnit);
+  if (!isRange) return { from, to, count: 1, log: false, hasUnit };
   if (ends[0].hasUnit !== ends[1].hasUnit && from !== 0 && to !== 0)
     throw refuse("has a unit on one end only. Give both one.");
 
@@ -72,14 +89,14 @@ function rangeOf(item: string, path: string, rule: Rule): Range {
     const steps = Math.abs(to - from);
     const isWhole = Math.abs(steps - Math.round(steps)) <= 4 * Number.EPSILON * Math.max(from, to);
     if (!isWhole) throw refuse(`does not reach its end in steps of 1. Add the number of values, as in ${span}:10.`);
-    return { from, to, count: Math.round(steps) + 1, log: false };
+    return { from, to, count: Math.round(steps) + 1, log: false, hasUnit };
   }
   const count = Number(countText);
   if (!/^\d/.test(countText) || !Number.isInteger(count) || count < (from === to ? 1 : 2)) {
     throw refuse(`must have the number of values, 2 or more, after the colon, as in ${span}:10 or ${span}:10:log.`);
   }
   if (spacing && (from === 0 || to === 0)) throw refuse("has log spacing, which never reaches 0. Start above it.");
-  return { from, to, count, log: spacing !== undefined };
+  return { from, to, count, log: spacing !== undefined, hasUnit };
 }
 
 /** Where a field is a count, each range's values are rounded, and those that then repeat are dropped. */
