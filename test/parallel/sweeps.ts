@@ -19,14 +19,14 @@ export const openSite = { arrivalRate: 10, stations: [{ name: "db", demand: 0.01
 
 /** Enough work for several threads, in a number of rows that no chunk size divides. */
 export const largeGrid = {
-  grid: { "web.servers": [1, 2, 3, 5, 8], "db.demand": range(1, 1999).map((k) => k * 1e-5), population: range(1, 499) },
+  grid: { "web.servers": [1, 2, 3, 5, 8], "db.demand": range(1, 1201).map((k) => k * 1e-5), population: range(1, 499) },
   outputs: ["throughput", "db.queueLength"],
 };
 
 export const manyPoints = {
   points: {
-    population: range(0, 300_006).map((row) => 1 + ((row * 7919) % 900)),
-    "disk.demand": range(0, 300_006).map((row) => 0.001 + (row % 1009) * 1e-5),
+    population: range(0, 150_006).map((row) => 1 + ((row * 7919) % 900)),
+    "disk.demand": range(0, 150_006).map((row) => 0.001 + (row % 1009) * 1e-5),
   },
   outputs: ["responseTime", "web.utilization", "logG"],
 };

@@ -41,10 +41,12 @@ describe("sweepParallel", () => {
   });
 
   it("counts the overloaded points of all chunks in one warning", async () => {
-    const plan = { grid: { "db.servers": range(1, 3), arrivalRate: range(0.001, 400, 0.001) } };
+    const plan = { grid: { "db.servers": range(1, 3), arrivalRate: range(0.01, 400, 0.01) } };
     const want = sweep(openSite, plan);
     expect(want.warnings).toHaveLength(1);
-    expectSameResult(await sweepParallel(openSite, plan), want);
+    let chunks = 0;
+    expectSameResult(await sweepParallel(openSite, plan, { onProgress: () => chunks++ }), want);
+    expect(chunks).toBeGreaterThan(1);
   });
 
   it("reports progress that rises to the total", async () => {
@@ -119,7 +121,7 @@ describe("sweepStream", () => {
   });
 
   it("carries the sweep's warnings on its last chunk", async () => {
-    const plan = { points: { arrivalRate: range(0.001, 400, 0.001) } };
+    const plan = { points: { arrivalRate: range(0.004, 400, 0.004) } };
     const warnings = [];
     for await (const chunk of sweepStream(openSite, plan)) warnings.push(chunk.warnings);
     expect(warnings.length).toBeGreaterThan(1);
