@@ -83,13 +83,33 @@ onBothEngines("Open and closed classes together", ({ solve }) => {
     expectClose(timesOf(approximate), timesOf(solve(model)), 0.1);
   });
 
-  test("refuse a shared speedup table whose utilization would lose digits", () => {
-    expect(() => solve(shop({ speedup: [1, 200] }, 100000))).toThrow(/"db" has a speedup table that open and closed/);
+  test.each([1e-3, 1, 1e6])("split a shared table's busy time among 30,000 jobs, in a time unit of %d", (unit) => {
+    const { stations, classes } = solve({
+      classes: [
+        { name: "users", population: 30000, thinkTime: 7000 * unit },
+        { name: "api", arrivalRate: 0.1 / unit },
+      ],
+      stations: [
+        { name: "cpu", demand: unit, speedup: [1, 1.8, 2.4] },
+        { name: "disk", demand: unit },
+      ],
+    });
+    // The saturated disk feeds the cpu a Poisson stream, for a load of 1 in all: it is idle 21 / 62 of the time.
+    expectClose(stations[0].utilization, 41 / 62, 1e-13);
+    expectClose(classes[1].stations[0].utilization, 4.1 / 62, 1e-13);
   });
 
-  test("refuse a shared speedup table that spans more than doubles do", () => {
+  test("approximate a shared table's busy time within a twentieth", () => {
+    const model = shop({ speedup: [1, 1.6, 2] });
+    const busyOf = ({ classes }) => classes.map(({ stations }) => stations[0].utilization);
+    expectClose(busyOf(solve(model, { method: "approximate" })), busyOf(solve(model)), 0.05);
+  });
+
+  test("take a shared speedup table that spans more than doubles do", () => {
     const model = shop({ speedup: [1e200, 1e-250], demand: { api: 1e-260, batch: 1 } });
-    expect(() => solve(model)).toThrow(/"db" has a speedup table that open and closed/);
+    // Two jobs there all but stop the station, so every batch job ends up in it.
+    const db = solve(model).classes[1].stations[0];
+    expectClose(db, { throughput: 1e-250, utilization: 1, queueLength: 5 });
   });
 
   test("never wait at a pool with servers to spare, on either side of the point where it counts as a delay", () => {

@@ -29,17 +29,19 @@ export function measureMixed(network: Network, measureClosed: MeasureClosed): Me
   const shared = loaded.filter(({ index }) => visitorsOf(closed, index) > 0);
   for (const place of shared) slowDown(closed, place);
 
-  const { method, logG, classes: closedMeasures } = measureClosed(closed);
+  const { method, classes: closedMeasures } = measureClosed(closed);
   const openMeasures = measureOpen({ ...network, classes: openClasses }).classes;
   for (const place of shared) {
     const { index, station, spare } = place;
     const stretch = isSingleServer(station)
       ? closedMeasures.reduce((found, { queueLengths }) => found + queueLengths[index], 1) / spare
       : stretchAt(closed, index, measureClosed);
+    const busyPerLoad = station.speedup && shareBusyTime(closed, place, closedMeasures, openMeasures, measureClosed);
     for (const [c, jobs] of openClasses.entries()) {
-      openMeasures[c].queueLengths[index] = jobs.arrivalRate * jobs.demands[index] * stretch;
+      const load = jobs.arrivalRate * jobs.demands[index];
+      openMeasures[c].queueLengths[index] = load * stretch;
+      if (busyPerLoad) openMeasures[c].busy[index] = load * busyPerLoad;
     }
-    if (station.speedup) shareBusyTime(closed, place, logG ?? Infinity, closedMeasures, openMeasures, measureClosed);
   }
   for (const [c, jobs] of closedClasses.entries()) {
     const time = stuckTime(jobs);

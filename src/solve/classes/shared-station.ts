@@ -1,15 +1,10 @@
 // A station that open and closed jobs share: what each kind does to the other.
-import { ModelError } from "../../model/error.js";
 import { isSingleServer, type Network, type NetworkStation } from "../../model/network.js";
-import { AMOUNT, checkNumber } from "../../model/rules.js";
+import { AMOUNT, checkNumber, POSITIVE } from "../../model/rules.js";
 import { labelOf } from "../../model/stations.js";
 import type { ClassMeasures, Measures } from "../measures.js";
 import { effectiveRates } from "./effective-rates.js";
 
-/** Past this, the difference of two values of ln G no longer holds a probability to 1e-9. */
-const LARGEST_LOG = 1e5;
-/** A larger ratio of constants would magnify a probability that has underflowed. */
-const LARGEST_RATIO = 1e100;
 /** Exact methods give the same answer with any. A job that seldom comes disturbs an approximation least. */
 const PROBE_THINK_TIME = 1e4;
 
@@ -31,7 +26,7 @@ export function visitorsOf({ classes }: Network, index: number): number {
 export function slowDown(closed: Network, { index, station, load, spare }: Shared): void {
   if (isSingleServer(station)) {
     const place = `${labelOf(station)}: the demand beside the open load`;
-    for (const { demands } of closed.classes) demands[index] = checkNumber(AMOUNT, demands[index] / spare, place, []);
+    for (const { demands } of closed.classes) demands[index] = checkNumber(AMOUNT, demands[index] / spare, place);
   } else {
     // One job more than can come, for `stretchAt`.
     const speedup = effectiveRates(station, load, spare, visitorsOf(closed, index) + 1);
@@ -48,35 +43,31 @@ export function stretchAt(closed: Network, index: number, measureClosed: Measure
 }
 
 /**
- * The states in which a class holds a speedup station are, with that job taken out, the states of a network whose
- * table starts one entry later. So each busy share is a ratio of the two networks' constants.
+ * Gives the closed classes their shares of a speedup station's busy time, and returns the share per unit of load.
+ * The states in which a class holds the station are, with that job taken out, those of a network whose table starts
+ * one entry later. So the shares go as the classes' loads in that network.
  */
 export function shareBusyTime(
   closed: Network,
   place: Shared,
-  logG: number,
   closedMeasures: ClassMeasures[],
-  openMeasures: ClassMeasures[],
+  openMeasures: readonly ClassMeasures[],
   measureClosed: MeasureClosed,
-): void {
+): number {
   const { index, station, load } = place;
   const table = station.speedup as number[];
   const later = { ...closed, stations: [...closed.stations] };
   slowDown(later, { ...place, station: { ...station, speedup: table.slice(table.length > 1 ? 1 : 0) } });
-  const shifted = measureClosed(later);
-  const ratio = Math.exp((shifted.logG as number) - logG);
-  if (!(Math.abs(logG) <= LARGEST_LOG && ratio < LARGEST_RATIO)) {
-    throw new ModelError(
-      `${labelOf(station)} has a speedup table that open and closed classes share. That needs an exact method, and fewer closed jobs or a flatter table. Give it servers instead.`,
-      ["stations", index, "speedup"],
-    );
-  }
-  let busyPerLoad = 0;
-  for (const { busy } of openMeasures) {
-    busy[index] *= ratio;
-    busyPerLoad += busy[index] / load;
-  }
-  for (const [c, { busy }] of closedMeasures.entries()) {
-    busy[index] = shifted.classes[c].throughput * closed.classes[c].demands[index] * busyPerLoad;
-  }
+  const loads = measureClosed(later).classes.map(({ throughput }, c) => {
+    const { population, demands } = closed.classes[c];
+    const subject = `${labelOf(station)}: the throughput beside the open load`;
+    return population && demands[index] && demands[index] * checkNumber(POSITIVE, throughput, subject);
+  });
+  const [closedBusy, openBusy] = [closedMeasures, openMeasures].map((classes) =>
+    classes.reduce((sum, { busy }) => sum + busy[index], 0),
+  );
+  // While no closed job is there, the open ones behave as if they were alone.
+  const busyPerLoad = (closedBusy + (1 - closedBusy) * openBusy) / loads.reduce((sum, own) => sum + own, load);
+  for (const [c, { busy }] of closedMeasures.entries()) busy[index] = loads[c] * busyPerLoad;
+  return busyPerLoad;
 }
