@@ -25,6 +25,8 @@ export const MAX_LINKS = 5_000_000;
 const LARGEST_GAP = 0.01;
 /** A smaller gap moves no figure past the solver's tolerance, so it earns no warning. */
 const MERE_ROUNDING = 1e-9;
+/** A share computed as the rest of its row, such as 1 − 0.9 − 0.1, can come out this far below 0. */
+const ROUNDING_OF_NONE = 1e-15;
 
 export function fault({ subject, path }: Place, rest: string, ...keys: ModelPath): ModelError {
   return new ModelError(`${subject} ${rest}`, [...path, ...keys]);
@@ -63,7 +65,7 @@ export function readShares(
 ): Links {
   const links: Links = new Map();
   entriesOf(row, which, keys, (share, to) => {
-    if (share === 0) return;
+    if (typeof share === "number" && share <= 0 && share > -ROUNDING_OF_NONE) return;
     if (!obeys(AMOUNT, share)) {
       const subject = `${place.subject}${which} to ${stationAt(place, to)}`;
       throw breach(AMOUNT, share, subject, [...place.path, ...keys, keyOf(place, to)]);

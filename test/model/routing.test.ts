@@ -32,6 +32,12 @@ describe("closed routing", () => {
     }
   });
 
+  test("takes a share that rounding left just below 0 as none", () => {
+    const rest = 1 - 0.9 - 0.1;
+    expect(rest).toBeLessThan(0);
+    expectClose(visitsOf(closed({ ...central, cpu: { cpu: rest, disk: 0.9, net: 0.1 } })), [1, 0.9, 0.1], 1e-15);
+  });
+
   test("counts visits per visit to the reference", () => {
     expectClose(visitsOf(closed(central, { reference: "net" })), [10 / 3, 2, 1], 1e-15);
   });
