@@ -18,6 +18,13 @@ onBothEngines("an open network", ({ solve, distribution }) => {
     expectClose(queueOf(lone(7, { servers: "infinite", demand: 3 })), 21, 1e-15);
   });
 
+  test("refuses a load so light that its queue would underflow", () => {
+    expectClose(solve(lone(1e-145, { demand: 1e-145 })).responseTime, 1e-145, 1e-15);
+    for (const tiny of [1e-160, 1e-200]) {
+      expect(() => solve(lone(tiny, { demand: tiny }))).toThrow(/"api": arrivalRate times demand is outside/);
+    }
+  });
+
   test("keeps its digits a trillionth short of saturation", () => {
     const [arrivalRate, demand] = [3.33333333333, 0.3];
     const [[rate, rateUnit], [time, timeUnit]] = [ratioOf(arrivalRate), ratioOf(demand)];
