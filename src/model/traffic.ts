@@ -45,8 +45,7 @@ export function closedVisits(
     reach(cycle, (to) => sources[to]),
   );
   if (other >= 0) {
-    const [first, second] = [Math.min(cycle, other), Math.max(cycle, other)];
-    const pair = `${stationAt(place, first)} and ${stationAt(place, second)}`;
+    const pair = `${stationAt(place, Math.min(cycle, other))} and ${stationAt(place, Math.max(cycle, other))}`;
     throw fault(place, `has separate cycles: no job moves between ${pair}. Link them, or give each a class.`);
   }
   const members = reach(cycle, (from) => rows[from].keys());

@@ -35,8 +35,7 @@ export function meanValueForm({ stations, classes }: Network): MeanValueForm {
     if (!population) return [];
     const times = demands.map((demand, k) => loneDemand(stations[k], demand, k));
     const unit = times.reduce((longest, time) => Math.max(longest, time), thinkTime);
-    const scaled = times.map((time) => time / unit);
-    return [{ index, population, unit, thinkTime: thinkTime / unit, demands: scaled }];
+    return [{ index, population, unit, thinkTime: thinkTime / unit, demands: times.map((time) => time / unit) }];
   });
   return { chains, servers, tables };
 }

@@ -1,3 +1,4 @@
+import { stridesOf } from "../kernels/lattice.js";
 import { ModelError } from "../model/error.js";
 import { checkCost } from "../model/limits.js";
 import type { Network } from "../model/network.js";
@@ -26,8 +27,7 @@ export function measureByMva(network: Network): Measures {
   }
   // Only the points since the last class's previous job are kept, so the largest class goes last.
   chains.sort((a, b) => a.population - b.population);
-  const strides = [1];
-  for (const { population } of chains) strides.push(strides[strides.length - 1] * (population + 1));
+  const strides = stridesOf(chains.map(({ population }) => population));
   const points = strides[chains.length];
   const kept = (strides.at(-2) ?? 0) + 1;
   const size = servers.length;

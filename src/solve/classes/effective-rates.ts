@@ -30,5 +30,5 @@ export function effectiveRates(station: NetworkStation, load: number, spare: num
     for (let i = depth - 1; i >= k; i--) weights[i] = plus(weights[i], times(point, weights[i + 1]));
   }
   const place = `${labelOf(station)}: the speedup beside the open load`;
-  return Array.from({ length }, (_, k) => checkNumber(POSITIVE, narrow(over(weights[k], weights[k + 1])), place, []));
+  return Array.from({ length }, (_, k) => checkNumber(POSITIVE, narrow(over(weights[k], weights[k + 1])), place));
 }

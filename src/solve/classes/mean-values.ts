@@ -37,11 +37,10 @@ export function meanValues(kernels: LatticeKernels, { populations, thinkTimes, q
 
 /** The paces' product, times 2^exponent. */
 function productOf(paces: Float64Array, exponent: number): Wide {
-  let product = { mantissa: 1, exponent };
+  let mantissa = 1;
   for (const pace of paces) {
-    const mantissa = product.mantissa * pace;
-    if (mantissa < PRODUCT_RANGE && mantissa > 1 / PRODUCT_RANGE) product.mantissa = mantissa;
-    else product = wide(mantissa, product.exponent);
+    mantissa *= pace;
+    if (mantissa > PRODUCT_RANGE || mantissa < 1 / PRODUCT_RANGE) ({ mantissa, exponent } = wide(mantissa, exponent));
   }
-  return wide(product.mantissa, product.exponent);
+  return wide(mantissa, exponent);
 }
