@@ -47,9 +47,10 @@ export function plainNumber(cell: string, mark: DecimalMark, line: number): stri
     const [whole, decimal] = [text.replace(/[.,]/, ""), text.replace(",", ".")];
     if (mark === "." || mark === ",") return text.includes(mark) ? decimal : whole;
     if (pointIsDecimal && text === decimal) return text;
+    const fraction = text.endsWith("0") ? text.replace(/[.,]?0+$/, "") : `${text}0`;
     throw new ModelError(
       `Line ${line}: ${show(cell)} is ambiguous: its mark may be a decimal mark or a thousands separator. ` +
-        `Write ${whole} or ${text}0.`,
+        `Write ${whole} or ${fraction}.`,
     );
   }
   if (PLAIN.test(text)) return text;

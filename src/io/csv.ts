@@ -27,6 +27,8 @@ const SEPARATORS = ["\t", ";", "|", ","];
 const SEPARATOR_LINE = /^\s*"?sep=([^\r\n])"?[^\S\r\n]*[,;]*(?=[\r\n])/i;
 /** A byte-order mark at the start, or where files were joined; and the end-of-file mark of DOS. */
 const MARKS = /\uFEFF|\cZ/g;
+/** What a spreadsheet shows in place of a value, in any language: #N/A, #DIV/0!, #WERT!, or #### in a narrow column. */
+const FAILED_FORMULA = /^#(?:#{3,}|[\p{Lu}¡¿/0]+[!?]|N\/?[ABDV])$/u;
 
 /** Reads CSV in pieces. `begin` is called once, with the dialect, and returns what takes every row that is not blank. */
 export function csvReader(begin: (dialect: Dialect) => (row: Row) => void): TextSink {
@@ -91,7 +93,8 @@ export function numberAt(row: Row, column: number, name: string, mark: DecimalMa
 }
 
 export function isComment({ cells }: Row): boolean {
-  return cells[0].startsWith("#") && (cells[0].startsWith("# ") || cells.every((cell, index) => !index || !cell));
+  if (!cells[0].startsWith("#") || FAILED_FORMULA.test(cells[0])) return false;
+  return cells[0].startsWith("# ") || cells.every((cell, index) => !index || !cell);
 }
 
 /** Whether a row is the header again, as where two files were joined. */

@@ -44,6 +44,18 @@ describe("a CSV table", () => {
     expect(() => numbers(text)).toThrow(/Line 2: "1[.,]234" is ambiguous.*Write 1234 or 1[.,]2340/);
   });
 
+  test.each([
+    ["1,000", "1000 or 1."],
+    ["100,000", "100000 or 100."],
+    ["1,500", "1500 or 1,5."],
+  ])("offers both readings of %s in their shortest form", (cell, advice) => {
+    expect(() => numbers(`a,b\n1,"${cell}"\n`)).toThrow(`Write ${advice}`);
+  });
+
+  test.each(["#DIV/0!", "#N/A", "#NAME?", "#¡VALOR!", "#NV", "#####"])("does not take %s for a comment", (cell) => {
+    expect(() => numbers(`a\n1\n${cell}\n#later\n2\n`)).toThrow(`Line 3: "a" must be a number, got "${cell}"`);
+  });
+
   test.each(["0x10", "Infinity", "1e999", "ten", ""])("refuses %j as a number", (cell) => {
     expect(() => numbers(`a,b\n\n1,${cell}\n`)).toThrow(/Line 3: "b" must be a number/);
   });
