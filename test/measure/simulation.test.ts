@@ -39,7 +39,10 @@ describe("the simulator's intervals", () => {
       { name: "a", demand: 1 },
       { name: "b", demand: 1 },
     ];
-    expect(simulate({ population: 3000, stations }, { completions: 1e5 }).warnings.join()).toContain("too narrow");
+    for (let seed = 1; seed <= 12; seed++) {
+      const { warnings } = simulate({ population: 1000, stations }, { completions: 1e5, seed });
+      expect(warnings.join()).toContain("too narrow");
+    }
     const fleeting = { arrivalRate: 1e-4, stations: [{ name: "a", demand: 1e-8 }] };
     expect(simulate(fleeting, { completions: 1e4 }).warnings.join()).toContain("too short for the clock");
   });

@@ -1,4 +1,5 @@
 // Confidence intervals by batch means. Source: Law, "Simulation Modeling and Analysis", chapter 9.
+import { sum } from "../../plan/totals.js";
 import type { Solution } from "../../solve/types.js";
 import type { Batch } from "./engine.js";
 import type { Estimate, Simulation } from "./types.js";
@@ -9,10 +10,8 @@ export const BATCHES = 20;
 export const CONFIDENCE = 0.99;
 /** Student's t for that confidence, with BATCHES − 1 degrees of freedom. */
 const T_QUANTILE = 2.861;
-/** Independent batches pass 0.5 in fewer than one run in a hundred. Stations are many, so each must show more. */
-const MOST_CORRELATION = { system: 0.5, station: 0.6 };
 /** Sums over a long run carry this much rounding, which is all the width that a run without chance has. */
-const ROUNDING = 1e-9;
+export const ROUNDING = 1e-9;
 
 type Sum = (batch: Batch) => number;
 
@@ -40,33 +39,12 @@ export function estimatesOf(
   };
 }
 
-/** Whether the response time or a queue's length follows from batch to batch, as it does when batches are too short. */
-export function areCorrelated(batches: readonly Batch[]): boolean {
-  const ofQueue = (index: number): number[] => batches.map(({ stations, time }) => stations[index].jobTime / time);
-  return (
-    lagCorrelation(batches.map(({ responseTime, completions }) => responseTime / completions)) >
-      MOST_CORRELATION.system ||
-    batches[0].stations.some((_, index) => lagCorrelation(ofQueue(index)) > MOST_CORRELATION.station)
-  );
-}
-
-function lagCorrelation(values: readonly number[]): number {
-  const mean = total(values) / values.length;
-  const gaps = values.map((value) => value / mean - 1);
-  const variation = total(gaps.map((gap) => gap * gap));
-  return variation > ROUNDING ? total(gaps.slice(1).map((gap, at) => gap * gaps[at])) / variation : 0;
-}
-
 /** The ratio of two sums over all batches. Its variance is that of the residuals, above − ratio × below. */
 function ratio(batches: readonly Batch[], above: Sum, below: Sum, exact: number): Estimate {
-  const [top, bottom] = [total(batches.map(above)), total(batches.map(below))];
+  const [top, bottom] = [sum(batches.map(above)), sum(batches.map(below))];
   if (!top || !bottom) return { mean: 0, lower: 0, upper: 0, exact };
-  const squares = total(batches.map((batch) => (above(batch) / top - below(batch) / bottom) ** 2));
+  const squares = sum(batches.map((batch) => (above(batch) / top - below(batch) / bottom) ** 2));
   const margin = Math.max(T_QUANTILE * Math.sqrt((squares * BATCHES) / (BATCHES - 1)), ROUNDING);
   const mean = top / bottom;
   return { mean, lower: mean * Math.max(0, 1 - margin), upper: mean * (1 + margin), exact };
-}
-
-function total(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0);
 }

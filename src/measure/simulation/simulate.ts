@@ -5,12 +5,13 @@ import { isDelay, type Network } from "../../model/network.js";
 import type { Model } from "../../model/types.js";
 import { showCount, showNames } from "../../model/wording.js";
 import { type Batch, startEngine } from "./engine.js";
-import { areCorrelated, BATCHES, CONFIDENCE, estimatesOf } from "./estimate.js";
+import { BATCHES, CONFIDENCE, estimatesOf } from "./estimate.js";
 import { logWriter } from "./log.js";
 import { planOf, type Service } from "./plan.js";
 import { Queue } from "./queue.js";
 import { type Draw, timeDraw, uniformDraw } from "./random.js";
 import { routerOf } from "./routes.js";
+import { areCorrelated, joined, levelsOf, SLICES } from "./slices.js";
 import type { SimulateOptions, Simulation } from "./types.js";
 
 /** A run between two pauses: its share of the completions, and its piece of the log. */
@@ -59,19 +60,27 @@ export function* runSimulation(
     log?.listener,
   );
 
-  const edge = (batch: number): number => Math.round((batch * completions) / BATCHES);
-  const stretches: Batch[] = [];
   let done = 0;
-  for (const size of [warmUp, ...Array.from({ length: BATCHES }, (_, batch) => edge(batch + 1) - edge(batch))]) {
-    for (let reached = 0; reached < size; ) {
-      reached = engine.run(size, STRETCH);
-      yield { done: done + reached, total: warmUp + completions, log: log?.take() ?? "" };
+  function* runUntil(end: number): Generator<Stretch, Batch> {
+    for (const start = done; done < end; ) {
+      done = start + engine.run(end - start, STRETCH);
+      yield { done, total: warmUp + completions, log: log?.take() ?? "" };
     }
-    stretches.push(engine.takeBatch());
-    done += size;
+    return engine.takeBatch();
   }
 
-  const [discarded, ...batches] = stretches;
+  const discarded = yield* runUntil(warmUp);
+  const batches: Batch[] = [];
+  const levels: Float64Array[] = [];
+  for (let batch = 0; batch < BATCHES; batch++) {
+    const slices: Batch[] = [];
+    for (let slice = batch * SLICES + 1; slices.length < SLICES; slice++) {
+      slices.push(yield* runUntil(warmUp + Math.round((slice * completions) / (BATCHES * SLICES))));
+    }
+    batches.push(joined(slices));
+    levels.push(...slices.filter(({ time }) => time > 0).map(levelsOf));
+  }
+
   const period = batches.reduce((sum, { time }) => sum + time, 0);
   if (!(period > 0 && period < Infinity))
     throw new ModelError("The run measured no time. Ask for more completions, or choose another unit.");
@@ -87,7 +96,7 @@ export function* runSimulation(
     completions,
     warmUp: discarded.time,
     period,
-    warnings: [...exact.warnings, ...warningsOf(network, batches, discarded.time + period)],
+    warnings: [...exact.warnings, ...warningsOf(network, batches, levels, discarded.time + period)],
   };
 }
 
@@ -109,6 +118,7 @@ function neverQueues({ stations, classes: [jobs] }: Network, index: number): boo
 function warningsOf(
   { stations, classes: [{ visits, demands }] }: Network,
   batches: readonly Batch[],
+  levels: readonly Float64Array[],
   end: number,
 ): string[] {
   const seen = (index: number): number => batches.reduce((sum, batch) => sum + batch.stations[index].completions, 0);
@@ -123,7 +133,7 @@ function warningsOf(
           `The service at ${showNames(blurred)} is too short for the clock of so long a run, so its figures are wrong. Ask for fewer completions.`,
         ]
       : []),
-    ...(areCorrelated(batches) ? [`The run is short for this load, so the intervals may be too narrow. ${cure}`] : []),
+    ...(areCorrelated(levels) ? [`The run is short for this load, so the intervals may be too narrow. ${cure}`] : []),
     ...(rare.length
       ? [`The intervals at ${showNames(rare)} rest on fewer than ${showCount(LEAST_VISITS)} visits. ${cure}`]
       : []),
