@@ -1,9 +1,11 @@
 // Q(N) − Q(N − 1): what the last job of a closed class adds to each station's queue.
 import type { Kernels } from "../kernels/interface.js";
+import { ModelError } from "../model/error.js";
 import { type Network, type NetworkStation, speedupAt } from "../model/network.js";
+import { show, showFigure } from "../model/wording.js";
 import { closedMarginal } from "../solve/closed/marginal.js";
 import type { ClassMeasures } from "../solve/measures.js";
-import { sum, totalsOf } from "./totals.js";
+import { indexOfLargest, sum, totalsOf } from "./totals.js";
 import { withPopulation } from "./variants.js";
 
 /**
@@ -16,16 +18,33 @@ export function queueGrowth(kernels: Kernels, network: Network, now: readonly Cl
   const { population, demands } = network.classes[c];
   const before = totalsOf(kernels, withPopulation(network, population - 1, c)).queueLengths;
   const after = before.map((_, index) => sum(now.map(({ queueLengths }) => queueLengths[index])));
+  if (network.classes.length > 1) {
+    checkDifferenceHolds(network, c, now[c], after);
+    return after.map((jobs, index) => jobs - before[index]);
+  }
   const magnified = population / sum(after);
   const twins = new Map<string, number>();
   return after.map((jobs, index) => {
-    if (network.classes.length > 1 || !(jobs * jobs * magnified > MOST_LAST_BITS)) return jobs - before[index];
+    if (!(jobs * jobs * magnified > MOST_LAST_BITS)) return jobs - before[index];
     const station = network.stations[index];
     const key = [demands[index], station.servers, station.speedup].join();
     const growth = twins.get(key) ?? growthFromMarginal(station, closedMarginal(kernels, network, index));
     twins.set(key, growth);
     return growth;
   });
+}
+
+/** Several classes have no marginal to fall back on. A class's own elasticity magnifies the error by N / its own ΣQ. */
+function checkDifferenceHolds(network: Network, c: number, own: ClassMeasures, queues: readonly number[]): void {
+  const { name, population } = network.classes[c];
+  const index = indexOfLargest(queues);
+  const [jobs, inStations] = [queues[index], sum(own.queueLengths)];
+  if (!inStations || jobs * Math.max(jobs, 1) * (population / inStations) <= MOST_LAST_BITS) return;
+  throw new ModelError(
+    `sensitivity cannot keep its error under 1e-7 for the class ${show(name)}: its last job changes too little of the ` +
+      `${showFigure(jobs)} at ${show(network.stations[index].name)}. Merge the classes, or compare cases with solve or sweep.`,
+    ["classes", c],
+  );
 }
 
 /** P(k | N − 1) is in proportion to P(k + 1 | N) × speedup(k + 1), so the growth is 1 − Cov(jobs, speedup) / E(speedup). */

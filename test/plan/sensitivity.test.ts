@@ -84,6 +84,23 @@ onBothEngines("sensitivity", ({ sensitivity, solve }) => {
     expect(Math.abs(lesser.throughput - (shortfall(population) - shortfall(population - 1)))).toBeLessThan(1e-9);
   });
 
+  test("several classes keep their digits up to a long queue, and are refused by name past it", () => {
+    const stations = [0.7, 0.69999, 0.1].map((demand, k) => ({ name: `s${k}`, demand }));
+    const split = (population, thinkTime = 50) => ({
+      classes: [
+        { name: "many", population, thinkTime: 50 },
+        { name: "one", population: 1, thinkTime },
+      ],
+      stations,
+    });
+    const merged = sensitivity({ population: 15_001, thinkTime: 50, stations }).stations;
+    for (const [index, { responseTime }] of sensitivity(split(15_000)).stations.entries()) {
+      expect(Math.abs(responseTime - merged[index].responseTime)).toBeLessThan(1e-8);
+    }
+    expect(() => sensitivity(split(100_000))).toThrow(/under 1e-7 for the class "many".* at "s0"/);
+    expect(() => sensitivity(split(100, 1e15))).toThrow(/under 1e-7 for the class "one"/);
+  });
+
   test("one class in a list has the same elasticities", () => {
     const { stations } = sensitivity(site);
     expect(sensitivity(asOneClass(site))).toEqual({ stations, classes: [{ name: "all", stations }] });
