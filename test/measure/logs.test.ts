@@ -10,6 +10,18 @@ const utf16 = (text) => Buffer.from(`\uFEFF${text}`, "utf16le");
 describe("pairs", () => {
   const want = { format: "pairs", completions: 3, period: 10, responseTime: 3.5 };
 
+  test("that may be a spreadsheet's dates get a warning, until they have a unit", () => {
+    const log = "arrival,completion\n45730,45730.25\n45730.5,45730.75";
+    expect(analyzeTrace(log).warnings).toEqual([expect.stringMatching(/^Line 2: 45730.25 may be a spreadsheet's/)]);
+    expectClose(analyzeTrace(log, { unit: "d" }).responseTime, 6 * 3600);
+    expect(analyzeTrace(log, { unit: "s" }).warnings).toEqual([]);
+    expect(analyzeTrace("0,4.5\n45730.5,45731").warnings).toEqual([]);
+  });
+
+  test("report a row that holds only a failed formula", () => {
+    expect(analyzeTrace("arrival,completion\n0,1\n#N/A,\n2,3").warnings).toEqual([expect.stringMatching(/^Line 3/)]);
+  });
+
   test.each([
     ["no header", "0,4.5\n1,5\n8,10"],
     ["a header in capitals, in another order", "ID,Departure Time,ARRIVAL_TIME\n1,4.5,0\n2,5,1\n3,10,8"],

@@ -12,6 +12,8 @@ const LARGE = 1e9;
 const LATEST_EPOCH = 1e11;
 /** Beyond this a time is no measurement, and sums of times could overflow. */
 const LATEST_TIME = 1e30;
+/** The years 2000 to 2049, as a spreadsheet counts days. */
+const SERIAL_DATES = { least: 36_526, below: 54_789 };
 
 export function looksLikeTime(cell: string): boolean {
   return looksNumeric(cell) || looksLikeDate(cell);
@@ -35,14 +37,15 @@ export class Clock {
   /** Whether every reading so far was a whole second. */
   wholeSeconds = true;
   #kind: "date" | "number" | undefined;
+  /** Whether the times have no unit, and every one so far is a whole number that could be a spreadsheet's date. */
+  #mayBeSerial: boolean;
   readonly #source: Source;
-
   readonly #readDate: ReturnType<typeof dateReader>;
 
   /** `unit` is the seconds in a bare number, where that is known. */
   constructor(source: Source, unit: number | undefined) {
     this.#source = source;
-
+    this.#mayBeSerial = unit === undefined;
     this.#readDate = dateReader(source);
     if (unit !== undefined) this.ticksPerSecond = Number((1 / unit).toPrecision(15));
   }
@@ -82,6 +85,7 @@ export class Clock {
   #number(digits: string, line: number): number {
     const value = Number(digits);
     if (!this.#kind) this.#start(value);
+    if (this.#mayBeSerial) this.#noteSerial(value, line);
     if (value < LARGE || value >= LATEST_TIME) return value - this.origin;
     if (/e/i.test(digits)) {
       if (/^\d[.]\d{5}e\+\d+$/i.test(digits)) throw roundedBySpreadsheet(digits, line);
@@ -92,6 +96,18 @@ export class Clock {
     const ticks =
       value > Number.MAX_SAFE_INTEGER ? Number(BigInt(whole) - BigInt(this.origin)) : Number(whole) - this.origin;
     return point < 0 ? ticks : ticks + Number(`0${digits.slice(point)}`);
+  }
+
+  /** It only warns, as seconds since midnight look the same. */
+  #noteSerial(value: number, line: number): void {
+    const inRange = value >= SERIAL_DATES.least && value < SERIAL_DATES.below;
+    this.#mayBeSerial = inRange && Number.isInteger(value);
+    if (!inRange || this.#mayBeSerial) return;
+    this.#source.faults.add(
+      line,
+      `${value} may be a spreadsheet's date, which counts days. The times are read as they stand; ` +
+        'for figures in seconds, set unit to "d", or to their true unit.',
+    );
   }
 
   #start(first: number): void {
