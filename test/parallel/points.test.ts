@@ -16,6 +16,7 @@ describe("a table of points", () => {
     ["with other letter case and spacing", "Population , DB demand\n10 , 0.0041\n1200.0 , .02\n"],
     ["with units in the cells", "population,db.demand\n10,4.1 ms\n1200,0.02s\n"],
     ["with units in the header", "population (users);db.demand [ms]\n10;4,1\n1200;20\n"],
+    ["with fixed decimals", "population,db.demand\n10.000,0.0041\n1200.000,0.020\n"],
     ["as two files joined", "population,db.demand\n10,0.0041\npopulation,db.demand\n1200,0.02\n"],
   ])("reads the same when saved %s", (_how, input) => {
     const file = readPoints(input, site);
@@ -61,6 +62,7 @@ describe("a table of points", () => {
     ["db.demand\n1\n#DIV/0!\n", /Line 3: "db.demand" must be a time/],
     ["population,db.demand\n1,0,5\n", /Line 2 has 3 cells and the header has 2/],
     ['population,db.demand\n1,"1,500"\n', /Line 2: "1,500" is ambiguous/],
+    ["population\n500\n2.000\n", /Line 3: population 2.000 could be units or thousands/],
     ["PK\u0003\u0004\0\0", /Save the sheet as CSV/],
   ])("refuses %j, and names the cause", (input, message) => {
     expect(() => readPoints(input, site)).toThrow(message);

@@ -10,7 +10,7 @@ import { csvReader, type Dialect, isComment, type Row, repeats } from "../csv.js
 import { type DecimalMark, looksNumeric, plainNumber } from "../csv-numbers.js";
 import { decodeText } from "../decode.js";
 import { checkSize } from "../limits.js";
-import { dimensionOf, parseQuantity } from "../units.js";
+import { checkCountIsClear, dimensionOf, parseQuantity } from "../units.js";
 import { type Heading, isHeading, readHeading } from "./headings.js";
 
 /** Ten million rows of three long figures, and within the longest string that an engine holds. */
@@ -119,6 +119,8 @@ function readRow({ cells: split, line }: Row, header: Row, columns: readonly Col
 }
 
 function readCell(cell: string, line: number, { path, unit, rule }: Column, mark: DecimalMark): number {
+  // Where no other figure shows the decimal mark, a count gives no reason to expect one.
+  if (rule.whole && mark === "usual" && cell.includes(".")) checkCountIsClear(cell, `Line ${line}: ${path}`);
   const plain = plainNumber(cell, mark, line);
   if (plain !== undefined && !unit) {
     const value = Number(plain);
