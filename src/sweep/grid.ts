@@ -100,7 +100,9 @@ function baseRowsOf({ kernels, sweep, sharing, network, wanted }: Walk, offset: 
     for (const [index, busy] of curve.busy) if (wanted.has(`busy${index}`)) rows.set(`busy${index}`, busy);
     return rows;
   } catch (error) {
-    throw inRow(sweep, offset, error);
+    const { population } = sharing;
+    const largest = typeof population === "number" ? 0 : population.stride * population.values.indexOf(population.most);
+    throw inRow(sweep, offset + largest, error);
   }
 }
 

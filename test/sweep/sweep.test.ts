@@ -112,6 +112,15 @@ onBothEngines("sweep", (engine) => {
     expectClose(engine.sweep({ population: 1, stations }, plan).columns, { "__proto__.queueLength": [5 / 8] });
   });
 
+  test("names the row that is out of reach", () => {
+    const speedup = Array.from({ length: 200_000 }, (_, k) => 1 / (k + 1));
+    const model = { population: 1, stations: ["a", "b", "c"].map((name) => ({ name, demand: 1, speedup })) };
+    const population = Array.from({ length: 200 }, (_, i) => 1000 * (i + 1));
+    expect(() => engine.sweep(model, { grid: { population } })).toThrow(
+      /^Row 200 \("population" = 200000\).*operations/,
+    );
+  });
+
   const ambiguous = { ...shop, stations: [...shop.stations, { name: "classes.buy", demand: 0.01 }] };
   const routed = { population: 2, stations: [{ name: "cpu", serviceTime: 1 }], routing: [[1]] };
   const one = { population: [1] };
