@@ -29,6 +29,18 @@ const KINDS: readonly Kind[] = [
     rows: (start, took) => `${start},${start + took}\n`,
   },
   {
+    name: "pairs, with stations",
+    header: "arrival_ms,completion_ms,station",
+    rowsPerRequest: 1,
+    rows: (start, took) => `${start},${start + took},db\n`,
+  },
+  {
+    name: "pairs, with stations and job ids",
+    header: "arrival_ms,completion_ms,station,job",
+    rowsPerRequest: 1,
+    rows: (start, took, id) => `${start},${start + took},s${id % 3},r${id}\n`,
+  },
+  {
     name: "events, with job ids",
     header: "time_ms,station,event,job",
     rowsPerRequest: 2,

@@ -19,7 +19,7 @@ const GROWTH = { idle: 0.1, overMean: 1.5, jobs: 20 };
 /**
  * Operational analysis of a log: events at stations, arrival and completion pairs, or JMeter or k6 CSV, told apart by
  * content. It assumes nothing about distributions. A stream gives a promise.
- * Costs O(n log n) for n rows, and 16 to 45 bytes a request or event.
+ * Costs O(n log n) for n rows, and 15 to 45 bytes a request or event.
  * Source: Denning and Buzen (1978).
  */
 export function analyzeTrace(log: LogInput, options?: AnalyzeOptions): Analysis;

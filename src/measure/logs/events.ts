@@ -93,7 +93,7 @@ function kindOf(word: string): EventKind | undefined {
   return KINDS.find(([spelling]) => spelling.test(word))?.[1];
 }
 
-/** Holds events in 19 bytes each. Names that differ only in letter case or Unicode form are one station. */
+/** Holds events in 11 bytes each, or 19 with ids. Names that differ only in letter case or Unicode form are one station. */
 export function eventStore(format: EventLog["format"], faults: Faults) {
   const names: string[] = [];
   const [bySpelling, byKey] = [new Map<string, number>(), new Map<string, number>()];
@@ -119,10 +119,10 @@ export function eventStore(format: EventLog["format"], faults: Faults) {
   return {
     add(ticks: number, name: string, kind: EventKind, detail: number): void {
       const index = bySpelling.get(name) ?? learn(name);
+      if (detail || kind === CENSUS) details.pushAt(times.length, detail);
       times.push(ticks);
       stations.push(index);
       kinds.push(kind);
-      details.push(detail);
     },
     finish({ ticksPerSecond }: Clock): EventLog {
       rebase(ticksPerSecond ?? 1, times.values());

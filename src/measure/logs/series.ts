@@ -26,6 +26,12 @@ export class Series<Store extends Values> {
     this.#store[this.length++] = value;
   }
 
+  /** Fills the series with zeros up to `index`, and puts `value` there. */
+  pushAt(index: number, value: number): void {
+    while (this.length < index) this.push(0);
+    this.push(value);
+  }
+
   /** A view, not a copy. */
   values(): Store {
     return this.#store.subarray(0, this.length) as Store;

@@ -6,7 +6,7 @@ import type { Faults } from "./faults.js";
 export type LogInput = string | Uint8Array | Iterable<string | Uint8Array>;
 export type LogStream = AsyncIterable<string | Uint8Array>;
 
-export type TimeUnit = "ns" | "us" | "ms" | "s" | "min" | "h" | "d";
+type TimeUnit = "ns" | "us" | "ms" | "s" | "min" | "h" | "d";
 
 /** What a file may leave unsaid. */
 export interface LogOptions {
@@ -62,7 +62,7 @@ export interface EventLog {
   times: Float64Array;
   stations: Uint16Array;
   kinds: Uint8Array;
-  /** A census's queue length, or else the hash of the job's id; 0 for none. */
+  /** A census's queue length, or else the hash of the job's id; 0 for none. It ends with the last that has one. */
   details: Float64Array;
 }
 
