@@ -79,3 +79,7 @@ test.each([
 ])("%j fails with its cause", (args, input, message) => {
   expect(analyze(args, input)).toMatchObject({ status: 1, stdout: "", stderr: expect.stringMatching(message) });
 });
+
+test("a column called RPS is per second", () => {
+  expect(analyze(["-", "-o", "-"], "rps,db %\n50,60").stdout).toContain("demand: 12 ms");
+});

@@ -26,6 +26,7 @@ describe("pairs", () => {
     ["no header", "0,4.5\n1,5\n8,10"],
     ["a header in capitals, in another order", "ID,Departure Time,ARRIVAL_TIME\n1,4.5,0\n2,5,1\n3,10,8"],
     ["a start of service beside the arrival", "arrival,start,end\n0,0,4.5\n1,4.5,5\n8,8,10"],
+    ["a textbook's names", "Customer,Arrival Time,Service Start,Service End\n1,0,0,4.5\n2,1,4.5,5\n3,8,8,10"],
     ["durations", "start,duration\n0,4.5\n1,4\n8,2"],
     ["semicolons, decimal commas, a title and blank rows", "Monday\n\n0;4,5\n;\n1;5\r\n8;10\r\n\r\n"],
     ["UTF-16", utf16("arrival\tcompletion\r\n0\t4.5\r\n1\t5\r\n8\t10\r\n")],
@@ -254,4 +255,25 @@ describe("any log", () => {
     expect(() => analyzeTrace(log)).toThrow(ModelError);
     expect(() => analyzeTrace(log)).toThrow(message);
   });
+});
+
+test("JMeter stamps that a spreadsheet turned into days are read as days", () => {
+  const { period, warnings } = analyzeTrace("timeStamp,elapsed\n45730.25,500\n45730.5,1000");
+  expectClose(period, 6 * 3600 + 1, 1e-9);
+  expect(warnings[0]).toContain("spreadsheet's dates");
+});
+
+test.each([
+  [{ exclude: /health/ }, "arrival,completion\n0,1"],
+  [{ stamp: "end" }, "start,duration\n0,1"],
+  [{ unit: "s" }, "timeStamp,elapsed\n1741944600250,5"],
+])("the option %o is not ignored in silence", (options, log) => {
+  expect(analyzeTrace(log, options).warnings).toEqual([expect.stringContaining("is ignored")]);
+});
+
+test("a length of 0 counts in a log without ids, and ids count when they begin late", () => {
+  const census = "time,event,length\n0,arrival,\n1,arrival,\n2,length,0\n8,arrival,\n10,departure,";
+  expect(analyzeTrace(census).jobTime).toBe(5);
+  const late = "arrival,completion,station,job\n0,1,a,\n2,3,a,x\n3,5,b,x\n6,7,a,y\n7,9,b,y";
+  expect(analyzeTrace(late)).toMatchObject({ completions: 2, responseTime: 3 });
 });

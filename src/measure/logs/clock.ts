@@ -2,7 +2,7 @@ import { numberAt, type Row } from "../../io/csv.js";
 import { looksNumeric, plainNumber } from "../../io/csv-numbers.js";
 import { ModelError } from "../../model/error.js";
 import { show } from "../../model/wording.js";
-import { COMPACT_DATE, dateReader, looksLikeDate } from "./dates.js";
+import { COMPACT_DATE, DAY, dateReader, looksLikeDate } from "./dates.js";
 import type { Column } from "./header.js";
 import type { Source } from "./types.js";
 
@@ -19,13 +19,20 @@ export function looksLikeTime(cell: string): boolean {
   return looksNumeric(cell) || looksLikeDate(cell);
 }
 
-/** The seconds in a tick of a column of times since 1970, as their size shows; `usual` for times that are not such. */
-export function epochUnit({ index }: Column, { sample }: Source, usual: number): number {
+/** The seconds in a tick of a load test's stamps, as their size shows; `usual` for those that are no calendar time. */
+export function stampUnit({ index }: Column, { sample, faults }: Source, usual: number): number {
   // Read with a point as the mark, only to see the size: a stamp has too many digits for two readings.
-  const first = sample
-    .map(({ cells }) => Number(plainNumber(cells[index] ?? "", ".", 0)))
-    .find((stamp) => stamp >= LARGE);
-  return [1, 1e-3, 1e-6, 1e-9].find((unit) => first !== undefined && first * unit < LATEST_EPOCH) ?? usual;
+  const stamps = sample.map(({ cells }) => Number(plainNumber(cells[index] ?? "", ".", 0)));
+  const first = stamps.find((stamp) => stamp >= LARGE);
+  if (first !== undefined) return [1, 1e-3, 1e-6, 1e-9].find((unit) => first * unit < LATEST_EPOCH) ?? usual;
+  // Neither tool writes a fraction.
+  if (!stamps.some((stamp) => stamp % 1) || !stamps.filter(Boolean).every(isSerialDate)) return usual;
+  faults.note("The stamps are read as a spreadsheet's dates, which count days. They may have lost digits.");
+  return DAY;
+}
+
+function isSerialDate(value: number): boolean {
+  return value >= SERIAL_DATES.least && value < SERIAL_DATES.below;
 }
 
 /** Reads one file's times as ticks since an origin: milliseconds for dates, and otherwise the file's own unit. */
@@ -100,9 +107,8 @@ export class Clock {
 
   /** It only warns, as seconds since midnight look the same. */
   #noteSerial(value: number, line: number): void {
-    const inRange = value >= SERIAL_DATES.least && value < SERIAL_DATES.below;
-    this.#mayBeSerial = inRange && Number.isInteger(value);
-    if (!inRange || this.#mayBeSerial) return;
+    this.#mayBeSerial = isSerialDate(value) && Number.isInteger(value);
+    if (!isSerialDate(value) || this.#mayBeSerial) return;
     this.#source.faults.add(
       line,
       `${value} may be a spreadsheet's date, which counts days. The times are read as they stand; ` +

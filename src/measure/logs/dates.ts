@@ -4,9 +4,9 @@ import { show } from "../../model/wording.js";
 import type { Source } from "./types.js";
 
 /** Whole seconds since 1970 and the milliseconds beyond, apart, as one double cannot hold a stamp to the nanosecond. */
-export type Stamp = [seconds: number, milliseconds: number];
+type Stamp = [seconds: number, milliseconds: number];
 
-const DAY = 86_400;
+export const DAY = 86_400;
 /** Any day after 1970 would do. */
 const SOME_DAY = 20_000;
 const TIME = /(?:^|[\sT_,-]|(?<=\d{4}):)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?(?![\d.,:])(?:\s*([ap])\.?m\.?)?/i;

@@ -106,7 +106,7 @@ function detect(source: Source): Layout {
   const { line, cells } = above ?? rows[0];
   throw new ModelError(
     `Line ${line}: the columns ${showNames(cells.filter(Boolean), 6)} are not those of a known log. Name them in a header: ` +
-      '"arrival,completion", or "time,station,event,job", or "users,throughput,response time". ' +
+      '"arrival,completion", or "start,duration", or "time,station,event,job", or "users,throughput,response time". ' +
       "JMeter and k6 CSV files are read as they are.",
   );
 }

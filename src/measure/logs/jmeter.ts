@@ -1,7 +1,7 @@
 // JMeter's CSV results: a row for each sample, with a stamp and the milliseconds that it took.
 import type { Row } from "../../io/csv.js";
 import { plainNumber } from "../../io/csv-numbers.js";
-import { Clock, epochUnit, looksLikeTime } from "./clock.js";
+import { Clock, looksLikeTime, stampUnit } from "./clock.js";
 import { type Column, cellAt, columnAt, findColumn, secondsOf } from "./header.js";
 import { rebase, Series, timeSeries } from "./series.js";
 import type { Format, Parser, RequestLog, Source } from "./types.js";
@@ -50,7 +50,7 @@ export const jmeterFormat: Format = {
 
 function jmeterParser(columns: Columns, source: Source): Parser {
   const { options, faults } = source;
-  const clock = new Clock(source, secondsOf(columns.stamp) ?? epochUnit(columns.stamp, source, 0.001));
+  const clock = new Clock(source, secondsOf(columns.stamp) ?? stampUnit(columns.stamp, source, 0.001));
   const elapsedUnit = secondsOf(columns.elapsed, "ms");
   const [dated, undated] = [sampleStore(), sampleStore()];
   const isNested = nestingTest(columns, source);

@@ -1,7 +1,7 @@
 // k6's CSV output: a row for each metric's value. A request is a row of http_req_duration, stamped at its end.
 import { numberAt, type Row } from "../../io/csv.js";
 import { ModelError } from "../../model/error.js";
-import { Clock, epochUnit, looksLikeTime } from "./clock.js";
+import { Clock, looksLikeTime, stampUnit } from "./clock.js";
 import { type Column, cellAt, columnAt, findColumn } from "./header.js";
 import { rebase, Series, timeSeries } from "./series.js";
 import type { Format, Parser, Source } from "./types.js";
@@ -30,7 +30,7 @@ export const k6Format: Format = {
 
 function k6Parser({ metric, stamp, value, name, expected, status }: Columns, source: Source): Parser {
   const { exclude } = source.options;
-  const clock = new Clock(source, epochUnit(stamp, source, 1));
+  const clock = new Clock(source, stampUnit(stamp, source, 1));
   const [starts, ends, failures, userTimes] = [timeSeries(), timeSeries(), timeSeries(), timeSeries()];
   const userCounts = new Series<Uint32Array>(Uint32Array);
   let sawRequest = false;

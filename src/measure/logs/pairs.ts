@@ -13,7 +13,7 @@ const ARRIVAL_COLUMN = new RegExp(`^(t|time|timeof)?(a|arr|arrivals?|arrived?|in
 /** Second choice: beside an arrival column, a start is that of service. */
 const START_COLUMN = new RegExp(`^(t|time)?(start(ed)?|begin|received|created)${WHEN}$`);
 const COMPLETION_COLUMN = new RegExp(
-  `^(t|time|timeof)?(c|completions?|completed?|dep|departures?|depart(ed)?|end(ed)?|finish(ed)?|stop|exit|out|done)${WHEN}$`,
+  `^(t|time|timeof)?(service)?(c|completions?|completed?|dep|departures?|depart(ed)?|end(s|ed)?|finish(ed)?|stop|exit|out|done)${WHEN}$`,
 );
 const DURATION_COLUMN = /^(duration|elapsed|latency|response|sojourn)(time)?$/;
 /** With more reversed rows than this share, the columns are not what they seem. */

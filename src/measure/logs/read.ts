@@ -9,6 +9,12 @@ import { Faults } from "./faults.js";
 import type { Log, LogInput, LogOptions, LogStream } from "./types.js";
 
 export const LOG_OPTIONS = ["unit", "dates", "stamp", "exclude"] as const;
+/** The options that only some kinds of file use. */
+const USED_BY: readonly (readonly [keyof LogOptions, readonly Log["format"][], string])[] = [
+  ["unit", ["events", "pairs", "summary"], "JMeter and k6 have their own units"],
+  ["stamp", ["jmeter"], "it is for JMeter results"],
+  ["exclude", ["jmeter", "k6"], "it is for JMeter and k6 results"],
+];
 /** Bytes are decoded this many at a time, and the first so many tell the encoding. */
 const BLOCK = 65_536;
 
@@ -54,6 +60,10 @@ function logReader(options: LogOptions): { write(piece: unknown): void; end(): R
       bytes.end();
       csv.end();
       const log = rows.finish();
+      for (const [option, formats, reason] of USED_BY) {
+        if (options[option] && !formats.includes(log.format))
+          faults.note(`The option ${option} is ignored: ${reason}.`);
+      }
       // Only the names of stations are shown, so the guess matters nowhere else.
       if (!("starts" in log) && !bytes.isUnicode()) {
         faults.note("The file is not in UTF-8, so it is read as Windows-1252. If names look wrong, save it as UTF-8.");

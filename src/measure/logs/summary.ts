@@ -18,6 +18,7 @@ const FIGURES = [
 const BUSY = "(?:utili[sz]ation|util|busy)";
 const BUSY_COLUMN = new RegExp(`^(${BUSY}|u)$`);
 const STATION_BUSY = new RegExp(`^(.+?)[\\s._-]*${BUSY}$|^${BUSY}[\\s._-]+(.+)$`, "i");
+const KNOWN = 'A table takes users, throughput, response time, think time, and utilizations such as "db %".';
 /** Each row is solved many times in a fit. */
 export const MAX_MEASUREMENTS = 10_000;
 
@@ -46,7 +47,7 @@ export const summaryFormat: Format = {
     const used = new Set([...figures, ...stations].map(({ column }) => column.index));
     const unused = header.cells.filter((title, index) => title && !used.has(index));
     if (unused.length)
-      source.faults.add(header.line, `these columns are not known, and not used: ${showNames(unused)}.`);
+      source.faults.add(header.line, `these columns are not known, and not used: ${showNames(unused)}. ${KNOWN}`);
     return summaryParser(figures, stations, false, source);
   },
 };
@@ -84,6 +85,7 @@ function summaryParser(
     let [digits, unit] = split(row, column);
     if (dimension === "number" && unit === column.unit) unit = "";
     if (dimension === "time") unit ||= options.unit ?? "";
+    if (dimension === "rate" && /ps$|per.?sec/i.test(column.title)) unit ||= "/s";
     if (dimension === "rate") unit = unit.replace(/^1\/|^(?!.*(\/|per |[rtq]p[sm]|hz))(?=.)/i, "/");
     const subject = `Line ${row.line}: ${show(column.title)}`;
     const { value, hasUnit } = parseQuantity(

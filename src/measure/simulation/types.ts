@@ -28,7 +28,7 @@ export interface Estimate {
   exact: number;
 }
 
-export type StationFigure = Exclude<keyof StationSolution, "name">;
+type StationFigure = Exclude<keyof StationSolution, "name">;
 export type StationSimulation = { name: string } & Record<StationFigure, Estimate>;
 
 export interface Simulation {
