@@ -33,7 +33,15 @@ export function logNormalizationConstants(
   const positive = checkArguments(demands, population);
   if (!positive.length) return new Float64Array(population + 1).fill(-Infinity, 1);
   const stations = positive.map(() => ({ name: "", servers: 1, speedup: undefined }));
-  const network = { stations, demands: positive, population, delay: 0, singles: [...positive.keys()], shaped: [] };
+  const network = {
+    stations,
+    demands: positive,
+    population,
+    thinkTime: 0,
+    delay: 0,
+    singles: [...positive.keys()],
+    shaped: [],
+  };
   return measureCurve(kernels, network, { logG: true, jobs: false, stations: [] }).logG as Float64Array;
 }
 

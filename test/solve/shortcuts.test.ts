@@ -110,6 +110,20 @@ onBothEngines("a shortcut gives the figures of the plain path", ({ solve, curve 
     );
   });
 
+  test("a curve's response time by Little's law, on both sides of where it would cancel", () => {
+    const stations = named([{ demand: 0.6, servers: 3 }, { demand: 0.4 }]);
+    for (const thinkTime of [900, 998, 1000, 1100, 1e9]) {
+      const { responseTime } = curve({ population: 3000, thinkTime, stations });
+      for (const population of [1, 40, 2500, 3000]) {
+        expectClose(
+          responseTime[population],
+          solve({ population, thinkTime, stations }, { method: "log" }).responseTime,
+          1e-11,
+        );
+      }
+    }
+  });
+
   test("a curve's bands, at every population, through a collapse", () => {
     const speedup = Array.from({ length: 900 }, (_, k) => (k + 1) / (1 + 0.03 * k + 4e-4 * k * k));
     for (const db of [{ servers: 12 }, { speedup }]) {

@@ -28,6 +28,9 @@ export interface CurveRequest {
 /** At saturation each step of a queue may round the same way, so it is found afresh after this many. */
 const LONGEST_RUN = 2 ** 20;
 
+/** A throughput is good to about 1e-14, so a difference that keeps this share of the jobs is good to 1e-11. */
+const LEAST_SHARE_AT_STATIONS = 1e-3;
+
 export function measureCurve(kernels: Kernels, network: ClosedNetwork, request: CurveRequest): CurveMeasures {
   const tiltFor = (population: number) =>
     population > 0 ? scaledDomain(kernels, { ...network, population }, FAR_FROM_PEAK) : undefined;
@@ -72,13 +75,13 @@ function fillBand(domain: Domain, network: ClosedNetwork, last: number, curve: C
     curve.throughput[n] = steps[i] / domain.scale;
     if (curve.logG) curve.logG[n] = logAt(total, n) + domain.logDivisor + n * logScale;
   }
-  if (!curve.jobs && !curve.queueLengths.size) return below;
+  const jobs = curve.jobs && !fillJobsByLittle(curve, network.thinkTime, below + 1, last) ? curve.jobs : undefined;
+  if (!jobs && !curve.queueLengths.size) return below;
 
   const figures = new Float64Array(steps.length);
-  const isWanted = (index: number): boolean => curve.jobs !== undefined || curve.queueLengths.has(index);
+  const isWanted = (index: number): boolean => jobs !== undefined || curve.queueLengths.has(index);
   const record = (index: number): void => {
     curve.queueLengths.get(index)?.set(figures, below + 1);
-    const { jobs } = curve;
     if (jobs) for (let i = 0; i < figures.length; i++) jobs[below + 1 + i] += figures[i];
   };
 
@@ -111,6 +114,18 @@ function fillBand(domain: Domain, network: ClosedNetwork, last: number, curve: C
     record(factor.station);
   });
   return below;
+}
+
+/** The jobs that are not thinking, as N − X·Z, unless that cancels too much. It saves finding every queue. */
+function fillJobsByLittle(
+  { throughput, jobs }: CurveMeasures,
+  thinkTime: number,
+  first: number,
+  last: number,
+): boolean {
+  for (let n = first; n <= last; n++) if (throughput[n] * thinkTime > n * (1 - LEAST_SHARE_AT_STATIONS)) return false;
+  for (let n = first; jobs && n <= last; n++) jobs[n] = n - throughput[n] * thinkTime;
+  return true;
 }
 
 /** The arrival theorem at a single server: Q(n) = D·X(n)·(1 + Q(n − 1)). */

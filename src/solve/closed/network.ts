@@ -12,6 +12,7 @@ export interface ClosedNetwork {
   stations: readonly NetworkStation[];
   demands: readonly number[];
   population: number;
+  thinkTime: number;
   /** The think time and all delay stations, which act as one. */
   delay: number;
   /** Positions of the single-server stations that have a demand. */
@@ -21,8 +22,16 @@ export interface ClosedNetwork {
 }
 
 export function closedNetworkOf({ stations, classes: [jobs] }: Network): ClosedNetwork {
-  const { demands, population } = jobs;
-  const network: ClosedNetwork = { stations, demands, population, delay: jobs.thinkTime, singles: [], shaped: [] };
+  const { demands, population, thinkTime } = jobs;
+  const network: ClosedNetwork = {
+    stations,
+    demands,
+    population,
+    thinkTime,
+    delay: thinkTime,
+    singles: [],
+    shaped: [],
+  };
   stations.forEach((station, index) => {
     if (isDelay(station)) network.delay += demands[index];
     else if (demands[index] > 0) (isSingleServer(station) ? network.singles : network.shaped).push(index);
