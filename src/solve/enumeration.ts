@@ -3,8 +3,7 @@ import { checkCost } from "../model/limits.js";
 import { type Network, speedupAt } from "../model/network.js";
 import { sumError } from "../model/sum.js";
 import { showCount } from "../model/wording.js";
-import { idleClasses } from "./mean-value.js";
-import type { ClassMeasures, Measures } from "./measures.js";
+import { type ClassMeasures, idleClasses, type Measures } from "./measures.js";
 
 /** A few seconds of work. */
 const MAX_STATES = 10_000_000;

@@ -2,7 +2,7 @@
 import type { Network, NetworkStation } from "../model/network.js";
 import { checkNumber, POSITIVE } from "../model/rules.js";
 import { labelOf } from "../model/stations.js";
-import type { ClassMeasures } from "./measures.js";
+import { type ClassMeasures, idleClasses } from "./measures.js";
 
 /** A class that has jobs. Its times are those of a lone job, in units of the longest. */
 export interface Chain {
@@ -57,10 +57,6 @@ export function classMeasuresOf(
     classes[index] = { throughput: throughputs[r] / unit, queueLengths: Array.from(queueLengths[r]), busy };
   });
   return classes;
-}
-
-export function idleClasses({ classes, stations }: Network): ClassMeasures[] {
-  return classes.map(() => ({ throughput: 0, queueLengths: stations.map(() => 0), busy: stations.map(() => 0) }));
 }
 
 function loneDemand(station: NetworkStation, demand: number, index: number): number {

@@ -1,3 +1,4 @@
+import type { Network } from "../model/network.js";
 import type { Solution } from "./types.js";
 
 /** What a method finds for one class. Every other figure follows from these by Little's law. */
@@ -15,4 +16,9 @@ export interface Measures {
   logG: number | undefined;
   /** In the network's order. */
   classes: ClassMeasures[];
+}
+
+/** Every class with no jobs. */
+export function idleClasses({ classes, stations }: Network): ClassMeasures[] {
+  return classes.map(() => ({ throughput: 0, queueLengths: stations.map(() => 0), busy: stations.map(() => 0) }));
 }

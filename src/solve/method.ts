@@ -21,7 +21,7 @@ export function methodOf(options: SolveOptions | undefined): Method {
   checkOptions(options, ["method"], "solve");
   const { method = "auto" } = options;
   if (!METHODS.includes(method))
-    throw new ModelError(`There is no method ${show(method)}. ${suggest(String(method), METHODS)}`);
+    throw new ModelError(`There is no method ${show(method)}. ${suggest(method, METHODS)}`);
   return method;
 }
 
@@ -32,7 +32,7 @@ export function measure(kernels: Kernels, network: Network, method: Method): Mea
   if (open === network.classes.length) return measureOpen(network);
   if (open > 0) return measureMixed(network, (closed) => measure(kernels, closed, method));
 
-  if (method === "mva") return measureByMva(network);
+  if (method === "mva") return measureByMva(kernels, network);
   if (method === "enumeration") return measureByEnumeration(network);
   if (method === "approximate") return measureApproximately(network);
   if (network.classes.length === 1) return measureClosed(kernels, network, method);

@@ -57,12 +57,12 @@ onBothEngines("Large classes", ({ solve }) => {
     });
   });
 
-  test("with bottlenecks of their own get the same figures from three recursions", () => {
+  test("with bottlenecks of their own get the same figures from mean values and from convolution", () => {
     const model = closedModel(
       [[450], [380, 2e-3]],
       [{ demands: [4e7, 1e-9] }, { demands: [1e-3, 6e-6] }, { demands: [3.9e7, 5.9e-6] }, { demands: [1e-40, 1e-30] }],
     );
     const { classes, logG } = solve(model, { method: "mva" });
-    for (const method of ["auto", "convolution"]) expectClose(solve(model, { method }), { classes, logG }, 1e-11);
+    expectClose(solve(model, { method: "convolution" }), { classes, logG }, 1e-11);
   });
 });

@@ -2,25 +2,18 @@ import * as Input from "../../kernels/batch-input.js";
 import * as Output from "../../kernels/batch-output.js";
 import type { Kernels } from "../../kernels/interface.js";
 import { isDelay, type Network } from "../../model/network.js";
-import type { Measures } from "../measures.js";
+import { idleClasses, type Measures } from "../measures.js";
 import { createBatch, isSolved, logGOf, MOST_BATCH_STATIONS, type ModelBatch, solveBatch } from "./batch.js";
 import { type ConvolutionMethod, measureGenerally } from "./general.js";
 import { closedNetworkOf } from "./network.js";
 
 /** A closed network of one class: as a batch of one where it fits the fast path, else by the general one. */
 export function measureClosed(kernels: Kernels, network: Network, method: ConvolutionMethod): Measures {
-  if (network.classes[0].population === 0) return emptyMeasures(network, method);
+  if (network.classes[0].population === 0) {
+    return { method: method === "auto" ? "convolution" : method, logG: 0, classes: idleClasses(network) };
+  }
   const fast = method === "auto" || method === "convolution" ? measureInBatch(kernels, network) : undefined;
   return fast ?? measureGenerally(kernels, closedNetworkOf(network), method);
-}
-
-function emptyMeasures({ stations }: Network, method: ConvolutionMethod): Measures {
-  const zeros = stations.map(() => 0);
-  return {
-    method: method === "auto" ? "convolution" : method,
-    logG: 0,
-    classes: [{ throughput: 0, queueLengths: zeros, busy: zeros }],
-  };
 }
 
 /** The last batch's tables are reused when they have the right size, as making them costs more than a small model. */

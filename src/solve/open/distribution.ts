@@ -44,12 +44,6 @@ export function openDistribution(network: Network): Distribution {
   };
 }
 
-/** P(k jobs at the station), up to where the rest is below 1e-100. */
-export function openMarginal(network: Network, stationIndex: number): Float64Array {
-  checkStable(network);
-  return tabulate(network, stationIndex);
-}
-
 function tabulate(network: Network, index: number): Float64Array {
   const law = lawOf(network, index);
   if (law.atLeast(LONGEST_MARGINAL) >= SMALLEST_TAIL) {
