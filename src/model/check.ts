@@ -1,12 +1,12 @@
 // The one door from a user's model to the network that solvers take.
 import { ModelError, type ModelPath } from "./error.js";
-import { checkCost, MAX_CLASSES, WIDEST_SPREAD } from "./limits.js";
+import { checkCost, MAX_CLASSES } from "./limits.js";
 import { checkNamedList } from "./names.js";
 import type { Network, NetworkClass } from "./network.js";
 import { routedVisits } from "./routing.js";
 import { AMOUNT, breach, checkFields, isRecord, obeys, POPULATION, type Rule } from "./rules.js";
 import { checkClassKeys, readService } from "./service.js";
-import { checkStations, labelOf } from "./stations.js";
+import { checkStations } from "./stations.js";
 import type { JobClass, Model, Workload } from "./types.js";
 import { show } from "./wording.js";
 
@@ -66,18 +66,7 @@ function checkWorkload(
   const jobs = checkLoad(workload, name, path, network.stations.length);
   readService(model.stations, jobs, routedVisits(model, workload, jobs, path, network), network);
   checkTakesTime(jobs, name ? path : STATIONS_PATH);
-  checkSpread(jobs, network);
   return jobs;
-}
-
-function checkSpread({ demands, thinkTime }: NetworkClass, { stations }: Network): void {
-  let longest = thinkTime;
-  for (const demand of demands) if (demand > longest) longest = demand;
-  for (let index = 0; index < demands.length; index++) {
-    if (demands[index] === 0 || demands[index] * WIDEST_SPREAD >= longest) continue;
-    const message = `${labelOf(stations[index])}: the demand is over ${WIDEST_SPREAD} times below the longest time. Make it 0.`;
-    throw new ModelError(message, ["stations", index]);
-  }
 }
 
 const STATIONS_PATH: ModelPath = ["stations"];

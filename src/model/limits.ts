@@ -10,8 +10,6 @@ export const MAX_SERVERS = 1_000_000_000;
 /** Times, rates and visits that are not 0 lie in this range, so that every figure fits a double. */
 export const SMALLEST_AMOUNT = 1e-300;
 export const LARGEST_AMOUNT = 1e300;
-/** A demand further than this below its class's longest time would have a queue length too small for a double. */
-export const WIDEST_SPREAD = 1e280;
 
 /** Multiply-adds in one call: about a minute on WebAssembly. */
 export const MAX_WORK = 2e11;

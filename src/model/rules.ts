@@ -53,8 +53,9 @@ export function checkNumber(rule: Rule, value: unknown, subject: string, path: M
   return value + 0;
 }
 
+/** Objects with fields. A Map has none, so it would pass for an empty one. */
 export function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
+  return typeof value === "object" && value !== null && !(Symbol.iterator in value);
 }
 
 /** Arrays and typed arrays. */

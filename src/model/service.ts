@@ -57,8 +57,8 @@ export function readService(
     jobs.demands[index] = demandOf(field, value ?? 0, jobs.visits[index]);
 
     if (field !== "demand") checkDemand(station, jobs.demands[index], ["stations", index, field]);
-    if (visits === 0 && field === "demand" && value && !network.hasClasses) {
-      network.warnings.push(`${labelOf(station)} has no visits, so its demand of ${value} is not counted.`);
+    if (visits === 0 && value && (routed || field === "demand") && !network.hasClasses) {
+      network.warnings.push(`${labelOf(station)} has no visits, so its ${field} of ${value} is not counted.`);
     }
   }
 }

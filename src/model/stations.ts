@@ -33,7 +33,7 @@ export function findStation(stations: readonly NetworkStation[], name: unknown):
   const index = stations.findIndex((station) => station.name === name);
   if (index >= 0) return index;
   const names = stations.map((station) => station.name);
-  throw new ModelError(`There is no station ${show(name)}. ${suggest(String(name), names)}`);
+  throw new ModelError(`There is no station ${show(name)}. ${suggest(name, names)}`);
 }
 
 /** Spelt out, as a search through FIELDS would be a fifth of a small solve. */

@@ -10,7 +10,8 @@ export function show(value: unknown): string {
     return JSON.stringify(cut).replace(/\p{Cc}/gu, (control) => `\\u00${control.charCodeAt(0).toString(16)}`);
   }
   if (Array.isArray(value)) return value.length ? "a list" : "an empty list";
-  if (typeof value === "object" && value !== null) return "an object";
+  if (typeof value === "object" && value !== null)
+    return value instanceof Map ? "a Map, not a plain object" : "an object";
   if (typeof value === "function") return "a function";
   if (typeof value === "bigint") return `the bigint ${value}`;
   return value === undefined ? "nothing" : String(value);
@@ -34,8 +35,8 @@ export function showNames(names: readonly string[], most = 10): string {
 }
 
 /** The cure for an unknown name: the nearest known one, or the choices when none is near. */
-export function suggest(name: string, known: readonly string[]): string {
-  const typed = name.slice(0, LONGEST_QUOTE).toLowerCase();
+export function suggest(name: unknown, known: readonly string[]): string {
+  const typed = (typeof name === "string" ? name : show(name)).slice(0, LONGEST_QUOTE).toLowerCase();
   let nearest: string | undefined;
   let least = Math.max(2, Math.floor(typed.length / 3)) + 1;
   for (const candidate of known) {

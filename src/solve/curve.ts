@@ -8,7 +8,7 @@ import type { Model } from "../model/types.js";
 import { show } from "../model/wording.js";
 import { type CurveMeasures, measureCurve } from "./closed/curve.js";
 import { closedNetworkOf } from "./closed/network.js";
-import { utilizationOf, waitOf } from "./figures.js";
+import { checkStationRange, utilizationOf, waitOf } from "./figures.js";
 import { checkInRange } from "./solve.js";
 import type { Curve, CurveOptions, StationCurve } from "./types.js";
 
@@ -55,6 +55,9 @@ function stationCurveOf({ stations, classes: [jobs] }: Network, index: number, m
   const { throughput } = measures;
   const queueLength = measures.queueLengths.get(index) as Float64Array;
   const visitRate = throughput.map((rate) => rate * jobs.visits[index]);
+  for (let n = 1; n < throughput.length && jobs.demands[index] > 0; n++) {
+    checkStationRange(stations[index], index, queueLength[n], visitRate[n]);
+  }
   return {
     name,
     throughput: visitRate,

@@ -1,4 +1,21 @@
 // The figures that follow from a throughput and a queue length, for solutions, curves and sweeps alike.
+import { ModelError } from "../model/error.js";
+import { SMALLEST_AMOUNT } from "../model/limits.js";
+import { labelOf } from "../model/stations.js";
+
+/** Refuses a working station whose times would come from a queue or a rate that no double holds. */
+export function checkStationRange(
+  station: { name: string },
+  index: number,
+  queueLength: number,
+  visitRate: number,
+): void {
+  if (queueLength >= SMALLEST_AMOUNT && visitRate >= SMALLEST_AMOUNT && visitRate < Infinity) return;
+  throw new ModelError(
+    `${labelOf(station)}: its queue or throughput is outside the range of doubles. If its demand is negligible, make it 0.`,
+    ["stations", index],
+  );
+}
 
 /** Little's law. With no jobs there is no wait; jobs that never complete wait for ever. */
 export function waitOf(jobs: number, throughput: number): number {

@@ -1,6 +1,6 @@
 // From what a method measures to what a user reads.
 import { isDelay, type Network, type NetworkClass, peakSpeedup } from "../model/network.js";
-import { utilizationOf, waitOf } from "./figures.js";
+import { checkStationRange, utilizationOf, waitOf } from "./figures.js";
 import type { ClassMeasures, Measures } from "./measures.js";
 import type { ClassSolution, Solution, StationSolution } from "./types.js";
 
@@ -30,6 +30,8 @@ function classSolutionOf(network: Network, jobs: NetworkClass, measures: ClassMe
     const { name, servers, speedup } = network.stations[index];
     const queueLength = queueLengths[index];
     const visitRate = throughput * jobs.visits[index];
+    if (throughput > 0 && jobs.demands[index] > 0)
+      checkStationRange(network.stations[index], index, queueLength, visitRate);
     present += queueLength;
     stations[index] = {
       name,

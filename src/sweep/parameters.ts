@@ -23,8 +23,8 @@ export function checkParameters(
   kind: SweepKind,
   given: unknown,
 ): { parameters: Parameter[]; length: number } {
-  if (!isRecord(given) || isList(given) || !Object.keys(given).length) {
-    const got = isRecord(given) && !isList(given) ? "none" : show(given);
+  if (!isRecord(given) || !Object.keys(given).length) {
+    const got = isRecord(given) ? "none" : show(given);
     throw new ModelError(
       `A sweep's ${kind} must name at least one parameter, as in {"population": [10, 20]}, got ${got}.`,
     );

@@ -4,6 +4,7 @@ import { batchSolver, fitsBatches, type RangeSolver } from "./batch.js";
 import type { CheckedSweep } from "./check.js";
 import { independentCost, sharedCost } from "./cost.js";
 import { gridSolver } from "./grid.js";
+import { isOrdinary } from "./ordinary.js";
 import { type Sharing, sharingOf } from "./sharing.js";
 import { rowSolver } from "./single.js";
 
@@ -20,7 +21,7 @@ export function sweepRunner(kernels: SweepKernels, sweep: CheckedSweep): (start:
   const { sharing } = pathOf(sweep);
   let solveRange: RangeSolver | undefined;
   if (sharing) solveRange = gridSolver(kernels, sweep, sharing);
-  else if (fitsBatches(sweep)) solveRange = batchSolver(kernels, sweep, solveRow);
+  else if (fitsBatches(sweep) && isOrdinary(sweep)) solveRange = batchSolver(kernels, sweep, solveRow);
 
   return (start, end) => {
     const columns = sweep.outputs.map(() => new Float64Array(end - start));
@@ -34,7 +35,7 @@ export function sweepRunner(kernels: SweepKernels, sweep: CheckedSweep): (start:
 /** The cheaper path, and about how many nanoseconds a row takes on it. */
 export function pathOf(sweep: CheckedSweep): { sharing: Sharing | undefined; cost: number } {
   const alone = independentCost(sweep);
-  const sharing = sharingOf(sweep);
+  const sharing = isOrdinary(sweep) ? sharingOf(sweep) : undefined;
   const shared = sharing ? sharedCost(sweep, sharing) : Infinity;
   return shared < alone ? { sharing, cost: shared } : { sharing: undefined, cost: alone };
 }

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { checkModel } from "../../src/model/check.js";
+import { onBothEngines } from "../engines.js";
 import { expectRefusal } from "./refusal.js";
 
 const web = { name: "web", demand: 1 };
@@ -79,3 +80,19 @@ test.each([
   ["a class named twice", withLoad({ classes: [buy, buy] }), ['"buy"'], ["classes", 1, "name"]],
   ["a misspelt class field", withLoad({ classes: [{ ...buy, thinktime: 1 }] }), ['mean "thinkTime"'], ["classes", 0, "thinktime"]],
 ])("the check refuses %s", (_, model, mentions, path) => expectRefusal(() => checkModel(model), mentions, path));
+
+onBothEngines("what would silently count for nothing", ({ solve }) => {
+  const stations = ["a", "b"].map((name) => ({ name, serviceTime: 0.1 }));
+
+  test("is refused where it is a Map", () => {
+    expectRefusal(() => solve({ arrivalRate: 1, stations, routing: new Map([["a", { b: 1 }]]) }), ["routing", "Map"]);
+    expectRefusal(() => solve({ arrivalRate: 1, stations, routing: { a: new Map([["b", 1]]) } }), ['"a"', "Map"]);
+    const classes = [{ name: "c", arrivalRate: 1 }];
+    expectRefusal(() => solve({ classes, stations: [{ name: "a", demand: new Map([["c", 0.1]]) }] }), ['"a"', "Map"]);
+  });
+
+  test("draws a warning where it is a station that the routing never reaches", () => {
+    const { warnings } = solve({ arrivalRate: 1, stations, routing: { b: { a: 0.5 } } });
+    expect(warnings).toEqual([expect.stringContaining('"b" has no visits')]);
+  });
+});

@@ -87,6 +87,10 @@ onBothEngines("a large closed network", ({ solve, curve, distribution }) => {
       { name: "a", demand: 1e200 },
       { name: "b", demand: 1e-200 },
     ];
-    expectRefusal(() => solve({ population: 3, stations }), ['"b"', "Make it 0"], ["stations", 1]);
+    expectRefusal(() => solve({ population: 3, stations }), ['"b"', "make it 0"], ["stations", 1]);
+    expectRefusal(() => curve({ population: 3, stations }, { stations: true }), ['"b"']);
+    const rushed = [stations[0], { name: "b", demand: 1, speedup: [1e200] }];
+    expectRefusal(() => solve({ population: 3, stations: rushed }), ['"b"']);
+    expectRefusal(() => solve({ population: 2, stations: [{ name: "a", demand: 1e-200, visits: 1e200 }] }), ['"a"']);
   });
 });

@@ -21,7 +21,7 @@ onBothEngines("an open network", ({ solve, distribution }) => {
   test("refuses a load so light that its queue would underflow", () => {
     expectClose(solve(lone(1e-145, { demand: 1e-145 })).responseTime, 1e-145, 1e-15);
     for (const tiny of [1e-160, 1e-200]) {
-      expect(() => solve(lone(tiny, { demand: tiny }))).toThrow(/"api": arrivalRate times demand is outside/);
+      expect(() => solve(lone(tiny, { demand: tiny }))).toThrow(/"api": its queue or throughput is outside/);
     }
   });
 

@@ -123,6 +123,7 @@ onBothEngines("sweep", (engine) => {
 
   const ambiguous = { ...shop, stations: [...shop.stations, { name: "classes.buy", demand: 0.01 }] };
   const routed = { population: 2, stations: [{ name: "cpu", serviceTime: 1 }], routing: [[1]] };
+  const far = { ...site, thinkTime: 1e100 };
   const one = { population: [1] };
   const thousand = Array.from({ length: 1000 }, (_, i) => i + 1);
   test.each([
@@ -156,6 +157,7 @@ onBothEngines("sweep", (engine) => {
       { grid: { "cpu.demand": [1, 0], thinkTime: [0, 1] } },
       /Row 3 .*no time/,
     ],
+    ["a queue too short for a double", far, { grid: { "web.demand": [1, 1e-250] } }, /Row 2 .*range of doubles/],
     [
       "a result too large",
       site,

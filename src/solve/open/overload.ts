@@ -1,7 +1,5 @@
 import { ModelError } from "../../model/error.js";
-import { LARGEST_AMOUNT, SMALLEST_AMOUNT } from "../../model/limits.js";
 import type { Network } from "../../model/network.js";
-import { obeys, POSITIVE } from "../../model/rules.js";
 import { labelOf } from "../../model/stations.js";
 import { showFigure } from "../../model/wording.js";
 import { capacityOf, loadAt, ROUNDING_OF_FULL, spareAt } from "./load.js";
@@ -12,14 +10,6 @@ export function checkStable(network: Network): void {
   let most = 0;
   for (let index = 0; index < network.stations.length; index++) {
     const load = loadAt(network, index);
-    // A class's time is its queue over its rate, so a load that underflows would make the time wrong.
-    for (const { arrivalRate, demands } of network.classes) {
-      if (!arrivalRate || !demands[index] || obeys(POSITIVE, arrivalRate * demands[index])) continue;
-      throw new ModelError(
-        `${labelOf(network.stations[index])}: arrivalRate times demand is outside ${SMALLEST_AMOUNT} to ${LARGEST_AMOUNT}. Change one.`,
-        ["stations", index],
-      );
-    }
     const fullness = load / capacityOf(network.stations[index]);
     if (fullness > most && spareAt(network, index, load) === 0) [fullest, most] = [index, fullness];
   }
