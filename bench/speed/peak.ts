@@ -67,7 +67,7 @@ function seriesJobs(): Job[] {
     {
       label: "`foldFactor`: dense convolution",
       multiplyAdds: half * half,
-      run: (kernels) => kernels.foldFactor(series, weights, half, half),
+      run: (kernels) => kernels.foldFactor(series, weights, half, folded.subarray(half)),
     },
     {
       label: "`foldLogFactor`: the same in the log domain",

@@ -22,14 +22,14 @@ export interface SeriesKernels {
   foldSingles(g: Float64Array, demands: ArrayLike<number>): void;
   /** For each demand x, the sum of x^k·g[last − k] over k ≥ 0. */
   queueSums(g: Float64Array, demands: ArrayLike<number>): Float64Array;
-  /** Entries `skip` to `skip + count − 1` of the convolution of g with a station's weights. */
-  foldFactor(g: Float64Array, weights: Weights, skip: number, count: number): Float64Array;
+  /** Fills `out` with the convolution of g with a station's weights, from entry `skip` on. */
+  foldFactor(g: Float64Array, weights: Weights, skip: number, out: Float64Array): void;
   foldLogFactor(g: LogNumbers, weights: LogWeights, skip: number, count: number): LogNumbers;
   /**
    * The same entries of the cyclic convolution of a with b, by an FFT whose `size` is a power of two.
    * b is multiplied by `balance` on the way, as the error is least when a and b are of one magnitude.
    */
-  foldByFft(a: Float64Array, b: Float64Array, balance: number, size: number, skip: number, count: number): Float64Array;
+  foldByFft(a: Float64Array, b: Float64Array, balance: number, size: number, skip: number, out: Float64Array): void;
 }
 
 /** How many of the values come before the geometric tail. */

@@ -7,8 +7,8 @@ export function foldByFft(
   balance: number,
   size: number,
   skip: number,
-  count: number,
-): Float64Array {
+  out: Float64Array,
+): void {
   const { cosines, sines } = twiddlesFor(size);
   const re = new Float64Array(size);
   const im = new Float64Array(size);
@@ -44,7 +44,5 @@ export function foldByFft(
       }
     }
   }
-  const out = im.slice(skip, skip + count);
-  for (let i = 0; i < count; i++) out[i] /= 2 * size * balance;
-  return out;
+  for (let i = 0; i < out.length; i++) out[i] = im[skip + i] / (2 * size * balance);
 }

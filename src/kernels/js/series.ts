@@ -40,10 +40,10 @@ export function queueSums(g: Float64Array, demands: ArrayLike<number>): Float64A
   return sums;
 }
 
-export function foldFactor(g: Float64Array, weights: Weights, skip: number, count: number): Float64Array {
+export function foldFactor(g: Float64Array, weights: Weights, skip: number, out: Float64Array): void {
   const { values, ratio, slope } = weights;
   const headLength = headLengthOf(weights);
-  const out = new Float64Array(count);
+  const count = out.length;
   for (let i = 0; i < count; i++) {
     const n = skip + i;
     const end = Math.min(headLength, n + 1);
@@ -51,7 +51,7 @@ export function foldFactor(g: Float64Array, weights: Weights, skip: number, coun
     for (let k = Math.max(0, n - g.length + 1); k < end; k++) sum += values[k] * g[n - k];
     out[i] = sum;
   }
-  if (ratio === 0) return out;
+  if (ratio === 0) return;
 
   // `plain` is the running sum of ratio^j·g[n − j]; `sloped` is the one with j in each term.
   const tailSkip = skip - headLength;
@@ -61,5 +61,4 @@ export function foldFactor(g: Float64Array, weights: Weights, skip: number, coun
     plain = n < g.length ? carried + g[n] : carried;
     if (n >= tailSkip) out[n - tailSkip] += values[headLength] * (plain + slope * sloped);
   }
-  return out;
 }

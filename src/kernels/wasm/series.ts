@@ -48,15 +48,16 @@ export const seriesKernels: SeriesKernels = {
     return read(sums, demands.length);
   },
 
-  foldFactor(g, weights, skip, count) {
+  foldFactor(g, weights, skip, out) {
     const wasm = begin<Exports>();
     const { values, ratio, slope } = weights;
     const headLength = headLengthOf(weights);
     const address = copyPadded(g);
-    const out = allocate(count + MARGIN);
-    wasm.convolve(address, g.length, copyIn(values), headLength, skip, out, count);
-    if (ratio > 0) wasm.addTail(address, g.length, values[headLength], ratio, slope, skip - headLength, out, count);
-    return read(out, count);
+    const sums = allocate(out.length + MARGIN);
+    wasm.convolve(address, g.length, copyIn(values), headLength, skip, sums, out.length);
+    if (ratio > 0)
+      wasm.addTail(address, g.length, values[headLength], ratio, slope, skip - headLength, sums, out.length);
+    copyOut(sums, out);
   },
 
   foldLogFactor(g, weights, skip, count) {
@@ -74,7 +75,7 @@ export const seriesKernels: SeriesKernels = {
     return { values: read(out, count), orders: read(out + orderGap, count) };
   },
 
-  foldByFft(a, b, balance, size, skip, count) {
+  foldByFft(a, b, balance, size, skip, out) {
     const wasm = begin<Exports>();
     const { cosines, sines } = twiddlesFor(size);
     // The margin keeps the two parts from sharing cache sets.
@@ -85,9 +86,7 @@ export const seriesKernels: SeriesKernels = {
     memory.set(a, real);
     for (let i = 0; i < b.length; i++) memory[imaginary + i] = b[i] * balance;
     wasm.squareByFft(real * 8, imaginary * 8, size, ...angles);
-    const out = read((imaginary + skip) * 8, count);
     const scale = 1 / (2 * size * balance);
-    for (let i = 0; i < count; i++) out[i] *= scale;
-    return out;
+    for (let i = 0; i < out.length; i++) out[i] = memory[imaginary + skip + i] * scale;
   },
 };

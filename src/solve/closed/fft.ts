@@ -2,6 +2,7 @@
 // each series carries a bound on that error, and the result is accepted only where the bound proves it.
 import type { Kernels } from "../../kernels/interface.js";
 import type { ClassMeasures } from "../measures.js";
+import { borrow } from "./arena.js";
 import { type Domain, foldSpan } from "./domain.js";
 import type { ClosedNetwork } from "./network.js";
 import type { ScaledDomain } from "./scaled.js";
@@ -87,7 +88,8 @@ function productByFft(
   const stages = Math.ceil(Math.log2(Math.max(4, skip + count, kept.length + weights.length - 1 - skip)));
   const seriesNorm = normOf(kept);
   const weightNorm = normOf(weights);
-  const values = kernels.foldByFft(kept, weights, seriesNorm / weightNorm, 2 ** stages, skip, count);
+  const values = borrow(count);
+  kernels.foldByFft(kept, weights, seriesNorm / weightNorm, 2 ** stages, skip, values);
   return { values, error: ERROR_PER_STAGE * stages * seriesNorm * weightNorm };
 }
 
@@ -95,7 +97,7 @@ function productByFft(
 function expanded({ start, end, values, ratio }: Factor, most: number): Float64Array {
   const length = Math.min(most, end - start + 1);
   if (length <= values.length) return values.subarray(0, length);
-  const weights = new Float64Array(length);
+  const weights = borrow(length);
   weights.set(values);
   for (let k = values.length; k < length; k++) weights[k] = weights[k - 1] * ratio;
   return weights;

@@ -1,5 +1,6 @@
 // A station's tilted weights, f(k) = load^k / (s(1)···s(k)), as a probability distribution over a window.
 import { type NetworkStation, speedupAt } from "../../model/network.js";
+import { borrow } from "./arena.js";
 import { logPoissonWeight } from "./poisson.js";
 import type { Factor } from "./series.js";
 
@@ -73,7 +74,7 @@ export function scaledFactor(
   { station, load, start, peak, last, end, ratio, sum, mean }: Survey,
   index: number,
 ): ScaledFactor {
-  const values = new Float64Array(last - start + 1);
+  const values = borrow(last - start + 1);
   values[peak - start] = 1 / sum;
   for (let k = peak, weight = 1 / sum; k > start; k--) values[k - 1 - start] = weight *= speedupAt(station, k) / load;
   for (let k = peak + 1, weight = 1 / sum; k <= last; k++) values[k - start] = weight *= load / speedupAt(station, k);

@@ -1,5 +1,6 @@
 // Single servers in the scaled domain. They go in groups, the idlest first, so that each keeps its window short.
 import type { Kernels } from "../../kernels/interface.js";
+import { borrow } from "./arena.js";
 import { reachOf } from "./reach.js";
 import { lastOf, type Series, trimmed, valueAt } from "./series.js";
 
@@ -36,7 +37,7 @@ export function foldGroup(
   floor: number,
 ): Series {
   const last = Math.min(population, lastOf(series) + reachOf(utilizations, utilizations.length, -1, 0, floor));
-  const values = new Float64Array(Math.max(0, last - series.start + 1));
+  const values = borrow(Math.max(0, last - series.start + 1));
   values.set(series.values.subarray(0, values.length));
   kernels.foldSingles(values, utilizations);
   for (let i = 0; i < values.length; i++) values[i] *= idle;

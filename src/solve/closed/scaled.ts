@@ -1,6 +1,7 @@
 // The scaled domain: plain doubles, tilted so that every series is a probability distribution, and cut to windows.
 import type { Kernels } from "../../kernels/interface.js";
 import type { NetworkStation } from "../../model/network.js";
+import { borrow, clearArena } from "./arena.js";
 import { type Domain, foldSpan } from "./domain.js";
 import { type ClosedNetwork, hasFallingRate, tailDemandOf, tailStartOf } from "./network.js";
 import { logSumOf, type ScaledFactor, type Survey, scaledFactor, survey } from "./scaled-factor.js";
@@ -35,6 +36,7 @@ export function leastTotalOf(network: ClosedNetwork): number {
 
 /**
  * Tilts a network for its population, to be trusted wherever G is `least` or more. Undefined where a table defies it.
+ * The series of any earlier scaled domain are gone from here on.
  *
  * Windows drop only entries below `floor`. Folding with a distribution never enlarges the largest error, so each
  * entry of G is off by at most `floor` per fold, and a queue length by at most N² times that share of G.
@@ -44,6 +46,7 @@ export function scaledDomain(kernels: Kernels, network: ClosedNetwork, least: nu
   const singles = network.singles.toSorted((a, b) => demands[a] - demands[b]);
   const folds = 2 * (singles.length + network.shaped.length + 1);
   const floor = (least * WINDOW_ERROR) / (folds * (population + 1) ** 2);
+  clearArena();
   const tilt = tiltOf(network, floor);
   if (!tilt) return undefined;
   const { scale, delay, shaped } = tilt;
@@ -54,7 +57,9 @@ export function scaledDomain(kernels: Kernels, network: ClosedNetwork, least: nu
   const surprise = -Math.log(floor);
   const fold: Domain["fold"] = (series, factor, first, last) => {
     const [start, skip, count] = foldSpan(series, factor, first, last);
-    return { start, values: kernels.foldFactor(series.values, factor, skip, count) };
+    const values = borrow(count);
+    kernels.foldFactor(series.values, factor, skip, values);
+    return { start, values };
   };
 
   return {

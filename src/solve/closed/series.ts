@@ -1,6 +1,7 @@
 // Series of weights by number of jobs, in either domain.
 import { toDouble, toLogarithm } from "../../kernels/orders.js";
 import type { Weights } from "../../kernels/series.js";
+import { borrow } from "./arena.js";
 
 /** Weights for `start`, `start + 1`, … jobs; all others count as 0. Only the log domain has `orders`. */
 export interface Series {
@@ -51,8 +52,8 @@ export function trimmed(start: number, values: Float64Array, floor: number): Ser
 /** k·f(k): folded in place of f, it counts the station's jobs. */
 export function countingJobs(factor: Factor): Factor {
   const busy = withoutEmptyState(factor);
-  const values = busy.values.slice();
-  for (let i = 0; i < values.length; i++) values[i] *= busy.start + i;
+  const values = borrow(busy.values.length);
+  for (let i = 0; i < values.length; i++) values[i] = busy.values[i] * (busy.start + i);
   return { ...busy, values, slope: 1 / lastOf(factor) };
 }
 
