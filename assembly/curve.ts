@@ -1,96 +1,96 @@
 // Adds one single server to a network's curve, for many demands of it, two to a vector; see src/kernels/curve.ts.
-// Each stretch of populations is run for every pair in turn, so the processor overlaps their short chains.
-import { clearPairs, doubleAt, mulAdd, pairAt } from "./vector";
+// Over a stretch of populations b is a polynomial in the demand, whose coefficients all demands share.
+import { doubleAt, mulAdd } from "./vector";
 
 const SATURATED_IDLE: f64 = 1e-100;
 
 /**
- * `curve` has `rows` rows of `length`; `out` has a row of `stopCount` for each row and demand, with the server's own
- * queue last if `ownQueue`. The demands are padded to a multiple of four, and `state` has two more rows of them than `out`.
+ * `curve` has `rows` rows of `length`. `out` has a row of `stopCount` for each of them and each of an even `count`
+ * of demands, with the server's own queue last if `ownQueue`; a stop at no jobs is left as it is.
+ * `state` has rows of `stride` bytes, a multiple of 96: the demands over `unit`, each b (1 at first), a spare row,
+ * and a row of zeros for each mean. `coefficients` has room for a stretch.
  */
 export function extendCurve(
   curve: usize, length: i32, rows: i32, ownQueue: bool, stops: usize, stopCount: i32, longestStretch: i32,
-  demands: usize, count: i32, out: usize, state: usize,
+  state: usize, stride: usize, count: i32, unit: f64, coefficients: usize, out: usize,
 ): void {
-  const pairs = count >> 1;
-  const carried = rows + <i32>ownQueue;
-  // State rows: the throughput, each carried mean, then the chance of being idle and 1/b after the stretch.
-  const idle = pairAt(state, carried * pairs), inverse = pairAt(idle, pairs);
-  clearPairs(state, 0, carried * pairs);
-  for (let pair = 0; pair < pairs; pair++) v128.store(pairAt(idle, pair), f64x2.splat(1));
-
+  const end = doubleAt(state, count), one = f64x2.splat(1);
+  const step = <usize>stopCount << 3;
   for (let stop = 0, jobs = 0; stop < stopCount; stop++) {
     for (const target = <i32>load<f64>(doubleAt(stops, stop)); jobs < target; ) {
       const first = doubleAt(curve, jobs + 1);
       jobs = min(target, jobs + longestStretch);
       const last = doubleAt(curve, jobs);
-      stepThroughput(first, last, demands, pairs, idle, state, inverse);
-      for (let row = 1; row < rows; row++) {
-        stepMean(first, last, <usize>(row * length) << 3, demands, pairs, idle, inverse, pairAt(state, row * pairs));
+      let top = coefficients, product = 1.0;
+      for (let n = last - 8; n >= first; n -= 8, top += 8) {
+        store<f64>(top, product);
+        product *= unit * load<f64>(n);
       }
-      if (ownQueue) stepOwnQueue(first, last, demands, pairs, idle, inverse, pairAt(state, rows * pairs));
-      for (let at: usize = 0; at < <usize>pairs << 4; at += 16) {
-        const chance = f64x2.mul(v128.load(idle + at), v128.load(inverse + at));
-        v128.store(idle + at, v128.and(chance, f64x2.ge(chance, f64x2.splat(SATURATED_IDLE))));
+      for (let at = state; at < end; at += 96) stepBlock(at, stride, f64x2.splat(product), coefficients, top);
+
+      // The last step gives the throughput, X(n) * b(n - 1) / b(n).
+      const rate = v128.load64_splat(last), scaledRate = f64x2.mul(rate, f64x2.splat(unit));
+      for (let at = state, to = doubleAt(out, stop); at < end; at += 16, to += step << 1) {
+        const before = v128.load(at + 2 * stride);
+        const b = mulAdd(f64x2.mul(v128.load(at), scaledRate), before, one);
+        scatter(to, step, f64x2.mul(rate, f64x2.div(before, b)));
+        for (let row = 1; row < rows + <i32>ownQueue; row++) {
+          const mean = at + stride * (2 + row), initial = v128.load(at + stride);
+          const offset = row < rows ? <usize>(row * length) << 3 : 0;
+          const sum = stepMean(first, last, offset, f64x2.mul(v128.load(at), f64x2.splat(unit)), initial, v128.load(mean));
+          v128.store(mean, f64x2.div(sum, b));
+          scatter(to + step * row * count, step, v128.load(mean));
+        }
+        v128.store(at + stride, f64x2.pmin(b, f64x2.splat(1 / SATURATED_IDLE)));
       }
     }
-    const step = <usize>stopCount << 3;
-    for (let from = state, to = doubleAt(out, stop); from < idle; from += 16, to += step << 1) {
-      const pair = v128.load(from);
-      v128.store64_lane(to, pair, 0);
-      v128.store64_lane(to + step, pair, 1);
-    }
   }
 }
 
-/** b = idle + demand * X(n) * b from b = 1, four demands at once. The new throughput is X(n) * b(n - 1) / b(n). */
+/** Horner's rule for twelve demands, which leaves b(n - 1) in the spare row. */
 @inline
-function stepThroughput(first: usize, last: usize, demands: usize, pairs: i32, idle: usize, throughputs: usize, inverse: usize): void {
-  const one = f64x2.splat(1);
-  for (let at: usize = 0; at < <usize>pairs << 4; at += 32) {
-    const d0 = v128.load(demands + at), d1 = v128.load(demands + at, 16);
-    const idle0 = v128.load(idle + at), idle1 = v128.load(idle + at, 16);
-    let b0 = one, b1 = one;
-    for (let n = first; n < last; n += 8) {
-      const rate = v128.load64_splat(n);
-      b0 = mulAdd(f64x2.mul(d0, rate), b0, idle0);
-      b1 = mulAdd(f64x2.mul(d1, rate), b1, idle1);
-    }
-    const rate = v128.load64_splat(last);
-    const inverse0 = f64x2.div(one, mulAdd(f64x2.mul(d0, rate), b0, idle0));
-    const inverse1 = f64x2.div(one, mulAdd(f64x2.mul(d1, rate), b1, idle1));
-    v128.store(inverse + at, inverse0);
-    v128.store(inverse + at, inverse1, 16);
-    v128.store(throughputs + at, f64x2.mul(rate, f64x2.mul(b0, inverse0)));
-    v128.store(throughputs + at, f64x2.mul(rate, f64x2.mul(b1, inverse1)), 16);
+function stepBlock(demands: usize, stride: usize, product: v128, coefficients: usize, top: usize): void {
+  const d0 = v128.load(demands), d1 = v128.load(demands, 16), d2 = v128.load(demands, 32);
+  const d3 = v128.load(demands, 48), d4 = v128.load(demands, 64), d5 = v128.load(demands, 80);
+  const from = demands + stride, to = from + stride;
+  let b0 = f64x2.mul(product, v128.load(from)), b1 = f64x2.mul(product, v128.load(from, 16));
+  let b2 = f64x2.mul(product, v128.load(from, 32)), b3 = f64x2.mul(product, v128.load(from, 48));
+  let b4 = f64x2.mul(product, v128.load(from, 64)), b5 = f64x2.mul(product, v128.load(from, 80));
+  for (let at = top - 8; at >= coefficients; at -= 8) {
+    const coefficient = v128.load64_splat(at);
+    b0 = mulAdd(d0, b0, coefficient);
+    b1 = mulAdd(d1, b1, coefficient);
+    b2 = mulAdd(d2, b2, coefficient);
+    b3 = mulAdd(d3, b3, coefficient);
+    b4 = mulAdd(d4, b4, coefficient);
+    b5 = mulAdd(d5, b5, coefficient);
   }
+  v128.store(to, b0);
+  v128.store(to, b1, 16);
+  v128.store(to, b2, 32);
+  v128.store(to, b3, 48);
+  v128.store(to, b4, 64);
+  v128.store(to, b5, 80);
 }
 
-/** w = idle * mean(n) + demand * X(n) * w, where the old means lie `offset` bytes after the throughputs. */
+/**
+ * A mean times b: w = source + demand * X(n) * w. The source is the old mean, `offset` bytes after the throughput,
+ * or with no offset the server's own new job, demand * X(n) * b(n - 1).
+ */
 @inline
-function stepMean(first: usize, last: usize, offset: usize, demands: usize, pairs: i32, idle: usize, inverse: usize, means: usize): void {
-  for (let at: usize = 0; at < <usize>pairs << 4; at += 16) {
-    const demand = v128.load(demands + at), chance = v128.load(idle + at);
-    let mean = v128.load(means + at);
-    for (let n = first; n <= last; n += 8) {
-      mean = mulAdd(f64x2.mul(demand, v128.load64_splat(n)), mean, f64x2.mul(chance, v128.load64_splat(n + offset)));
-    }
-    v128.store(means + at, f64x2.mul(mean, v128.load(inverse + at)));
+function stepMean(first: usize, last: usize, offset: usize, demand: v128, b: v128, mean: v128): v128 {
+  let sum = f64x2.mul(mean, b);
+  for (let n = first; n <= last; n += 8) {
+    const load = f64x2.mul(demand, v128.load64_splat(n));
+    const source = offset ? v128.load64_splat(n + offset) : f64x2.mul(load, b);
+    sum = mulAdd(load, sum, source);
+    b = f64x2.add(source, f64x2.splat(1));
   }
+  return sum;
 }
 
-/** q = demand * X(n) * (q + b(n - 1)). */
 @inline
-function stepOwnQueue(first: usize, last: usize, demands: usize, pairs: i32, idle: usize, inverse: usize, queues: usize): void {
-  for (let at: usize = 0; at < <usize>pairs << 4; at += 16) {
-    const demand = v128.load(demands + at), chance = v128.load(idle + at);
-    let queue = v128.load(queues + at), b = f64x2.splat(1);
-    for (let n = first; n <= last; n += 8) {
-      const load = f64x2.mul(demand, v128.load64_splat(n));
-      const busy = f64x2.mul(load, b);
-      queue = mulAdd(load, queue, busy);
-      b = f64x2.add(busy, chance);
-    }
-    v128.store(queues + at, f64x2.mul(queue, v128.load(inverse + at)));
-  }
+function scatter(to: usize, step: usize, pair: v128): void {
+  v128.store64_lane(to, pair, 0);
+  v128.store64_lane(to + step, pair, 1);
 }

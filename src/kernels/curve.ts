@@ -22,7 +22,7 @@ export interface CurveKernels {
 }
 
 /**
- * A server that is idle less often than this is taken never to be. Where no rate falls with load it never recovers,
- * and the chance would only sink into the subnormal numbers, which are slow.
+ * A server that is idle less often than this is saturated to the last bit. Where no rate falls with load it never
+ * recovers, so its b need not be followed further out of range.
  */
 export const SATURATED_IDLE = 1e-100;

@@ -27,8 +27,8 @@ export interface Sharing {
 /** A mean carried through more steps than this could gather rounding to near the tolerance. */
 const MOST_SHARED_POPULATION = 1_000_000;
 const LONGEST_STRETCH = 32;
-/** Powers of ten that a stretch may grow by, leaving room for the queue lengths that it carries. */
-const STRETCH_GROWTH = 280;
+/** Powers of ten that a stretch may grow by, leaving room for a saturated server's b and the means that it carries. */
+const STRETCH_GROWTH = 180;
 
 /** Undefined where the sweep is not a grid over one closed class. */
 export function sharingOf(sweep: CheckedSweep): Sharing | undefined {
