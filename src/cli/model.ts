@@ -10,18 +10,24 @@ import { splitAssignment } from "./settings.js";
  * Reads the model in a file, or on stdin for `-`, and prints the reader's warnings.
  * `assignments` are the `PATH=VALUE` flags that the caller will apply. The file may leave its load to one of them.
  */
-export async function loadModel(path: string, assignments: readonly string[] = []): Promise<ModelFile> {
+export async function loadModel(
+  path: string,
+  assignments: readonly string[] = [],
+): Promise<ModelFile & { hasLoad: boolean }> {
   const source = sourceOf(await readInput(path, MAX_FILE_SIZE), nameOfInput(path));
   // Loading a parser takes longer than solving most models, so only one is loaded.
   const read = source.isXml
     ? (await import("../io/jmva/read.js")).readJmva
     : (await import("../io/native.js")).readNative;
+  let hasLoad = true;
   const file = readSource(source, (text) => {
     const content = read(text);
-    return { ...content, model: withLoadToBeSet(content.model, assignments) };
+    const model = withLoadToBeSet(content.model, assignments);
+    hasLoad = model === content.model;
+    return { ...content, model };
   });
   printWarnings(file.warnings);
-  return file;
+  return { ...file, hasLoad };
 }
 
 /** A model is checked before any flag is applied, so a load that only a flag gives stands at 1 until then. */

@@ -1,5 +1,5 @@
 import { stat } from "node:fs/promises";
-import { CommandError } from "../errors.js";
+import { CommandError } from "./errors.js";
 
 /** Refuses to write over the file being read: a log cannot be made again from its model. */
 export async function checkNotInput(output: string | undefined, input: string): Promise<void> {

@@ -14,13 +14,6 @@ export interface Dialect {
   sample: Row[];
 }
 
-export interface Table {
-  header: Row;
-  /** The rows below the header. One may have fewer cells than the header. */
-  rows: Row[];
-  decimalMark: DecimalMark;
-}
-
 /** Enough text to get past any title and see a few hundred rows. */
 const SAMPLE_LENGTH = 65_536;
 const SEPARATORS = ["\t", ";", "|", ","];
@@ -54,34 +47,6 @@ export function csvReader(begin: (dialect: Dialect) => (row: Row) => void): Text
     },
     end: () => (cutter ?? start(true)).end(),
   };
-}
-
-/**
- * Reads a whole table. Its header is the fullest of the first rows that have a cell which `isColumn` knows or,
- * failing that, the last row above the numbers. Rows above it are titles.
- */
-export function readTable(text: string, isColumn: (name: string) => boolean = () => false): Table {
-  const rows: Row[] = [];
-  let separator = ",";
-  const reader = csvReader((dialect) => {
-    separator = dialect.separator;
-    return (row) => rows.push(row);
-  });
-  reader.write(text);
-  reader.end();
-  if (!rows.length) throw new ModelError("The table is empty. Give a header, and rows of values below it.");
-
-  const known = rows.findIndex(({ cells }) => cells.some(isColumn));
-  const numbers = rows.findIndex(({ cells }, index) => index > known && cells.some(looksNumeric));
-  let at = known >= 0 ? known : Math.max(0, numbers - 1);
-  for (let next = at + 1; next < numbers; next++) {
-    if (rows[next].cells.filter(isColumn).length > rows[at].cells.filter(isColumn).length) at = next;
-  }
-  const header = rows[at];
-  const body = rows.slice(at + 1).filter((row) => !isComment(row) && !repeats(row, header));
-  // Under a lone name there is no separator: a comma or a blank is part of a number or its unit.
-  if (header.cells.length === 1) for (const row of body) row.cells = [row.cells.join(separator)];
-  return { header, rows: body, decimalMark: sniffDecimalMark(cellsOf(body), separator) };
 }
 
 /** The number in a cell, or an error that names the line and the column, which is called `name`. */

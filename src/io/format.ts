@@ -72,3 +72,8 @@ export function safeText(text: string): string {
 function rounded(value: number, digits: number): number {
   return Number(value.toPrecision(digits));
 }
+
+/** Trailing zeros tell a result's precision, and only clutter an input. */
+export function asGiven(figure: string): string {
+  return figure.replace(/(\.\d*?[1-9])0+(?!\d)|\.0+(?!\d)/, "$1");
+}

@@ -1,7 +1,16 @@
 // A solution as tables for people.
 import { isDelay, type Network, type NetworkClass, type NetworkStation } from "../model/network.js";
 import type { ClassSolution, Solution, StationSolution } from "../solve/types.js";
-import { formatBar, formatCount, formatNumber, formatPercent, formatTime, rateFormatter, safeText } from "./format.js";
+import {
+  asGiven,
+  formatBar,
+  formatCount,
+  formatNumber,
+  formatPercent,
+  formatTime,
+  rateFormatter,
+  safeText,
+} from "./format.js";
 import { type Column, formatFacts, formatTable, widthOf } from "./table.js";
 
 export interface ReportOptions {
@@ -77,11 +86,6 @@ function loadOf({ open, arrivalRate, population, thinkTime }: NetworkClass, inSe
   if (open) return `arrivals at ${asGiven(rateFormatter(arrivalRate, inSeconds)(arrivalRate))}`;
   const jobs = `${formatCount(population)} ${population === 1 ? "job" : "jobs"}`;
   return thinkTime > 0 ? `${jobs}, think time ${asGiven(formatTime(thinkTime, inSeconds))}` : jobs;
-}
-
-/** Trailing zeros tell a result's precision, and only clutter an input. */
-function asGiven(figure: string): string {
-  return figure.replace(/(\.\d*?[1-9])0+(?!\d)|\.0+(?!\d)/, "$1");
 }
 
 function bottleneckOf(network: Network, solution: Solution, rate: Style["rate"]): string {

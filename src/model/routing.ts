@@ -84,10 +84,7 @@ function solveRouting(
   const [given, referencePlace] = find("reference");
   const reference = given === undefined ? 0 : names.indexOf(given as string);
   if (reference < 0) {
-    throw fault(
-      referencePlace,
-      `must name a station, got ${show(given)}. ${suggest(typeof given === "string" ? given : "", names)}`,
-    );
+    throw fault(referencePlace, `must name a station, got ${show(given)}. ${suggest(given, names)}`);
   }
   return closedVisits(rows, place, reference, (cycle) =>
     fault(

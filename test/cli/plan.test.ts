@@ -131,3 +131,9 @@ test("a station's name cannot command the terminal", () => {
   expect(stdout + stderr).not.toContain("\u001b");
   expect(stdout).toContain("\\u001b[2Jdb");
 });
+
+test("a file may leave its load to a flag, and then has no before", () => {
+  const report = planned(["-", "-n", "3"], "stations:\n  - { name: db, demand: 10ms }\n");
+  expectClose(report.solution.responseTime, 0.03);
+  expect(report.before).toBeUndefined();
+});

@@ -13,11 +13,11 @@ import { CommandError } from "../errors.js";
 import { nameOfInput } from "../input.js";
 import { writeOutput } from "../output.js";
 import { print, printJson, printNote, printWarnings } from "../print.js";
+import { checkNotInput } from "../same-file.js";
 import { formatAnalysis } from "./analysis-report.js";
 import { formatFit } from "./fit-report.js";
 import { numberFlag, perStationFlag } from "./flags.js";
 import { streamLog } from "./log-input.js";
-import { checkNotInput } from "./same-file.js";
 
 export interface AnalyzeFlags
   extends Omit<LogOptions, "exclude">,

@@ -8,8 +8,8 @@ import { loadModel, locatingErrors } from "../model.js";
 import { writeOutput } from "../output.js";
 import { print, printJson, printWarnings } from "../print.js";
 import { type Progress, startProgress } from "../progress.js";
+import { checkNotInput } from "../same-file.js";
 import { numberFlag, perStationFlag } from "./flags.js";
-import { checkNotInput } from "./same-file.js";
 import { formatSimulation } from "./simulation-report.js";
 
 export interface SimulateFlags

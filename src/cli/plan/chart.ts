@@ -1,7 +1,9 @@
 // Throughput and response time against load, side by side in block characters.
+
+import { asGiven } from "../../io/format.js";
 import type { Plan } from "./assess.js";
 import { loadOf, totalLoad } from "./standing.js";
-import { asGiven, type Wording } from "./wording.js";
+import type { Wording } from "./wording.js";
 
 const HEIGHT = 6;
 const EIGHTHS = " ▁▂▃▄▅▆▇█";

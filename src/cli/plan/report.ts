@@ -1,5 +1,5 @@
 // The plan as a short report. It leads with the answer, and no line needs queueing theory.
-import { formatPercent, safeText } from "../../io/format.js";
+import { asGiven, formatPercent, safeText } from "../../io/format.js";
 import { type Column, formatFacts, formatTable } from "../../io/table.js";
 import { peakSpeedup } from "../../model/network.js";
 import { isOpen } from "../../plan/scope.js";
@@ -9,15 +9,7 @@ import { formatCharts } from "./chart.js";
 import { type Comparison, formatComparison } from "./comparison.js";
 import { loadOf, loadsOf, type Standing, totalLoad } from "./standing.js";
 import type { Upgrade } from "./upgrades.js";
-import {
-  asGiven,
-  beyondPhrase,
-  breachesOf,
-  capacityPhrase,
-  formatChange,
-  limitPhrase,
-  type Wording,
-} from "./wording.js";
+import { beyondPhrase, breachesOf, capacityPhrase, formatChange, limitPhrase, type Wording } from "./wording.js";
 
 /** The slowest are listed; `buzen solve` has the rest. */
 const MOST_CLASSES = 5;

@@ -23,12 +23,15 @@ export interface PlanFlags {
 const CHECK_FAILED = 2;
 
 export async function run(path: string, flags: PlanFlags): Promise<void> {
-  const original = await loadModel(path);
-  const limits = limitsOf(flags, original.hasUnits);
   const settings = [...(flags.set ?? [])];
   if (flags.population !== undefined) settings.push(`population=${flags.population}`);
+  const original = await loadModel(path, settings);
+  const limits = limitsOf(flags, original.hasUnits);
   const file = applySettings(original, settings);
-  const before = settings.length ? await locatingErrors(original, () => standingOf(original.model, limits)) : undefined;
+  const before =
+    settings.length && original.hasLoad
+      ? await locatingErrors(original, () => standingOf(original.model, limits))
+      : undefined;
   const plan = await locatingErrors(file, () => assess(file.model, limits));
   const wording = wordingOf(file, limits, plan);
 

@@ -1,5 +1,5 @@
 // Figures and verdicts in plain words and the model's units.
-import { formatCount, formatPercent, formatTime, rateFormatter, safeText } from "../../io/format.js";
+import { asGiven, formatCount, formatPercent, formatTime, rateFormatter, safeText } from "../../io/format.js";
 import type { ModelFile } from "../../io/read.js";
 import { checkModel } from "../../model/check.js";
 import type { Network } from "../../model/network.js";
@@ -32,11 +32,6 @@ export function wordingOf({ model, hasUnits }: ModelFile, limits: Limits, { solu
     rate,
     load: isOpen(network) ? rate : count,
   };
-}
-
-/** An input, without the trailing zeros that tell a result's precision. */
-export function asGiven(figure: string): string {
-  return figure.replace(/(\.\d*?[1-9])0+(?!\d)|\.0+(?!\d)/, "$1");
 }
 
 /** The change from one figure to another, as `+12.5%`. Empty where there is no telling. */

@@ -1,7 +1,7 @@
 // `buzen sweep`, from its flags to the last message.
 import { CommandError } from "../errors.js";
-import { checkNotInput } from "../measure/same-file.js";
 import { loadModel, locatingErrors } from "../model.js";
+import { checkNotInput } from "../same-file.js";
 import { writeJson } from "./json.js";
 import { formatOf, redisUrlOf, type SweepFlags, shardOf, workerCountOf } from "./options.js";
 import { planOf } from "./plan.js";

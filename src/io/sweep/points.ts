@@ -17,8 +17,6 @@ import { type Heading, isHeading, readHeading } from "./headings.js";
 export const MAX_POINTS_FILE_SIZE = 500 * 2 ** 20;
 /** 400 MB as doubles. */
 const MAX_POINT_VALUES = 50_000_000;
-/** Such as #N/A and #DIV/0!, which would pass for comments. */
-const FAILED_FORMULA = /^#{4,}$|^#[A-Z/0]+[!?]$|^#N\/?[AV]$/;
 const TOTAL = /^(grand |sub)?(totals?|sum):?$/i;
 const NUMBER_THEN_UNIT = /^(.*\d)\s?([^\d]*)$/;
 
@@ -46,8 +44,7 @@ export function readPoints(input: string | Uint8Array, model: Model): PointsFile
   let columns: Column[] = [];
   const reader = csvReader((dialect) => {
     const header = headerOf(dialect);
-    const isRemark = (row: Row): boolean => isComment(row) && !FAILED_FORMULA.test(row.cells[0]);
-    const isData = (row: Row): boolean => row.line > header.line && !isRemark(row) && !repeats(row, header);
+    const isData = (row: Row): boolean => row.line > header.line && !isComment(row) && !repeats(row, header);
     columns = columnsOf(header, dialect.sample.filter(isData), network, warnings);
     return (row) => {
       if (!isData(row)) return;

@@ -32,7 +32,7 @@ export function ndjsonWriter({ parameters, outputs }: TableColumns): TableWriter
 /** What a spreadsheet would run as a formula. A leading apostrophe keeps it text. */
 export const FORMULA = /^\s*[=+\-@＝＋－＠]/;
 
-function csvCell(name: string): string {
+export function csvCell(name: string): string {
   const text = FORMULA.test(name) ? `'${name}` : name;
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

@@ -1,17 +1,13 @@
 import { advance, type Lattice, type LatticeKernels, type MeanValues, stridesOf } from "../lattice.js";
 import { convolveRows, type WideBuffer } from "../lattice-rows.js";
-import { allocate, begin, copyIn, heap, release } from "./memory.js";
+import { allocate, begin, copyIn, heap } from "./memory.js";
 
 /** See assembly/lattice.ts for the arguments. */
 type Exports = Record<"latticeMeanValueRow" | "latticeMultiplyAdd", (...values: number[]) => void>;
 
 export const latticeKernels: LatticeKernels = {
   latticeMeanValues,
-  latticeConvolution(lattice, terms) {
-    const corners = convolveRows(lattice, terms, wideBuffer);
-    release();
-    return corners;
-  },
+  latticeConvolution: (lattice, terms) => convolveRows(lattice, terms, wideBuffer),
 };
 
 /** The points that the kernel takes at a time. */
@@ -77,7 +73,6 @@ function latticeMeanValues({ populations, thinkTimes }: Lattice, demands: readon
   const found = demands.map((demand, r) =>
     demand.map((_, m) => values[before(rows + inner - 1, r) + m * width + inner]),
   );
-  release();
   return { found, paces };
 }
 

@@ -1,10 +1,10 @@
-import { FORMULA } from "../../io/sweep/text.js";
+import { csvCell } from "../../io/sweep/text.js";
 import type { Network } from "../../model/network.js";
 import type { Listener } from "./engine.js";
 
 /** Writes events as the CSV that `analyzeTrace` reads. `take` returns the text since it was last called. */
 export function logWriter({ stations }: Network, timeTitle: string): { listener: Listener; take(): string } {
-  const cells = stations.map(({ name }) => cellOf(name));
+  const cells = stations.map(({ name }) => csvCell(name));
   let text = `${timeTitle},station,event,job\n`;
   return {
     listener(time, station, event, id) {
@@ -16,9 +16,4 @@ export function logWriter({ stations }: Network, timeTitle: string): { listener:
       return piece;
     },
   };
-}
-
-function cellOf(name: string): string {
-  const text = name.replace(FORMULA, "'$&");
-  return /^[\w.-]+$/.test(text) ? text : `"${text.replaceAll('"', '""')}"`;
 }

@@ -3,7 +3,6 @@ import type { LatticeKernels } from "../../kernels/lattice.js";
 import { logOf } from "../../kernels/lattice-wide.js";
 import { ModelError } from "../../model/error.js";
 import { type Network, type NetworkClass, settlesAt } from "../../model/network.js";
-import { show } from "../../model/wording.js";
 import type { ClassMeasures, Measures } from "../measures.js";
 import { convolve } from "./convolution.js";
 import { checkLatticeCost } from "./cost.js";
@@ -28,11 +27,6 @@ export function measureClasses(
   const measuresOf = (jobs: NetworkClass): ClassMeasures => {
     const r = classes.indexOf(jobs);
     const throughput = jobs.population && throughputs[r];
-    if (throughput === Infinity) {
-      throw new ModelError(
-        `Class ${show(jobs.name)}: the throughput is too large for a number. Use a smaller unit of time.`,
-      );
-    }
     const byStation = (figures: number[][]): number[] =>
       queueAt.map(
         (queue, m) => jobs.population && (queue === NO_QUEUE ? throughput * jobs.demands[m] : figures[queue][r]),
