@@ -67,7 +67,10 @@ function seriesJobs(): Job[] {
     {
       label: "`foldFactor`: dense convolution",
       multiplyAdds: half * half,
-      run: (kernels) => kernels.foldFactor(series, weights, half, folded.subarray(half)),
+      run(kernels) {
+        kernels.foldFactor(series, weights, half, folded.subarray(half));
+        return folded.subarray(half);
+      },
     },
     {
       label: "`foldLogFactor`: the same in the log domain",

@@ -122,6 +122,6 @@ onBothEngines("Closed classes", ({ solve, ModelError }) => {
 
   test("refuse a throughput that no number can hold", () => {
     const model = closedModel([[1], [1]], [{ demands: [1e-300, 1], speedup: [1e300] }]);
-    refusalOf(model).toThrow(/Class "c0".*throughput/);
+    refusalOf(model).toThrow(/"s0".*throughput is outside/);
   });
 });
