@@ -2,8 +2,9 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { buildSync } from "esbuild";
+import { build, buildSync } from "esbuild";
 
+const SHARED_ERROR = { path: "./model/error.js", external: true };
 const run = (script) => execFileSync(process.execPath, [join("node_modules", script)], { stdio: ["ignore", 2, 2] });
 const bundle = (entry, format) =>
   buildSync({ entryPoints: [entry], format, bundle: true, minify: true, write: false }).outputFiles[0].text;
@@ -22,6 +23,17 @@ for (const name of readdirSync("src", { recursive: true }).filter((name) => name
   mkdirSync(dirname(join("dist", name)), { recursive: true });
   copyFileSync(join("src", name), join("dist", name));
 }
+// Node takes seven times as long over a hundred modules as over one. ModelError stays apart, to be one class everywhere.
+await build({
+  entryPoints: ["dist/index.js", "dist/reference.js"],
+  outdir: "dist",
+  entryNames: "[name].node",
+  format: "esm",
+  bundle: true,
+  plugins: [
+    { name: "one ModelError", setup: ({ onResolve }) => onResolve({ filter: /\/error\.js$/ }, () => SHARED_ERROR) },
+  ],
+});
 writeFileSync("dist/buzen.min.js", bundle("src/index.ts", "esm"));
 chmodSync("dist/cli/main.js", 0o755);
 // Written last: its date tells setup.mjs that the build finished.

@@ -22,6 +22,7 @@ function butterfly(pair: v128): v128 {
   return f64x2.add(f64x2.mul(pair, f64x2(1, -1)), f64x2.shuffle(pair, pair, 1, 0));
 }
 
+@inline
 function stage(real: usize, imaginary: usize, size: i32, half: i32, cosines: usize, sines: usize, forward: bool): void {
   const span = <usize>half << 3;
   const cosine = doubleAt(cosines, half), sine = doubleAt(sines, half);
