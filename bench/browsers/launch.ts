@@ -1,7 +1,8 @@
 // Starts the machine's own browsers, headless, with a new profile and no traffic but that to the loopback server.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, writeFileSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 
@@ -86,7 +87,7 @@ export async function visit<Outcome>(
   } finally {
     child.kill();
     await exited;
-    // Its helper processes may write to the profile for a moment longer.
-    rmSync(profile, { recursive: true, force: true, maxRetries: 10 });
+    // Its child processes may write to the profile for a moment longer. Only the asynchronous call looks again.
+    await rm(profile, { recursive: true, force: true, maxRetries: 10 });
   }
 }
