@@ -2,14 +2,14 @@
 // to the system, so every sweep pays again, unless it has once seen a larger block freed: it then keeps up to twice
 // that much for reuse. Other allocators just see an untouched block come and go.
 
-/** Columns below this size are reused anyway. */
+/** Results below this size are reused anyway. */
 const REUSED_BYTES = 2 ** 17;
 /** Just under the largest block that glibc takes as such a hint. */
 const HINT_BYTES = 2 ** 25 - 2 ** 16;
 
 let isHinted = false;
 
-export function allocateColumn(length: number): Float64Array<ArrayBuffer> {
-  if (!isHinted && 8 * length >= REUSED_BYTES) isHinted = new ArrayBuffer(HINT_BYTES).byteLength > 0;
-  return new Float64Array(length);
+export function allocateColumns(count: number, length: number): Float64Array<ArrayBuffer>[] {
+  if (!isHinted && 8 * count * length >= REUSED_BYTES) isHinted = new ArrayBuffer(HINT_BYTES).byteLength > 0;
+  return Array.from({ length: count }, () => new Float64Array(length));
 }

@@ -48,7 +48,7 @@ export function checkParameters(
 }
 
 function checkValues(target: Target<ParameterField>, given: unknown, kind: SweepKind): Parameter {
-  const { name, field } = target;
+  const { name, field, classIndex, stationIndex } = target;
   if (!isList(given) || !given.length) {
     const got = isList(given) ? "an empty list" : show(given);
     throw new ModelError(`The parameter ${show(name)} needs a list of at least one number, got ${got}.`);
@@ -66,7 +66,7 @@ function checkValues(target: Target<ParameterField>, given: unknown, kind: Sweep
     const index = firstBreach(rule, values);
     if (index >= 0) throw refuse(index);
   }
-  return { ...target, values, stride: 1, least, most };
+  return { name, field, classIndex, stationIndex, values, stride: 1, least, most };
 }
 
 /** `least` is NaN where any value is. */

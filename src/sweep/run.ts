@@ -1,6 +1,6 @@
 // Chooses a sweep's path from its whole plan, so that a row's bits never depend on the range that it is computed in.
 import type { SweepKernels } from "../kernels/interface.js";
-import { allocateColumn } from "./allocator.js";
+import { allocateColumns } from "./allocator.js";
 import { batchSolver, fitsBatches, type RangeSolver } from "./batch.js";
 import type { CheckedSweep } from "./check.js";
 import { independentCost, sharedCost } from "./cost.js";
@@ -25,7 +25,7 @@ export function sweepRunner(kernels: SweepKernels, sweep: CheckedSweep): (start:
   else if (fitsBatches(sweep) && isOrdinary(sweep)) solveRange = batchSolver(kernels, sweep, solveRow);
 
   return (start, end) => {
-    const columns = sweep.outputs.map(() => allocateColumn(end - start));
+    const columns = allocateColumns(sweep.outputs.length, end - start);
     let overloaded = 0;
     if (solveRange) solveRange(start, end, columns);
     else for (let row = start; row < end; row++) if (solveRow(row, columns, row - start)) overloaded++;

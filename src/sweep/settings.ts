@@ -90,8 +90,9 @@ function touched(
       `The parameters ${show(rival.name)} and ${show(parameter.name)} set the same thing. Keep one.`,
     );
   }
-  if (parameter.field === "visits") return { ...service, visits: parameter };
-  return { ...service, field: parameter.field as ServiceField, figure: parameter };
+  if (parameter.field === "visits") service.visits = parameter;
+  else [service.field, service.figure] = [parameter.field as ServiceField, parameter];
+  return service;
 }
 
 export function valueAt(setting: Setting, row: number): number {
@@ -109,7 +110,7 @@ export function demandAt({ field, figure, visits }: Service, row: number): numbe
 export function copyOf(network: Network): Network {
   return {
     ...network,
-    stations: network.stations.map((station) => ({ ...station })),
+    stations: network.stations.map(({ name, servers, speedup }) => ({ name, servers, speedup })),
     classes: network.classes.map((jobs) => ({ ...jobs, demands: jobs.demands.slice(), visits: jobs.visits.slice() })),
   };
 }
