@@ -12,6 +12,7 @@ import { LAP_MS, type Lap, lapOf, race } from "../harness/timing.js";
 import { WORKLOADS, type Workload } from "./workloads.js";
 
 const ROUNDS = 5;
+const SETTLING_LAPS = 8;
 const SOURCE = fileURLToPath(new URL("native.c", import.meta.url));
 /** The second build may reorder sums, which lets it use the processor's widest vectors. */
 const BUILDS = [
@@ -49,10 +50,10 @@ function rowsOf(name: string, { models: listModels, ours }: Workload, programs: 
   const expected = figuresOf(ours(buzen));
   const methods = methodsFor(models[0]);
   const laps = programs.flatMap((program) => methods.map((method) => nativeLap(program, method, models, expected)));
-  // Starting a program write-protects this process's pages, so an untimed lap pays for that first.
+  // Starting a program write-protects this process's pages, so untimed laps pay for that first.
   const lap = lapOf(() => ours(buzen));
   const settledLap = (): number => {
-    lap();
+    for (let spare = 0; spare < SETTLING_LAPS; spare++) lap();
     return lap();
   };
   const [simd, ...native] = race([settledLap, ...laps], ROUNDS);
