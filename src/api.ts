@@ -1,10 +1,10 @@
 // The calls that `buzen` and `buzen/reference` share: their documented types, and how each is bound to its kernels.
 // biome-ignore-all lint/style/useShorthandFunctionType: editors show a call signature's comment at each call.
 import type { Kernels } from "./kernels/interface.js";
-import type { Model } from "./model/types.js";
-import type { Bounds, Capacity, Limits, Provision, ProvisionRequest, Sensitivity } from "./plan/types.js";
-import type { Curve, CurveOptions, Distribution, Solution, SolveOptions } from "./solve/types.js";
-import type { SweepPlan, SweepResult } from "./sweep/types.js";
+import type { Model } from "./model/model.js";
+import type { Bounds, Capacity, Limits, Provision, ProvisionRequest, Sensitivity } from "./plan/plan-types.js";
+import type { Curve, CurveOptions, Distribution, Solution, SolveOptions } from "./solve/solve-types.js";
+import type { SweepPlan, SweepResult } from "./sweep/sweep-types.js";
 
 /** A public call from one that takes the kernels first. Each call is a job: a huge one's memory goes when it ends. */
 export function bind<Bound extends Kernels, Arguments extends unknown[], Result>(

@@ -6,10 +6,10 @@ import { capacity as capacityWith } from "./plan/capacity.js";
 import { provision as provisionWith } from "./plan/provision.js";
 import { responseTimeQuantile as quantileWith } from "./plan/quantile.js";
 import { sensitivity as sensitivityWith } from "./plan/sensitivity.js";
-import * as constants from "./solve/constants.js";
-import { curve as curveWith } from "./solve/curve.js";
-import { distribution as distributionWith } from "./solve/distribution.js";
+import * as constants from "./solve/closed/normalization-constants.js";
+import { curve as curveWith } from "./solve/population-curve.js";
 import { solve as solveWith } from "./solve/solve.js";
+import { distribution as distributionWith } from "./solve/states/distribution.js";
 import { sweep as sweepWith } from "./sweep/sweep.js";
 
 export * from "./common.js";

@@ -1,6 +1,6 @@
 // Random models for property tests.
 import fc from "fast-check";
-import type { Model } from "../src/model/types.js";
+import type { Model } from "../src/model/model.js";
 
 /** Checks a property on the same models in every run. */
 export function forAll<Value>(arbitrary: fc.Arbitrary<Value>, check: (value: Value) => void, numRuns = 100) {

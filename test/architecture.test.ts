@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join, sep } from "node:path";
+import { basename, dirname, join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 
@@ -21,7 +21,20 @@ function reachedFrom(file, reached = new Set()) {
   return reached;
 }
 
-const LAYERS = ["model", "kernels", "solve", "sweep", "plan", "entries", "io", "measure", "parallel", "bullmq", "cli"];
+const LAYERS = [
+  "numerics",
+  "model",
+  "kernels",
+  "solve",
+  "sweep",
+  "plan",
+  "entries",
+  "io",
+  "measure",
+  "parallel",
+  "bullmq",
+  "cli",
+];
 const layerOf = (file) => LAYERS.indexOf(file.includes(sep) ? file.split(sep)[0] : "entries");
 
 test("a folder imports only those before it", () => {
@@ -43,4 +56,11 @@ test("the core entries import no package, and the reference no WebAssembly", () 
   expect(core).toContain(join("kernels", "wasm", "memory.ts"));
   expect(core.flatMap(specifiersOf).filter((name) => !name.startsWith("."))).toEqual([]);
   expect([...reachedFrom("reference.ts")].filter((file) => file.includes("wasm"))).toEqual([]);
+});
+
+test("no two files share a name, apart from entries and a kernel's mirrors", () => {
+  const names = files
+    .filter((file) => basename(file) !== "index.ts" && !/^kernels.(js|wasm)./.test(file))
+    .map((file) => basename(file));
+  expect(names.filter((name, index) => names.indexOf(name) !== index)).toEqual([]);
 });

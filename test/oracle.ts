@@ -1,6 +1,6 @@
 // The exact answer for a small closed network of one class: the product form summed over every state in BigInt
 // rationals. It shares no code with the solvers, and rounds once, at the end.
-import type { Model, Station } from "../src/model/types.js";
+import type { Model, Station } from "../src/model/model.js";
 
 type Ratio = readonly [numerator: bigint, denominator: bigint];
 

@@ -1,12 +1,13 @@
 // `buzen/bullmq`: sweeps across machines. It needs the packages bullmq and ioredis, and loads them on first use.
-import { checkOptions } from "../model/rules.js";
-import type { Model } from "../model/types.js";
-import { collectSweep, type OpenPool, streamSweep } from "../parallel/calls.js";
-import type { StreamOptions, SweepChunk } from "../parallel/types.js";
-import type { SweepPlan, SweepResult } from "../sweep/types.js";
-import { redisPool } from "./pool.js";
 
-export type { SweepChunk, SweepProgress } from "../parallel/types.js";
+import type { Model } from "../model/model.js";
+import { checkOptions } from "../model/rules.js";
+import { collectSweep, type OpenPool, streamSweep } from "../parallel/calls.js";
+import type { StreamOptions, SweepChunk } from "../parallel/parallel-types.js";
+import type { SweepPlan, SweepResult } from "../sweep/sweep-types.js";
+import { redisPool } from "./redis-pool.js";
+
+export type { SweepChunk, SweepProgress } from "../parallel/parallel-types.js";
 export { type SweepWorker, startWorker, type WorkerOptions } from "./worker.js";
 
 export interface RedisOptions extends StreamOptions {

@@ -4,9 +4,9 @@ import { ModelError } from "../model/error.js";
 import { checkNumber, checkOptions } from "../model/rules.js";
 import { engineName } from "../parallel/engine.js";
 import { type Reply, refusalOf, type Task } from "../parallel/job.js";
-import { WORKERS } from "../parallel/limits.js";
 import type { Pool } from "../parallel/pool.js";
 import { NODE, startThreads, type ThreadJob } from "../parallel/threads.js";
+import { WORKERS } from "../parallel/worker-limits.js";
 import { connect } from "./connect.js";
 import { EXPIRY_SECONDS, jobKey, type Order, pack, QUEUE, repliesKey, unpack, workerName } from "./protocol.js";
 

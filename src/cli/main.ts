@@ -2,12 +2,12 @@
 // Each command's file only declares its options. Its action imports the heavy parts, so start-up stays quick.
 import { createRequire } from "node:module";
 import { Command } from "commander";
-import { register as analyze } from "./commands/analyze.js";
-import { register as plan } from "./commands/plan.js";
-import { register as simulate } from "./commands/simulate.js";
-import { register as solve } from "./commands/solve.js";
-import { register as sweep } from "./commands/sweep.js";
-import { register as worker } from "./commands/worker.js";
+import { register as analyze } from "./commands/analyze-command.js";
+import { register as plan } from "./commands/plan-command.js";
+import { register as simulate } from "./commands/simulate-command.js";
+import { register as solve } from "./commands/solve-command.js";
+import { register as sweep } from "./commands/sweep-command.js";
+import { register as worker } from "./commands/worker-command.js";
 import { reportFailure, systemFailure } from "./errors.js";
 import { watchPipes } from "./print.js";
 

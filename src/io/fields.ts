@@ -1,8 +1,8 @@
 // From a file's data to a model: field names in any letter case, numbers from text, units to seconds.
 // Whatever has the wrong shape passes through as it is, for checkModel to refuse.
 import { ModelError, type ModelPath } from "../model/error.js";
+import type { Model } from "../model/model.js";
 import { isRecord } from "../model/rules.js";
-import type { Model } from "../model/types.js";
 import { show } from "../model/wording.js";
 import { checkCountIsClear, dimensionOf, meansInfinite, parseQuantity } from "./units.js";
 

@@ -1,11 +1,11 @@
 // What reading any model file has in common. It imports no parser, so a command can load only the one it needs.
 import { checkModel } from "../model/check.js";
 import { ModelError } from "../model/error.js";
-import type { Model } from "../model/types.js";
+import type { Model } from "../model/model.js";
 import { show } from "../model/wording.js";
-import type { SweepPlan } from "../sweep/types.js";
+import type { SweepPlan } from "../sweep/sweep-types.js";
 import { decodeText, LEGACY_CODE_PAGE, sniffEncoding } from "./decode.js";
-import { checkFileSize } from "./limits.js";
+import { checkFileSize } from "./file-limits.js";
 import { lineAt, ModelFileError, type OffsetFinder, TextError } from "./place.js";
 
 /** A model, with what else its file says. */

@@ -1,8 +1,8 @@
 // A model to YAML that reads back as the very same numbers.
 import { Document, isScalar, visit } from "yaml";
 import { checkModel } from "../model/check.js";
+import type { Model } from "../model/model.js";
 import { checkOptions, isList, isRecord } from "../model/rules.js";
-import type { Model } from "../model/types.js";
 import { type Dimension, dimensionOf } from "./units.js";
 
 export interface WriteOptions {

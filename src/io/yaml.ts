@@ -13,7 +13,7 @@ import {
 import { ModelError, type ModelPath } from "../model/error.js";
 import { isRecord } from "../model/rules.js";
 import { show, showCount } from "../model/wording.js";
-import { MAX_NESTING, MAX_VALUES, MAX_YAML_ITEMS, MAX_YAML_SIZE, showMegabytes } from "./limits.js";
+import { MAX_NESTING, MAX_VALUES, MAX_YAML_ITEMS, MAX_YAML_SIZE, showMegabytes } from "./file-limits.js";
 import { type OffsetFinder, TextError } from "./place.js";
 
 export interface ParsedText {

@@ -1,5 +1,5 @@
 // `buzen/measure`: from logs to a model, and a simulator to check it. It takes text or bytes, so it runs anywhere.
-export { analyzeTrace } from "./analysis/analyze.js";
+
 export type {
   Analysis,
   AnalyzeOptions,
@@ -8,9 +8,10 @@ export type {
   LoadLevel,
   QueueFigures,
   StationAnalysis,
-} from "./analysis/types.js";
+} from "./analysis/analysis-types.js";
+export { analyzeTrace } from "./analysis/analyze.js";
 export { fitModel } from "./fit/fit.js";
-export type { Comparison, Fit, FitOptions } from "./fit/types.js";
-export type { Measurement } from "./logs/types.js";
+export type { Comparison, Fit, FitOptions } from "./fit/fit-types.js";
+export type { Measurement } from "./logs/log-types.js";
 export { simulate } from "./simulation/simulate.js";
-export type { Estimate, SimulateOptions, Simulation, StationSimulation } from "./simulation/types.js";
+export type { Estimate, SimulateOptions, Simulation, StationSimulation } from "./simulation/simulation-types.js";

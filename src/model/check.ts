@@ -1,13 +1,13 @@
 // The one door from a user's model to the network that solvers take.
 import { ModelError, type ModelPath } from "./error.js";
 import { checkCost, MAX_CLASSES } from "./limits.js";
+import type { JobClass, Model, Workload } from "./model.js";
 import { checkNamedList } from "./names.js";
 import type { Network, NetworkClass } from "./network.js";
 import { routedVisits } from "./routing.js";
 import { AMOUNT, breach, checkFields, isRecord, obeys, POPULATION, type Rule } from "./rules.js";
 import { checkClassKeys, readService } from "./service.js";
 import { checkStations } from "./stations.js";
-import type { JobClass, Model, Workload } from "./types.js";
 import { show } from "./wording.js";
 
 const LOAD_FIELDS = ["population", "thinkTime", "arrivalRate"] as const;

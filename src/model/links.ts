@@ -1,7 +1,8 @@
 // Reads a routing, in either form, into the links that leave each station.
+
+import { remainder } from "../numerics/sum.js";
 import { ModelError, type ModelPath } from "./error.js";
 import { AMOUNT, breach, isList, isRecord, obeys } from "./rules.js";
-import { remainder } from "./sum.js";
 import { show, showCount, showFigure, suggest } from "./wording.js";
 
 /** The probability of each next station, by its index. Zeros are left out. */

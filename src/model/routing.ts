@@ -1,10 +1,10 @@
 // Finds which routing, reference and entry a workload has, and turns them into its visits.
 import { ModelError, type ModelPath } from "./error.js";
 import { fault, type Links, type Place, readRouting, readShares, rescale } from "./links.js";
+import type { Model, Workload } from "./model.js";
 import type { Network, NetworkClass } from "./network.js";
 import { isList } from "./rules.js";
 import { closedVisits, openVisits } from "./traffic.js";
-import type { Model, Workload } from "./types.js";
 import { show, suggest } from "./wording.js";
 
 type RoutingField = "routing" | "reference" | "entry";

@@ -1,10 +1,10 @@
 // Turns the stations' service figures and visits into one class's demands.
 import { ModelError, type ModelPath } from "./error.js";
 import { LARGEST_AMOUNT, SMALLEST_AMOUNT } from "./limits.js";
+import type { Station } from "./model.js";
 import type { Network, NetworkClass } from "./network.js";
 import { AMOUNT, breach, isRecord, obeys, POSITIVE, type Rule } from "./rules.js";
 import { labelOf } from "./stations.js";
-import type { Station } from "./types.js";
 import { show, suggest } from "./wording.js";
 
 export type ServiceField = "demand" | "serviceTime" | "serviceRate";

@@ -1,11 +1,11 @@
 // A model with one parameter changed.
 import { checkModel } from "./check.js";
 import { ModelError } from "./error.js";
+import type { Model, PerClass, Station } from "./model.js";
 import type { Network } from "./network.js";
 import { findParameter, type ParameterField, ruleOf, type Target } from "./paths.js";
 import { checkNumber } from "./rules.js";
 import { demandOf, type ServiceField, serviceFieldOf } from "./service.js";
-import type { Model, PerClass, Station } from "./types.js";
 import { show } from "./wording.js";
 
 /** A copy of the model with the parameter at `path` set. A service field replaces the station's own and keeps its visits. */

@@ -1,10 +1,10 @@
 // Checks a model's stations, apart from their service figures, which belong to each class.
 import { ModelError } from "./error.js";
 import { MAX_STATIONS } from "./limits.js";
+import type { Station } from "./model.js";
 import { checkNamedList } from "./names.js";
 import type { NetworkStation } from "./network.js";
 import { breach, checkFields, isList, obeys, POSITIVE, SERVERS } from "./rules.js";
-import type { Station } from "./types.js";
 import { show, suggest } from "./wording.js";
 
 const FIELDS = ["name", "demand", "serviceTime", "serviceRate", "visits", "servers", "speedup"];

@@ -1,15 +1,15 @@
 // The public calls, on any kind of worker.
-import { expandGrid } from "../io/sweep/grid.js";
+import { expandGrid } from "../io/sweep/axis-columns.js";
 import { ModelError } from "../model/error.js";
-import type { Model } from "../model/types.js";
+import type { Model } from "../model/model.js";
 import { show } from "../model/wording.js";
-import { type CheckedSweep, checkSweep } from "../sweep/check.js";
+import { type CheckedSweep, checkSweep } from "../sweep/check-sweep.js";
 import { checkResultFits, sweepResultOf, sweepWarningsOf } from "../sweep/result.js";
-import type { SweepPlan, SweepResult } from "../sweep/types.js";
+import type { SweepPlan, SweepResult } from "../sweep/sweep-types.js";
 import { byName, type Job, jobOf, type Rows, type Solved, tasksOf } from "./job.js";
+import type { StreamOptions, SweepChunk } from "./parallel-types.js";
 import { inOrder, type Pool } from "./pool.js";
 import { INTO_RESULT, INTO_STREAM, type Load, loadOf, rowsPerChunk, type Use } from "./sizes.js";
-import type { StreamOptions, SweepChunk } from "./types.js";
 
 export type OpenPool = (job: Job, load: Load) => Pool<Solved> | Promise<Pool<Solved>>;
 

@@ -1,5 +1,5 @@
-import { expandGrid } from "../io/sweep/grid.js";
-import type { Block, TableFormat } from "../io/sweep/table.js";
+import { expandGrid } from "../io/sweep/axis-columns.js";
+import type { Block, TableFormat } from "../io/sweep/sweep-table.js";
 import { TABLE_WRITERS } from "../io/sweep/writers.js";
 import { type Job, type Task, taskSolver } from "./job.js";
 

@@ -1,12 +1,12 @@
 // `buzen/parallel` in Node. Browsers get browser.ts, under these same types.
-import type { Model } from "../model/types.js";
-import type { SweepPlan, SweepResult } from "../sweep/types.js";
+import type { Model } from "../model/model.js";
+import type { SweepPlan, SweepResult } from "../sweep/sweep-types.js";
 import { collectSweep, streamSweep } from "./calls.js";
 import { localPools } from "./local.js";
+import type { ParallelOptions, SweepChunk } from "./parallel-types.js";
 import { NODE } from "./threads.js";
-import type { ParallelOptions, SweepChunk } from "./types.js";
 
-export type { ParallelOptions, SweepChunk, SweepProgress } from "./types.js";
+export type { ParallelOptions, SweepChunk, SweepProgress } from "./parallel-types.js";
 
 /**
  * `sweep` on worker threads (Web Workers in a browser), with the same result, bit for bit.

@@ -1,10 +1,10 @@
 // What crosses to a worker and back. It is plain data, so threads, Web Workers and Redis all carry it.
 import { fastestSweepKernels } from "../kernels/wasm/index.js";
 import { ModelError, type ModelPath } from "../model/error.js";
+import type { Model } from "../model/model.js";
 import { isList } from "../model/rules.js";
-import type { Model } from "../model/types.js";
-import { type CheckedSweep, checkSweep } from "../sweep/check.js";
-import { sweepRunner } from "../sweep/run.js";
+import { type CheckedSweep, checkSweep } from "../sweep/check-sweep.js";
+import { sweepRunner } from "../sweep/runner.js";
 
 /** What a worker is told once. */
 export interface Job {

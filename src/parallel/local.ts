@@ -2,10 +2,10 @@
 import { checkNumber, checkOptions } from "../model/rules.js";
 import type { OpenPool } from "./calls.js";
 import { type Job, type Solved, taskSolver } from "./job.js";
-import { WORKERS } from "./limits.js";
+import type { ParallelOptions } from "./parallel-types.js";
 import { callingThreadPool, type Pool } from "./pool.js";
 import type { Load } from "./sizes.js";
-import type { ParallelOptions } from "./types.js";
+import { WORKERS } from "./worker-limits.js";
 
 export interface Platform {
   processors(): number;

@@ -1,7 +1,7 @@
 // How a sweep is cut up, and how many workers it is worth. Work is counted in rough nanoseconds.
-import type { CheckedSweep } from "../sweep/check.js";
-import { sharedCost } from "../sweep/cost.js";
-import { pathOf } from "../sweep/run.js";
+import type { CheckedSweep } from "../sweep/check-sweep.js";
+import { sharedCost } from "../sweep/path-cost.js";
+import { pathOf } from "../sweep/runner.js";
 import type { Rows } from "./job.js";
 
 /** What becomes of a chunk's numbers. */

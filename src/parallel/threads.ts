@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { Piscina } from "piscina";
-import type { TableFormat } from "../io/sweep/table.js";
+import type { TableFormat } from "../io/sweep/sweep-table.js";
 import { buffersIn, type Job, type Reply, resultOf, type Task } from "./job.js";
 import type { Platform } from "./local.js";
 import { type Pool, TASKS_PER_WORKER } from "./pool.js";

@@ -1,13 +1,13 @@
 // Asymptotic and balanced-job bounds, extended to pools, speedup tables and classes.
 import type { Kernels } from "../kernels/interface.js";
 import { checkModel } from "../model/check.js";
+import type { Model } from "../model/model.js";
 import { isSingleServer, type Network, type NetworkClass, speedupAt } from "../model/network.js";
-import type { Model } from "../model/types.js";
 import { checkInRange, solveNetwork } from "../solve/solve.js";
+import type { Bounds, ClassBounds, Interval } from "./plan-types.js";
 import { fullest, type Stretch, stretchOf } from "./rates.js";
 import { isOpen, refuseMixed } from "./scope.js";
 import { sum } from "./totals.js";
-import type { Bounds, ClassBounds, Interval } from "./types.js";
 
 /** Every round gives a valid bound. Only right at the knee would more of them tighten it. */
 const ROUNDS = 100;

@@ -3,15 +3,15 @@ import type { Kernels } from "../kernels/interface.js";
 import { checkTakesTime } from "../model/check.js";
 import { MAX_POPULATION } from "../model/limits.js";
 import type { Network } from "../model/network.js";
-import { curveOf } from "../solve/curve.js";
 import { capacityOf } from "../solve/open/load.js";
+import { curveOf } from "../solve/population-curve.js";
 import { solveNetwork } from "../solve/solve.js";
 import { lastAtMostZero } from "./bisect.js";
 import { kneeOf } from "./bounds.js";
-import { type Breach, type CheckedLimits, exceeds, ROUNDING_AT_LIMIT } from "./limits.js";
+import { type Breach, type CheckedLimits, exceeds, ROUNDING_AT_LIMIT } from "./check-limits.js";
+import type { Capacity } from "./plan-types.js";
 import { fullest, neverBatches, neverThrashes } from "./rates.js";
 import { indexOfLargest, sum, totalsOf } from "./totals.js";
-import type { Capacity } from "./types.js";
 import { withPopulation } from "./variants.js";
 
 /** A utilization limit is mostly met just before the knee, and a margin saves a second look where it is not. */

@@ -5,10 +5,10 @@ import { type Network, type NetworkStation, speedupAt } from "../model/network.j
 import { capacityOf, loadAt } from "../solve/open/load.js";
 import { solveNetwork } from "../solve/solve.js";
 import { lastReal } from "./bisect.js";
-import { type CheckedLimits, exceeds } from "./limits.js";
+import { type CheckedLimits, exceeds } from "./check-limits.js";
+import type { Capacity } from "./plan-types.js";
 import { fullest, neverBatches } from "./rates.js";
 import { indexOfLargest, sum, totalsOf } from "./totals.js";
-import type { Capacity } from "./types.js";
 import { withArrivalRates } from "./variants.js";
 
 /** Where response time can fall as well as rise, the search for its first breach climbs by this factor. */

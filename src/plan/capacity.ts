@@ -1,11 +1,11 @@
 import type { Kernels } from "../kernels/interface.js";
 import { checkModel } from "../model/check.js";
-import type { Model } from "../model/types.js";
+import type { Model } from "../model/model.js";
 import { closedCapacity } from "./capacity-closed.js";
 import { openCapacity } from "./capacity-open.js";
-import { checkLimits } from "./limits.js";
+import { checkLimits } from "./check-limits.js";
+import type { Capacity, Limits } from "./plan-types.js";
 import { isOpen, refuseClosedClasses } from "./scope.js";
-import type { Capacity, Limits } from "./types.js";
 
 /** The largest load up to which the limits hold. The model's own load plays no part, beyond its mix of classes. */
 export function capacity(kernels: Kernels, model: Model, limits: Limits): Capacity {

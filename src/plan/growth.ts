@@ -4,7 +4,7 @@ import { ModelError } from "../model/error.js";
 import { type Network, type NetworkStation, speedupAt } from "../model/network.js";
 import { show, showFigure } from "../model/wording.js";
 import { closedMarginal } from "../solve/closed/marginal.js";
-import type { ClassMeasures } from "../solve/measures.js";
+import type { ClassMeans } from "../solve/means.js";
 import { indexOfLargest, sum, totalsOf } from "./totals.js";
 import { withPopulation } from "./variants.js";
 
@@ -14,7 +14,7 @@ import { withPopulation } from "./variants.js";
  */
 const MOST_LAST_BITS = 1e8;
 
-export function queueGrowth(kernels: Kernels, network: Network, now: readonly ClassMeasures[], c: number): number[] {
+export function queueGrowth(kernels: Kernels, network: Network, now: readonly ClassMeans[], c: number): number[] {
   const { population, demands } = network.classes[c];
   const before = totalsOf(kernels, withPopulation(network, population - 1, c)).queueLengths;
   const after = before.map((_, index) => sum(now.map(({ queueLengths }) => queueLengths[index])));
@@ -35,7 +35,7 @@ export function queueGrowth(kernels: Kernels, network: Network, now: readonly Cl
 }
 
 /** Several classes have no marginal to fall back on. A class's own elasticity magnifies the error by N / its own ΣQ. */
-function checkDifferenceHolds(network: Network, c: number, own: ClassMeasures, queues: readonly number[]): void {
+function checkDifferenceHolds(network: Network, c: number, own: ClassMeans, queues: readonly number[]): void {
   const { name, population } = network.classes[c];
   const index = indexOfLargest(queues);
   const [jobs, inStations] = [queues[index], sum(own.queueLengths)];

@@ -1,8 +1,8 @@
 // One station of a stable open network, beyond its mean.
 import { isDelay, type Network } from "../model/network.js";
-import { erlangSum } from "../solve/open/erlang.js";
+import { erlangSum } from "../numerics/erlang.js";
+import { logWeights } from "../numerics/log-weights.js";
 import { loadAt, spareAt } from "../solve/open/load.js";
-import { logWeights } from "../solve/open/log-weights.js";
 import { sum } from "./totals.js";
 
 /** The probability that an arrival finds every server of a pool busy (Erlang's C). */

@@ -2,13 +2,14 @@
 import type { Kernels } from "../kernels/interface.js";
 import { checkModel } from "../model/check.js";
 import { ModelError } from "../model/error.js";
+import type { Model } from "../model/model.js";
 import { isDelay, type Network } from "../model/network.js";
 import { checkFields, checkNumber, isRecord, POSITIVE } from "../model/rules.js";
 import { findStation, labelOf } from "../model/stations.js";
-import type { Model } from "../model/types.js";
 import { show, showCount } from "../model/wording.js";
 import { solveNetwork } from "../solve/solve.js";
-import { checkLimits } from "./limits.js";
+import { checkLimits } from "./check-limits.js";
+import type { Provision, ProvisionRequest } from "./plan-types.js";
 import { refuseClosedClasses } from "./scope.js";
 import { firstPlan } from "./sizing/first-plan.js";
 import { noPlanFound } from "./sizing/impossible.js";
@@ -16,7 +17,6 @@ import { costOf, isWithin, type Pool, sizingOf, withServers } from "./sizing/pro
 import { rangesOf } from "./sizing/ranges.js";
 import { noRelaxation, relax } from "./sizing/relaxation.js";
 import { search } from "./sizing/search.js";
-import type { Provision, ProvisionRequest } from "./types.js";
 
 /** The search goes one call deeper for each pool. */
 const MAX_POOLS = 1000;

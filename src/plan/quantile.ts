@@ -2,9 +2,9 @@
 import type { Kernels } from "../kernels/interface.js";
 import { checkModel } from "../model/check.js";
 import { ModelError } from "../model/error.js";
+import type { Model } from "../model/model.js";
 import type { Network } from "../model/network.js";
 import { findStation, labelOf } from "../model/stations.js";
-import type { Model } from "../model/types.js";
 import { show, showFigure } from "../model/wording.js";
 import { closedMarginal } from "../solve/closed/marginal.js";
 import { loadAt, spareAt } from "../solve/open/load.js";

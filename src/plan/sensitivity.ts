@@ -1,17 +1,17 @@
 // Exact elasticities. ln G's derivative by a station's ln demand is its queue length, so no difference step is needed.
 import type { Kernels } from "../kernels/interface.js";
 import { checkModel } from "../model/check.js";
+import type { Model } from "../model/model.js";
 import type { Network } from "../model/network.js";
-import type { Model } from "../model/types.js";
-import { measure } from "../solve/method.js";
+import { findMeans } from "../solve/methods.js";
 import { loadAt } from "../solve/open/load.js";
-import { measureOpen } from "../solve/open/measure.js";
 import { checkStable } from "../solve/open/overload.js";
+import { solveOpen } from "../solve/open/solve-open.js";
 import { queueGrowth } from "./growth.js";
 import { queueVariance } from "./open-queue.js";
+import type { Sensitivity, StationSensitivity } from "./plan-types.js";
 import { isOpen, refuseMixed } from "./scope.js";
 import { sum } from "./totals.js";
-import type { Sensitivity, StationSensitivity } from "./types.js";
 
 /** A throughput and the jobs at all stations, each with its derivative by every station's ln demand. */
 interface Slopes {
@@ -51,7 +51,7 @@ function openSlopes(network: Network): Slopes[] {
   checkStable(network);
   const loads = network.stations.map((_, index) => loadAt(network, index));
   const variances = network.stations.map((_, index) => queueVariance(network, index));
-  const { classes } = measureOpen(network);
+  const { classes } = solveOpen(network);
   return network.classes.map(({ arrivalRate, demands }, c) => ({
     throughput: arrivalRate,
     jobs: sum(classes[c].queueLengths),
@@ -64,7 +64,7 @@ function openSlopes(network: Network): Slopes[] {
 
 /** X = G(N − 1) / G(N) has the elasticity Q(N − 1) − Q(N). The jobs that then stop thinking are at the stations. */
 function closedSlopes(kernels: Kernels, network: Network): Slopes[] {
-  const { classes } = measure(kernels, network, "auto");
+  const { classes } = findMeans(kernels, network, "auto");
   return network.classes.map(({ population, thinkTime }, c) => {
     const { throughput, queueLengths } = classes[c];
     const growth = population ? queueGrowth(kernels, network, classes, c) : queueLengths;

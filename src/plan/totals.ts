@@ -1,7 +1,7 @@
 // A network's figures over all its classes: what a search needs, without the cost of a full solution.
 import type { Kernels } from "../kernels/interface.js";
 import type { Network } from "../model/network.js";
-import { measure } from "../solve/method.js";
+import { findMeans } from "../solve/methods.js";
 
 export interface Totals {
   throughput: number;
@@ -14,7 +14,7 @@ export interface Totals {
 }
 
 export function totalsOf(kernels: Kernels, network: Network): Totals {
-  const { classes } = measure(kernels, network, "auto");
+  const { classes } = findMeans(kernels, network, "auto");
   const throughput = sum(classes.map((found) => found.throughput));
   const queueLengths = network.stations.map(() => 0);
   const loads = network.stations.map(() => 0);

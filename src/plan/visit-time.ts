@@ -1,5 +1,5 @@
 // The distribution of one visit's time, waiting and service together, in units of the mean service time.
-import { logPoisson } from "../solve/open/poisson.js";
+import { logPoisson } from "../numerics/poisson.js";
 
 /** The share of visits that end `within` a time, or last `beyond` it. */
 export type Side = "within" | "beyond";

@@ -1,18 +1,18 @@
-// From what a method measures to what a user reads.
+// From what a method means to what a user reads.
 import { isDelay, type Network, type NetworkClass, peakSpeedup } from "../model/network.js";
 import { checkStationRange, utilizationOf, waitOf } from "./figures.js";
-import type { ClassMeasures, Measures } from "./measures.js";
-import type { ClassSolution, Solution, StationSolution } from "./types.js";
+import type { ClassMeans, Means } from "./means.js";
+import type { ClassSolution, Solution, StationSolution } from "./solve-types.js";
 
-export function solutionOf(network: Network, measures: Measures): Solution {
-  const { method, logG } = measures;
+export function solutionOf(network: Network, means: Means): Solution {
+  const { method, logG } = means;
   const classes = network.hasClasses
-    ? network.classes.map((jobs, index) => classSolutionOf(network, jobs, measures.classes[index]))
+    ? network.classes.map((jobs, index) => classSolutionOf(network, jobs, means.classes[index]))
     : undefined;
   const { throughput, responseTime, stations } = classes
     ? totalsOf(network, classes)
-    : classSolutionOf(network, network.classes[0], measures.classes[0]);
-  const bottleneck = bottleneckOf(network, measures, stations);
+    : classSolutionOf(network, network.classes[0], means.classes[0]);
+  const bottleneck = bottleneckOf(network, means, stations);
   const { warnings } = network;
   const solution: Solution =
     logG === undefined
@@ -22,8 +22,8 @@ export function solutionOf(network: Network, measures: Measures): Solution {
   return solution;
 }
 
-function classSolutionOf(network: Network, jobs: NetworkClass, measures: ClassMeasures): ClassSolution {
-  const { throughput, queueLengths, busy } = measures;
+function classSolutionOf(network: Network, jobs: NetworkClass, means: ClassMeans): ClassSolution {
+  const { throughput, queueLengths, busy } = means;
   const stations = new Array<StationSolution>(network.stations.length);
   let present = 0;
   for (let index = 0; index < stations.length; index++) {
@@ -70,18 +70,18 @@ function totalsOf(network: Network, classes: readonly ClassSolution[]): Omit<Cla
  */
 function bottleneckOf(
   { stations, classes }: Network,
-  measures: Measures,
+  means: Means,
   figures: readonly StationSolution[],
 ): string | null {
   let flows = false;
-  for (const { throughput } of measures.classes) flows ||= throughput > 0;
+  for (const { throughput } of means.classes) flows ||= throughput > 0;
   let bottleneck: string | null = null;
   let highest = 0;
   for (let index = 0; index < stations.length; index++) {
     const station = stations[index];
     let load = 0;
     for (let r = 0; r < classes.length; r++)
-      load += classes[r].demands[index] * (flows ? measures.classes[r].throughput : 1);
+      load += classes[r].demands[index] * (flows ? means.classes[r].throughput : 1);
     load /= station.speedup ? peakSpeedup(station, Math.round(figures[index].queueLength)) : station.servers;
     if (load > highest) {
       bottleneck = station.name;

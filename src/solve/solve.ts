@@ -1,12 +1,12 @@
 import type { Kernels } from "../kernels/interface.js";
 import { checkModel } from "../model/check.js";
 import { ModelError } from "../model/error.js";
+import type { Model } from "../model/model.js";
 import type { Network } from "../model/network.js";
-import type { Model } from "../model/types.js";
-import { measure, methodOf } from "./method.js";
+import { findMeans, methodOf } from "./methods.js";
 import { checkStable } from "./open/overload.js";
 import { solutionOf } from "./solution.js";
-import type { Method, Solution, SolveOptions } from "./types.js";
+import type { Method, Solution, SolveOptions } from "./solve-types.js";
 
 export function solve(kernels: Kernels, model: Model, options?: SolveOptions): Solution {
   return solveNetwork(kernels, checkModel(model), methodOf(options));
@@ -14,7 +14,7 @@ export function solve(kernels: Kernels, model: Model, options?: SolveOptions): S
 
 export function solveNetwork(kernels: Kernels, network: Network, method: Method): Solution {
   if (network.hasClasses || network.classes[0].open) checkStable(network);
-  const solution = solutionOf(network, measure(kernels, network, method));
+  const solution = solutionOf(network, findMeans(kernels, network, method));
   checkInRange(solution.throughput + solution.responseTime);
   if (method !== "auto" && method !== solution.method && solution.method !== "formula") {
     const warning = `The method "${method}" could not vouch for every digit of this model, so "${solution.method}" solved it.`;

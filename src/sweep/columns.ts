@@ -1,6 +1,6 @@
 // A single class's settings for a run of rows, laid out as columns.
 import { demandOf } from "../model/service.js";
-import type { CheckedSweep } from "./check.js";
+import type { CheckedSweep } from "./check-sweep.js";
 import type { Service, Setting } from "./settings.js";
 
 export interface StationSettings extends Pick<Service, "field" | "figure" | "visits"> {

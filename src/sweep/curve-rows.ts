@@ -1,8 +1,8 @@
 // The rows of a curve that a grid carries, and how its outputs are read off them.
 import type { Network } from "../model/network.js";
 import { waitOf } from "../solve/figures.js";
-import type { CheckedSweep, Output } from "./check.js";
-import { isSystemWait, needsAllQueues, needsQueue, stationFigureOf } from "./figures.js";
+import type { CheckedSweep, Output } from "./check-sweep.js";
+import { isSystemWait, needsAllQueues, needsQueue, stationFigureOf } from "./output-figures.js";
 import { setRow } from "./settings.js";
 
 /** Names a row of a curve: a station's queue length by its position, or another mean. */

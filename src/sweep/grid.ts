@@ -1,10 +1,10 @@
 // A grid of one closed class, with its work shared as sharing.ts lays out.
 import type { SweepKernels } from "../kernels/interface.js";
-import { measureCurve } from "../solve/closed/curve.js";
-import { closedNetworkOf } from "../solve/closed/network.js";
-import type { RangeSolver } from "./batch.js";
+import { solveCurve } from "../solve/closed/closed-curve.js";
+import { closedNetworkOf } from "../solve/closed/closed-network.js";
+import type { RangeSolver } from "./batched-rows.js";
 import { type Box, boxesOf, offsetsOf } from "./boxes.js";
-import { type CheckedSweep, inRow } from "./check.js";
+import { type CheckedSweep, inRow } from "./check-sweep.js";
 import { type Destination, type RowKey, type Rows, rowsWantedBy, writeCurves } from "./curve-rows.js";
 import { copyOf, demandAt, setRow, valueAt } from "./settings.js";
 import type { Sharing } from "./sharing.js";
@@ -89,7 +89,7 @@ function baseRowsOf({ kernels, sweep, sharing, network, wanted }: Walk, offset: 
     (index) => !chained.includes(index) && (wanted.has(index) || wanted.has(`busy${index}`)),
   );
   try {
-    const curve = measureCurve(kernels, closedNetworkOf(network), {
+    const curve = solveCurve(kernels, closedNetworkOf(network), {
       logG: wanted.has("logG"),
       jobs: wanted.has("jobs"),
       stations,

@@ -1,4 +1,4 @@
-import type { CheckedSweep } from "./check.js";
+import type { CheckedSweep } from "./check-sweep.js";
 import type { Setting } from "./settings.js";
 
 /** A figure is a product of at most five inputs and a population, so within this range none leaves that of doubles. */

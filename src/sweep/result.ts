@@ -1,7 +1,7 @@
 import { checkCost } from "../model/limits.js";
 import { showCount } from "../model/wording.js";
-import type { CheckedSweep } from "./check.js";
-import type { SweepResult } from "./types.js";
+import type { CheckedSweep } from "./check-sweep.js";
+import type { SweepResult } from "./sweep-types.js";
 
 export function checkResultFits({ length, outputs }: CheckedSweep): void {
   checkCost(

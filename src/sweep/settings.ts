@@ -1,11 +1,11 @@
 // What a sweep's parameters do to the network in each row.
 import { checkModel } from "../model/check.js";
 import { ModelError } from "../model/error.js";
+import type { Model, PerClass } from "../model/model.js";
 import type { Network } from "../model/network.js";
 import type { LoadField } from "../model/paths.js";
 import { demandOf, type ServiceField, serviceFieldOf } from "../model/service.js";
 import { checkVisitsMatter, withParameter } from "../model/set.js";
-import type { Model, PerClass } from "../model/types.js";
 import { show } from "../model/wording.js";
 import type { Parameter } from "./parameters.js";
 

@@ -2,8 +2,8 @@
 // for all populations. Varied single servers are added to it one after another, so each prefix is shared too.
 import { peakSpeedup } from "../model/network.js";
 import { demandOf } from "../model/service.js";
-import { closedNetworkOf, hasFallingRate } from "../solve/closed/network.js";
-import { type CheckedSweep, quickestRowOf } from "./check.js";
+import { closedNetworkOf, hasFallingRate } from "../solve/closed/closed-network.js";
+import { type CheckedSweep, quickestRowOf } from "./check-sweep.js";
 import { loadOf, mostOf, stationSettingsOf } from "./columns.js";
 import type { Parameter } from "./parameters.js";
 import { copyOf, type Service, type Setting, setRow } from "./settings.js";

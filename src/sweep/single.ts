@@ -1,11 +1,11 @@
 // Rows solved one at a time: any model, and the rows that the faster paths hand back.
 import type { Kernels } from "../kernels/interface.js";
 import { checkDemand } from "../model/service.js";
-import { measure } from "../solve/method.js";
+import { findMeans } from "../solve/methods.js";
 import { solutionOf } from "../solve/solution.js";
 import { checkInRange } from "../solve/solve.js";
-import type { Solution } from "../solve/types.js";
-import { type CheckedSweep, inRow, type Output } from "./check.js";
+import type { Solution } from "../solve/solve-types.js";
+import { type CheckedSweep, inRow, type Output } from "./check-sweep.js";
 import { copyOf, setRow } from "./settings.js";
 
 /** Writes a row's outputs at `index` of the columns, and tells whether it was overloaded. */
@@ -20,7 +20,7 @@ export function rowSolver(kernels: Kernels, sweep: CheckedSweep): RowSolver {
       for (const { classIndex, stationIndex } of settings.services) {
         checkDemand(network.stations[stationIndex], network.classes[classIndex].demands[stationIndex]);
       }
-      const solution = solutionOf(network, measure(kernels, network, "auto"));
+      const solution = solutionOf(network, findMeans(kernels, network, "auto"));
       const overloaded = solution.stations.some(({ queueLength }) => queueLength === Infinity);
       if (!overloaded) checkInRange(solution.throughput + solution.responseTime);
       for (let column = 0; column < outputs.length; column++)

@@ -1,9 +1,9 @@
 import type { SweepKernels } from "../kernels/interface.js";
-import type { Model } from "../model/types.js";
-import { checkSweep } from "./check.js";
+import type { Model } from "../model/model.js";
+import { checkSweep } from "./check-sweep.js";
 import { checkResultFits, sweepResultOf } from "./result.js";
-import { sweepRunner } from "./run.js";
-import type { SweepPlan, SweepResult } from "./types.js";
+import { sweepRunner } from "./runner.js";
+import type { SweepPlan, SweepResult } from "./sweep-types.js";
 
 export function sweep(kernels: SweepKernels, model: Model, plan: SweepPlan): SweepResult {
   const checked = checkSweep(model, plan);

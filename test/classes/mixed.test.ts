@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { jsKernels } from "../../src/kernels/js/index.js";
 import { checkModel } from "../../src/model/check.js";
-import { measure } from "../../src/solve/method.js";
+import { findMeans } from "../../src/solve/methods.js";
 import { amounts, forAll, multiclassModels } from "../arbitraries.js";
 import { expectClose, onBothEngines } from "../engines.js";
 import { mixedSolution } from "./state-sum.js";
@@ -127,7 +127,7 @@ onBothEngines("Open and closed classes together", ({ solve }) => {
 
 test.each([1, 7])("Overload starves the closed classes that meet it, and no others (demand %d)", (api) => {
   const network = checkModel(shop({ servers: 2, demand: { api, batch: 0.5 } }));
-  expectClose(measure(jsKernels, network, "auto").classes, [
+  expectClose(findMeans(jsKernels, network, "auto").classes, [
     { throughput: 2, queueLengths: [Infinity, 3] },
     { throughput: 0, queueLengths: [5, 0] },
     { throughput: 0.5, queueLengths: [0, 2] },

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { solve } from "../../src/index.js";
 import { readModel } from "../../src/io/index.js";
-import { formatSolution } from "../../src/io/report.js";
+import { formatSolution } from "../../src/io/solution-report.js";
 import { checkModel } from "../../src/model/check.js";
 import { expectClose } from "../engines.js";
 

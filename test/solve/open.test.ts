@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { checkModel } from "../../src/model/check.js";
-import { measureOpen } from "../../src/solve/open/measure.js";
+import { solveOpen } from "../../src/solve/open/solve-open.js";
 import { forAll, openModels } from "../arbitraries.js";
 import { expectClose, onBothEngines } from "../engines.js";
 import { expectRefusal } from "../model/refusal.js";
@@ -147,6 +147,6 @@ test("an overloaded station has an infinite queue for the classes that visit it,
     { name: "full", demand: { a: 1 }, speedup: [1, 1.5] },
     { name: "calm", demand: { b: 1 } },
   ];
-  const [a, b] = measureOpen(checkModel({ classes, stations })).classes;
+  const [a, b] = solveOpen(checkModel({ classes, stations })).classes;
   expect([a.queueLengths, a.busy[0], b.queueLengths, b.busy[0]]).toEqual([[Infinity, 0], 1, [0, 1], 0]);
 });

@@ -1,7 +1,7 @@
 // Each shortcut is held to the log domain, which drops nothing, on both sides of the point where it switches on.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { halvingPays } from "../../src/solve/closed/batch.js";
+import { halvingPays } from "../../src/solve/closed/fast-path.js";
 import { saturationPopulation } from "../../src/solve/closed/reach.js";
 import { amounts, forAll } from "../arbitraries.js";
 import { expectClose, onBothEngines } from "../engines.js";

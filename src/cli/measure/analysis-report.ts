@@ -9,7 +9,7 @@ import {
   rateFormatter,
 } from "../../io/format.js";
 import { formatFacts, formatTable } from "../../io/table.js";
-import type { Analysis, LengthFigures } from "../../measure/analysis/types.js";
+import type { Analysis, LengthFigures } from "../../measure/analysis/analysis-types.js";
 import { wrap } from "./prose.js";
 
 const KINDS: Record<Analysis["format"], string> = {

@@ -1,10 +1,10 @@
 // A fitted model, for people.
 import { formatCount, formatRate, formatTime, safeText } from "../../io/format.js";
 import { type Column, formatTable } from "../../io/table.js";
-import type { Comparison, Fit } from "../../measure/fit/types.js";
+import type { Comparison, Fit } from "../../measure/fit/fit-types.js";
 import { checkModel } from "../../model/check.js";
-import { FIGURE_NAMES, figureFormats, formatDifference } from "./figures.js";
 import { wrap } from "./prose.js";
+import { FIGURE_NAMES, figureFormats, formatDifference } from "./shown-figures.js";
 
 export function formatFit({ model, comparison, undetermined }: Fit, inSeconds: boolean): string {
   const {

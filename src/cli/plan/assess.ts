@@ -2,11 +2,11 @@
 import { bounds, capacity, sensitivity } from "../../index.js";
 import { fastestKernels } from "../../kernels/wasm/index.js";
 import { checkModel } from "../../model/check.js";
+import type { Model } from "../../model/model.js";
 import { isDelay, type Network } from "../../model/network.js";
-import type { Model } from "../../model/types.js";
+import type { Bounds, Capacity, Limits, Sensitivity } from "../../plan/plan-types.js";
 import { quantilesAt } from "../../plan/quantile.js";
-import type { Bounds, Capacity, Limits, Sensitivity } from "../../plan/types.js";
-import type { Solution } from "../../solve/types.js";
+import type { Solution } from "../../solve/solve-types.js";
 import { type LoadCurve, loadCurveOf } from "./load-curve.js";
 import { loadOf, type Standing, standingOf, unlessRefused } from "./standing.js";
 import { type Upgrade, upgradesOf } from "./upgrades.js";

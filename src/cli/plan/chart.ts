@@ -2,8 +2,8 @@
 
 import { asGiven } from "../../io/format.js";
 import type { Plan } from "./assess.js";
+import type { Wording } from "./plan-wording.js";
 import { loadOf, totalLoad } from "./standing.js";
-import type { Wording } from "./wording.js";
 
 const HEIGHT = 6;
 const EIGHTHS = " ▁▂▃▄▅▆▇█";

@@ -1,7 +1,7 @@
 // A model before and after `--set`.
 import { formatTable } from "../../io/table.js";
+import { capacityPhrase, formatChange, type Wording } from "./plan-wording.js";
 import { loadOf, type Standing } from "./standing.js";
-import { capacityPhrase, formatChange, type Wording } from "./wording.js";
 
 export interface Comparison {
   before: Standing;

@@ -1,15 +1,15 @@
 import { capacity, solve } from "../../index.js";
 import { checkModel } from "../../model/check.js";
 import { ModelError } from "../../model/error.js";
+import type { Model } from "../../model/model.js";
 import type { Network } from "../../model/network.js";
-import type { Model } from "../../model/types.js";
-import { exceeds } from "../../plan/limits.js";
+import { exceeds } from "../../plan/check-limits.js";
+import type { Capacity, Limits } from "../../plan/plan-types.js";
 import { fullest } from "../../plan/rates.js";
 import { isOpen } from "../../plan/scope.js";
 import { sum } from "../../plan/totals.js";
-import type { Capacity, Limits } from "../../plan/types.js";
 import { capacityOf, loadAt, spareAt } from "../../solve/open/load.js";
-import type { Solution } from "../../solve/types.js";
+import type { Solution } from "../../solve/solve-types.js";
 
 /** How a model stands against its limits. */
 export interface Standing {

@@ -1,7 +1,8 @@
 // The upgrades worth trying, each solved exactly.
+
+import type { Model, Station } from "../../model/model.js";
 import { serviceFieldOf } from "../../model/service.js";
-import type { Model, Station } from "../../model/types.js";
-import type { Limits, Sensitivity } from "../../plan/types.js";
+import type { Limits, Sensitivity } from "../../plan/plan-types.js";
 import { loadOf, type Standing, standingOf, unlessRefused } from "./standing.js";
 
 /** Each upgrade gives a station a quarter more, in speed or in servers, so that their gains compare. */

@@ -3,10 +3,10 @@ import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { readFile, stat } from "node:fs/promises";
 import { crc32 } from "node:zlib";
-import type { TableFormat } from "../../io/sweep/table.js";
+import type { TableFormat } from "../../io/sweep/sweep-table.js";
+import type { Model } from "../../model/model.js";
 import { isRecord } from "../../model/rules.js";
-import type { Model } from "../../model/types.js";
-import type { CheckedSweep } from "../../sweep/check.js";
+import type { CheckedSweep } from "../../sweep/check-sweep.js";
 import { CommandError } from "../errors.js";
 
 /** Later releases must go on reading this version; docs/sweeps.md describes it. */

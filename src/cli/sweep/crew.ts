@@ -1,4 +1,4 @@
-import { redisPool } from "../../bullmq/pool.js";
+import { redisPool } from "../../bullmq/redis-pool.js";
 import type { Task } from "../../parallel/job.js";
 import { threadCount } from "../../parallel/local.js";
 import { callingThreadPool, type Pool } from "../../parallel/pool.js";

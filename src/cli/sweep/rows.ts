@@ -1,17 +1,17 @@
 // Streams a sweep's rows into a table.
 import { safeText } from "../../io/format.js";
-import type { TableFormat, TableWriter } from "../../io/sweep/table.js";
+import type { TableFormat, TableWriter } from "../../io/sweep/sweep-table.js";
 import { TABLE_WRITERS } from "../../io/sweep/writers.js";
-import type { Model } from "../../model/types.js";
+import type { Model } from "../../model/model.js";
 import { showCount } from "../../model/wording.js";
 import { taskEncoder } from "../../parallel/encode.js";
 import { engineName } from "../../parallel/engine.js";
 import { type Job, jobOf, type Rows, tasksOf } from "../../parallel/job.js";
 import { inOrder } from "../../parallel/pool.js";
 import { INTO_TABLE, loadOf, rowsPerChunk } from "../../parallel/sizes.js";
-import { type CheckedSweep, checkSweep } from "../../sweep/check.js";
+import { type CheckedSweep, checkSweep } from "../../sweep/check-sweep.js";
 import { sweepWarningsOf } from "../../sweep/result.js";
-import type { SweepPlan } from "../../sweep/types.js";
+import type { SweepPlan } from "../../sweep/sweep-types.js";
 import { CommandError, reportFailure, systemFailure } from "../errors.js";
 import { printNote, printWarnings } from "../print.js";
 import { startProgress } from "../progress.js";
@@ -19,8 +19,8 @@ import { CHECKPOINT_VERSION, digestOfModel, digestOfPlan } from "./checkpoint.js
 import { type Crew, openCrew } from "./crew.js";
 import { openFile } from "./file.js";
 import { Interruption, watchInterrupts } from "./interrupt.js";
-import type { Shard } from "./options.js";
 import { isStdout, openStream, type Sink } from "./sink.js";
+import type { Shard } from "./sweep-options.js";
 
 export interface Target {
   /** As the user gave it; `-` is stdout. */

@@ -1,7 +1,7 @@
 // Where a sweep's rows go.
 import { open, realpath, stat } from "node:fs/promises";
 import { resolve } from "node:path";
-import type { TableWriter } from "../../io/sweep/table.js";
+import type { TableWriter } from "../../io/sweep/sweep-table.js";
 import type { Encoded } from "../../parallel/encode.js";
 
 /** What has been written so far, by this run and those that it resumes. */

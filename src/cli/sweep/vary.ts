@@ -5,7 +5,7 @@ import { findParameter, ruleOf } from "../../model/paths.js";
 import { checkNumber, type Rule } from "../../model/rules.js";
 import { show, showCount } from "../../model/wording.js";
 import { CommandError } from "../errors.js";
-import { splitAssignment } from "../settings.js";
+import { splitAssignment } from "../set-option.js";
 
 /** Over all axes, each of which every thread holds. It leaves room for every population that a model may have. */
 const MAX_AXIS_VALUES = 20_000_000;

@@ -1,5 +1,5 @@
 // The <classes> of a JMVA file.
-import type { JobClass } from "../../model/types.js";
+import type { JobClass } from "../../model/model.js";
 import { show } from "../../model/wording.js";
 import { TextError } from "../place.js";
 import { numberAttribute, type XmlElement } from "./xml.js";

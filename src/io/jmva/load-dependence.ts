@@ -1,5 +1,5 @@
 // JMVA gives a load-dependent station's service time with 1, 2, … jobs present. Here that is one speedup table.
-import type { Station } from "../../model/types.js";
+import type { Station } from "../../model/model.js";
 import { showCount } from "../../model/wording.js";
 import { TextError } from "../place.js";
 

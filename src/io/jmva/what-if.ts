@@ -1,10 +1,10 @@
 // A JMVA file's <whatIf> as a sweep. With a className the values are that class's own figures.
 // Without one they multiply the figure of every class.
 import { ModelError } from "../../model/error.js";
-import type { JobClass } from "../../model/types.js";
+import type { JobClass } from "../../model/model.js";
 import { show, showFigure, suggest } from "../../model/wording.js";
-import type { SweepPlan } from "../../sweep/types.js";
-import type { JmvaStation } from "./stations.js";
+import type { SweepPlan } from "../../sweep/sweep-types.js";
+import type { JmvaStation } from "./jmva-stations.js";
 import { numbersIn, type XmlElement } from "./xml.js";
 
 interface WhatIf {

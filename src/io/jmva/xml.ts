@@ -2,7 +2,7 @@
 import { XMLParser, XMLValidator } from "fast-xml-parser";
 import { ModelError } from "../../model/error.js";
 import { show } from "../../model/wording.js";
-import { MAX_NESTING } from "../limits.js";
+import { MAX_NESTING } from "../file-limits.js";
 import { offsetOfLine, TextError } from "../place.js";
 import { parseQuantity } from "../units.js";
 

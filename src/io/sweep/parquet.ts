@@ -1,7 +1,7 @@
 // Each block is one row group. Its summary is the group's entry in the footer, with offsets as if it came first.
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import { isRecord } from "../../model/rules.js";
-import type { TableColumns, TableWriter } from "./table.js";
+import type { TableColumns, TableWriter } from "./sweep-table.js";
 
 type RowGroup = ParquetWriter["row_groups"][number];
 

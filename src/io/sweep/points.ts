@@ -1,15 +1,15 @@
 // A sweep's points from a table as spreadsheets save it: a column per parameter, a row per point.
 import { checkModel } from "../../model/check.js";
 import { ModelError } from "../../model/error.js";
+import type { Model } from "../../model/model.js";
 import type { Network } from "../../model/network.js";
 import { findParameter, ruleOf } from "../../model/paths.js";
 import { checkNumber, obeys, type Rule } from "../../model/rules.js";
-import type { Model } from "../../model/types.js";
 import { show, showCount } from "../../model/wording.js";
 import { csvReader, type Dialect, isComment, type Row, repeats } from "../csv.js";
 import { type DecimalMark, looksNumeric, plainNumber } from "../csv-numbers.js";
 import { decodeText } from "../decode.js";
-import { checkSize } from "../limits.js";
+import { checkSize } from "../file-limits.js";
 import { checkCountIsClear, dimensionOf, parseQuantity } from "../units.js";
 import { type Heading, isHeading, readHeading } from "./headings.js";
 

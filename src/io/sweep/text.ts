@@ -1,5 +1,5 @@
 import { safeText } from "../format.js";
-import type { Block, TableColumns, TableWriter } from "./table.js";
+import type { Block, TableColumns, TableWriter } from "./sweep-table.js";
 
 /** The longest that a double prints: -0.0000012345678901234567. */
 const LONGEST_NUMBER = 25;

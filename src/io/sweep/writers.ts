@@ -1,5 +1,5 @@
 import { parquetWriter } from "./parquet.js";
-import type { TableColumns, TableFormat, TableWriter } from "./table.js";
+import type { TableColumns, TableFormat, TableWriter } from "./sweep-table.js";
 import { csvWriter, ndjsonWriter } from "./text.js";
 
 export const TABLE_WRITERS: Readonly<Record<TableFormat, (columns: TableColumns) => TableWriter>> = {

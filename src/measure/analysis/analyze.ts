@@ -2,13 +2,13 @@ import { ModelError } from "../../model/error.js";
 import { AMOUNT, checkOptions, POSITIVE } from "../../model/rules.js";
 import { labelOf } from "../../model/stations.js";
 import { showCount } from "../../model/wording.js";
-import { isStream, LOG_OPTIONS, type ReadLog, readLog, readLogStream } from "../logs/read.js";
-import type { LogInput, LogStream } from "../logs/types.js";
+import type { LogInput, LogStream } from "../logs/log-types.js";
+import { isStream, LOG_OPTIONS, type ReadLog, readLog, readLogStream } from "../logs/read-log.js";
 import { checkOptional } from "../options.js";
+import type { Analysis, AnalyzeOptions, QueueFigures } from "./analysis-types.js";
 import { checkLaw } from "./law.js";
 import { observeRequests } from "./requests.js";
-import { observeStations } from "./stations.js";
-import type { Analysis, AnalyzeOptions, QueueFigures } from "./types.js";
+import { observeStations } from "./station-figures.js";
 
 const ANALYZE_OPTIONS = [...LOG_OPTIONS, "servers", "from", "to", "reference", "users", "thinkTime"];
 /** Past this gap between arrivals and completions, figures per completion are off by as much. */

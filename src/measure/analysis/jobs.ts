@@ -1,8 +1,8 @@
 // Follows each job through an event log, for its time in the system and its route.
 
-import { ARRIVAL, CENSUS, type EventLog } from "../logs/types.js";
+import { ARRIVAL, CENSUS, type EventLog } from "../logs/log-types.js";
+import type { Analysis } from "./analysis-types.js";
 import { isWithin, type Window } from "./tally.js";
-import type { Analysis } from "./types.js";
 
 /** An id that is about for half of the log, and makes this many visits, is a user who comes back, not a request. */
 const VISITS_OF_A_USER = 20;

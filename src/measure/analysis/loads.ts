@@ -1,7 +1,7 @@
 // Splits a load test by the number of users that were active.
-import type { RequestLog } from "../logs/types.js";
+import type { RequestLog } from "../logs/log-types.js";
+import type { LoadLevel } from "./analysis-types.js";
 import { isWithin, type Window } from "./tally.js";
-import type { LoadLevel } from "./types.js";
 
 /** The period is cut into at most this many slots, each with one number of users. */
 const MOST_SLOTS = 2000;

@@ -2,11 +2,11 @@
 import { formatPercent } from "../../io/format.js";
 import { showCount, showFigure } from "../../model/wording.js";
 import { ONLY_STATION } from "../logs/events.js";
-import type { RequestLog } from "../logs/types.js";
+import type { RequestLog } from "../logs/log-types.js";
 import { serversOf } from "../options.js";
+import type { AnalyzeOptions, Observation } from "./analysis-types.js";
 import { loadsOf } from "./loads.js";
 import { isWithin, stationAnalysis, tallySpans, type Window, windowOf } from "./tally.js";
-import type { AnalyzeOptions, Observation } from "./types.js";
 
 /** No think time is this long, in seconds. A pause that is, and is a fifth of the period, lies between two runs. */
 const LONG_PAUSE = 600;

@@ -1,10 +1,10 @@
 // What the three ways of fitting share: the model's load, and its comparison with the measurements.
 import { solve } from "../../index.js";
 import { formatPercent } from "../../io/format.js";
-import type { Model, Station, Workload } from "../../model/types.js";
+import type { Model, Station, Workload } from "../../model/model.js";
 import { showNames } from "../../model/wording.js";
-import type { Measurement } from "../logs/types.js";
-import type { Comparison, Fit } from "./types.js";
+import type { Measurement } from "../logs/log-types.js";
+import type { Comparison, Fit } from "./fit-types.js";
 
 /** A measurement whose users are whole, and which may know each station's response time. */
 export interface Run extends Measurement {

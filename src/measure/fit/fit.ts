@@ -1,17 +1,17 @@
 import { ModelError } from "../../model/error.js";
 import { AMOUNT, checkOptions, isRecord, POSITIVE } from "../../model/rules.js";
+import type { Analysis } from "../analysis/analysis-types.js";
 import { analyzeLog } from "../analysis/analyze.js";
 import { checkLaw } from "../analysis/law.js";
-import type { Analysis } from "../analysis/types.js";
-import { readLog } from "../logs/read.js";
-import type { Measurement, Summary } from "../logs/types.js";
+import type { Measurement, Summary } from "../logs/log-types.js";
+import { readLog } from "../logs/read-log.js";
 import { checkOptional } from "../options.js";
 import { finishFit } from "./draft.js";
+import type { Fit, FitOptions } from "./fit-types.js";
 import { fitLoads } from "./from-loads.js";
 import { fitStations } from "./from-stations.js";
 import { fitUtilizations } from "./from-utilizations.js";
 import { checkRuns, lawWarnings } from "./runs.js";
-import type { Fit, FitOptions } from "./types.js";
 
 /**
  * A single-class model that `solve` takes, from an analysis of a log, from measurements, or from the text of either.

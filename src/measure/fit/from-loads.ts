@@ -15,9 +15,8 @@ import {
   serversField,
   tidy,
 } from "./draft.js";
-
+import type { FitOptions } from "./fit-types.js";
 import { MOST_STEPS, minimize } from "./simplex.js";
-import type { FitOptions } from "./types.js";
 
 const BOTTLENECK = "bottleneck";
 /** The sizes that cores and pools usually have. */

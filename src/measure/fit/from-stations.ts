@@ -1,6 +1,6 @@
 // A model from a log that shows each station: its service time and visits are counted, not estimated.
 import { showNames } from "../../model/wording.js";
-import type { Analysis, StationAnalysis } from "../analysis/types.js";
+import type { Analysis, StationAnalysis } from "../analysis/analysis-types.js";
 import { serversOf } from "../options.js";
 import {
   assumedServers,
@@ -11,7 +11,7 @@ import {
   serversField,
   tidy,
 } from "./draft.js";
-import type { FitOptions } from "./types.js";
+import type { FitOptions } from "./fit-types.js";
 
 /** With fewer completions, a mean service time is not good to a tenth. */
 const LEAST_COMPLETIONS = 100;

@@ -17,7 +17,7 @@ import {
   workloadOf,
 } from "./draft.js";
 
-import type { FitOptions } from "./types.js";
+import type { FitOptions } from "./fit-types.js";
 
 /** Halvings that bring a bracket below the digits that a model keeps. */
 const BISECTIONS = 40;

@@ -7,7 +7,7 @@ import { checkLaw } from "../analysis/law.js";
 import { MAX_MEASUREMENTS } from "../logs/summary.js";
 import { checkOptional } from "../options.js";
 import type { Run } from "./draft.js";
-import type { FitOptions } from "./types.js";
+import type { FitOptions } from "./fit-types.js";
 
 const USERS: Rule = {
   ...POSITIVE,

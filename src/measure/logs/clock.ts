@@ -4,7 +4,7 @@ import { ModelError } from "../../model/error.js";
 import { show } from "../../model/wording.js";
 import { COMPACT_DATE, DAY, dateReader, looksLikeDate } from "./dates.js";
 import type { Column } from "./header.js";
-import type { Source } from "./types.js";
+import type { Source } from "./log-types.js";
 
 /** From here on a number is a calendar time, whose digits may be more than a double holds. */
 const LARGE = 1e9;

@@ -1,7 +1,7 @@
 // Dates and times of day, as logs and spreadsheets write them.
 import { ModelError } from "../../model/error.js";
 import { show } from "../../model/wording.js";
-import type { Source } from "./types.js";
+import type { Source } from "./log-types.js";
 
 /** Whole seconds since 1970 and the milliseconds beyond, apart, as one double cannot hold a stamp to the nanosecond. */
 type Stamp = [seconds: number, milliseconds: number];

@@ -7,9 +7,9 @@ import { eventFormat } from "./events.js";
 import { withUnits } from "./header.js";
 import { jmeterFormat } from "./jmeter.js";
 import { k6Format } from "./k6.js";
+import type { Format, Log, Parser, Source } from "./log-types.js";
 import { pairFormat } from "./pairs.js";
 import { summaryFormat } from "./summary.js";
-import type { Format, Log, Parser, Source } from "./types.js";
 
 /** From the most particular to the least. */
 const FORMATS: readonly Format[] = [k6Format, jmeterFormat, eventFormat, pairFormat, summaryFormat];

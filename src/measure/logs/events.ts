@@ -6,7 +6,6 @@ import { show, showCount } from "../../model/wording.js";
 import { Clock, looksLikeTime } from "./clock.js";
 import type { Faults } from "./faults.js";
 import { type Column, cellAt, columnAt, findColumn, secondsOf } from "./header.js";
-import { rebase, Series, timeSeries } from "./series.js";
 import {
   ARRIVAL,
   CENSUS,
@@ -16,7 +15,8 @@ import {
   type Format,
   type Parser,
   type Source,
-} from "./types.js";
+} from "./log-types.js";
+import { rebase, Series, timeSeries } from "./time-series.js";
 
 export const STATION_COLUMN =
   /^(station|device|resource|server|service|node|queue|cent(er|re)|tier|component)(name|id)?$/;

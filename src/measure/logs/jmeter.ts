@@ -3,8 +3,8 @@ import type { Row } from "../../io/csv.js";
 import { plainNumber } from "../../io/csv-numbers.js";
 import { Clock, looksLikeTime, stampUnit } from "./clock.js";
 import { type Column, cellAt, columnAt, findColumn, secondsOf } from "./header.js";
-import { rebase, Series, timeSeries } from "./series.js";
-import type { Format, Parser, RequestLog, Source } from "./types.js";
+import type { Format, Parser, RequestLog, Source } from "./log-types.js";
+import { rebase, Series, timeSeries } from "./time-series.js";
 
 /** A stamp before 1971, in milliseconds, is JMeter's 0 for a sample that never started, in some time zone. */
 const YEAR = 365 * 86_400_000;

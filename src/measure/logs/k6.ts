@@ -3,8 +3,8 @@ import { numberAt, type Row } from "../../io/csv.js";
 import { ModelError } from "../../model/error.js";
 import { Clock, looksLikeTime, stampUnit } from "./clock.js";
 import { type Column, cellAt, columnAt, findColumn } from "./header.js";
-import { rebase, Series, timeSeries } from "./series.js";
-import type { Format, Parser, Source } from "./types.js";
+import type { Format, Parser, Source } from "./log-types.js";
+import { rebase, Series, timeSeries } from "./time-series.js";
 
 interface Columns extends Partial<Record<"name" | "expected" | "status", Column>> {
   metric: Column;

@@ -5,8 +5,8 @@ import { show, showCount } from "../../model/wording.js";
 import { Clock, looksLikeTime } from "./clock.js";
 import { eventStore, hashOf, JOB_COLUMN, STATION_COLUMN } from "./events.js";
 import { type Column, cellAt, columnAt, findColumn, secondsOf } from "./header.js";
-import { rebase, timeSeries } from "./series.js";
-import { ARRIVAL, DEPARTURE, type Format, type Parser, type Source } from "./types.js";
+import { ARRIVAL, DEPARTURE, type Format, type Parser, type Source } from "./log-types.js";
+import { rebase, timeSeries } from "./time-series.js";
 
 const WHEN = "(times?|timestamp|ts|at|date|datetime|instant)?";
 const ARRIVAL_COLUMN = new RegExp(`^(t|time|timeof)?(a|arr|arrivals?|arrived?|in|enter|entry|submit(ted)?)${WHEN}$`);

@@ -7,7 +7,7 @@ import { AMOUNT, checkNumber, SERVERS } from "../../model/rules.js";
 import { show, showCount, showNames } from "../../model/wording.js";
 import { STATION_COLUMN } from "./events.js";
 import { type Column, cellAt, findColumn, splitUnit } from "./header.js";
-import type { Format, Measurement, Parser, Source } from "./types.js";
+import type { Format, Measurement, Parser, Source } from "./log-types.js";
 
 const FIGURES = [
   ["users", /^((concurrent|virtual)?users|vus|threads|clients|concurrency|population|n)$/, "number"],

@@ -1,8 +1,8 @@
 // Confidence intervals by batch means. Source: Law, "Simulation Modeling and Analysis", chapter 9.
 import { sum } from "../../plan/totals.js";
-import type { Solution } from "../../solve/types.js";
-import type { Batch } from "./engine.js";
-import type { Estimate, Simulation } from "./types.js";
+import type { Solution } from "../../solve/solve-types.js";
+import type { Batch } from "./event-loop.js";
+import type { Estimate, Simulation } from "./simulation-types.js";
 
 /** Few and long, so that one batch says little about the next. */
 export const BATCHES = 20;

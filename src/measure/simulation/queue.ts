@@ -2,7 +2,7 @@
 import { type NetworkStation, speedupAt } from "../../model/network.js";
 import type { Draw } from "./random.js";
 import type { Progress } from "./routes.js";
-import type { Discipline } from "./types.js";
+import type { Discipline } from "./simulation-types.js";
 
 export interface Job extends Progress {
   /** Of the request: a closed job gets a new one in each cycle. */

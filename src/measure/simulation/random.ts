@@ -1,4 +1,4 @@
-import type { ServiceDistribution } from "./types.js";
+import type { ServiceDistribution } from "./simulation-types.js";
 
 /** Draws a number; `uniform` draws lie strictly between 0 and 1. */
 export type Draw = () => number;

@@ -1,8 +1,8 @@
 // Where a job goes next: by the model's routing if it has one, and otherwise round the stations by their visits.
 import { type Links, type Place, readRouting, readShares, rescale } from "../../model/links.js";
+import type { Model } from "../../model/model.js";
 import type { Network } from "../../model/network.js";
 import { isList } from "../../model/rules.js";
-import type { Model } from "../../model/types.js";
 import { choiceDraw, type Draw } from "./random.js";
 
 /** In place of a station: before a request's first visit, and after its last. */

@@ -1,18 +1,18 @@
 import { solve } from "../../index.js";
 import { checkModel } from "../../model/check.js";
 import { ModelError } from "../../model/error.js";
+import type { Model } from "../../model/model.js";
 import { isDelay, type Network } from "../../model/network.js";
-import type { Model } from "../../model/types.js";
 import { showCount, showNames } from "../../model/wording.js";
-import { type Batch, startEngine } from "./engine.js";
 import { BATCHES, CONFIDENCE, estimatesOf } from "./estimate.js";
-import { logWriter } from "./log.js";
-import { planOf, type Service } from "./plan.js";
+import { logWriter } from "./event-log.js";
+import { type Batch, startEngine } from "./event-loop.js";
 import { Queue } from "./queue.js";
 import { type Draw, timeDraw, uniformDraw } from "./random.js";
 import { routerOf } from "./routes.js";
+import { planOf, type Service } from "./run-settings.js";
+import type { SimulateOptions, Simulation } from "./simulation-types.js";
 import { areCorrelated, joined, levelsOf, SLICES } from "./slices.js";
-import type { SimulateOptions, Simulation } from "./types.js";
 
 /** A run between two pauses: its share of the completions, and its piece of the log. */
 export interface Stretch {

@@ -1,7 +1,7 @@
 // Tells whether batches are long enough. Twenty are too few to show their own correlation, so each is run in slices.
 import { sum } from "../../plan/totals.js";
-import type { Batch } from "./engine.js";
 import { ROUNDING } from "./estimate.js";
+import type { Batch } from "./event-loop.js";
 import type { Totals } from "./queue.js";
 
 /** In each batch. */

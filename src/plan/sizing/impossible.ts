@@ -2,7 +2,7 @@
 import { ModelError } from "../../model/error.js";
 import { labelOf } from "../../model/stations.js";
 import { showFigure } from "../../model/wording.js";
-import { exceeds } from "../limits.js";
+import { exceeds } from "../check-limits.js";
 import { fullest, stretchOf } from "../rates.js";
 import { isOpen } from "../scope.js";
 import { indexOfLargest, sum } from "../totals.js";

@@ -3,7 +3,7 @@ import type { Kernels } from "../../kernels/interface.js";
 import { MAX_SERVERS } from "../../model/limits.js";
 import type { Network } from "../../model/network.js";
 import { ROUNDING_OF_FULL } from "../../solve/open/load.js";
-import { breachOf, type CheckedLimits, exceeds, ROUNDING_AT_LIMIT } from "../limits.js";
+import { breachOf, type CheckedLimits, exceeds, ROUNDING_AT_LIMIT } from "../check-limits.js";
 import { neverThrashes } from "../rates.js";
 import { isOpen } from "../scope.js";
 import { sum, type Totals, totalsOf } from "../totals.js";

@@ -3,7 +3,7 @@ import { MAX_SERVERS } from "../../model/limits.js";
 import { loadAt } from "../../solve/open/load.js";
 import { checkStable } from "../../solve/open/overload.js";
 import { lastWhole } from "../bisect.js";
-import { ROUNDING_AT_LIMIT } from "../limits.js";
+import { ROUNDING_AT_LIMIT } from "../check-limits.js";
 import { fullest, stretchOf } from "../rates.js";
 import { isOpen } from "../scope.js";
 import { sum } from "../totals.js";

@@ -1,6 +1,6 @@
 // Branch and bound. A plan costs at least the relaxation's bound plus each pool's regret for straying from its own
 // choice. Each pass tries the plans up to some total regret, so the likeliest come first and the bound keeps rising.
-import { exceeds } from "../limits.js";
+import { exceeds } from "../check-limits.js";
 import { fullest } from "../rates.js";
 import { sum } from "../totals.js";
 import { trim } from "./first-plan.js";

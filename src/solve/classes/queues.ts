@@ -17,7 +17,7 @@ export interface QueueNetwork extends Lattice {
   queues: Queue[];
 }
 
-export interface QueueMeasures {
+export interface QueueMeans {
   /** G(N). */
   constant: Wide;
   /** By class. Figures of an empty class are arbitrary. */

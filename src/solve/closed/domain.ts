@@ -1,5 +1,5 @@
 // Buzen's convolution, written once for the scaled domain and the log domain.
-import type { Factor, Series } from "./series.js";
+import type { Factor, Series } from "./weight-series.js";
 
 /** A closed network's weights in one form of arithmetic. */
 export interface Domain {

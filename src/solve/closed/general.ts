@@ -1,47 +1,47 @@
 // Any closed network of one class, by Buzen's convolution: scaled where that can be trusted, else in the log domain.
 import type { Kernels } from "../../kernels/interface.js";
 import { isDelay } from "../../model/network.js";
-import type { ClassMeasures, Measures } from "../measures.js";
-import { checkLogCost, checkScaledCost } from "./cost.js";
+import type { ClassMeans, Means } from "../means.js";
+import { type ClosedNetwork, hasFallingRate, tailDemandOf, tailStartOf } from "./closed-network.js";
+import { checkLogCost, checkScaledCost } from "./convolution-cost.js";
 import { type Domain, foldAll, forEachComplement } from "./domain.js";
-import { withFft } from "./fft.js";
-import { logDomain } from "./log.js";
-import { type ClosedNetwork, hasFallingRate, tailDemandOf, tailStartOf } from "./network.js";
+import { withFft } from "./fft-domain.js";
+import { logDomain } from "./log-domain.js";
 import { saturationPopulation } from "./reach.js";
-import { leastTotalOf, scaledDomain } from "./scaled.js";
-import { countingJobs, logAt, quotient, type Series, valueAt, withoutEmptyState } from "./series.js";
+import { leastTotalOf, scaledDomain } from "./scaled-domain.js";
+import { countingJobs, logAt, quotient, type Series, valueAt, withoutEmptyState } from "./weight-series.js";
 
 export type ConvolutionMethod = "auto" | "convolution" | "log" | "fft";
 
-export function measureGenerally(kernels: Kernels, network: ClosedNetwork, method: ConvolutionMethod): Measures {
-  const scaled = method === "log" ? undefined : measureSaturated(kernels, network, method);
+export function solveGenerally(kernels: Kernels, network: ClosedNetwork, method: ConvolutionMethod): Means {
+  const scaled = method === "log" ? undefined : solveSaturated(kernels, network, method);
   if (scaled) return scaled;
   checkLogCost(network);
-  return convolve(logDomain(kernels, network), network)?.measures as Measures;
+  return convolve(logDomain(kernels, network), network)?.means as Means;
 }
 
 /** Far past the knee, solves for fewer jobs and puts the rest at the bottleneck. */
-function measureSaturated(kernels: Kernels, network: ClosedNetwork, method: ConvolutionMethod): Measures | undefined {
+function solveSaturated(kernels: Kernels, network: ClosedNetwork, method: ConvolutionMethod): Means | undefined {
   const queues = [...network.singles, ...network.shaped];
   const demands = queues.map((index) => tailDemandOf(network, index));
   const bottleneck = demands.reduce((best, demand, m) => (demand > demands[best] ? m : best), 0);
   const largest = demands[bottleneck];
   const heads = queues.reduce((sum, index) => sum + tailStartOf(network, index) - 1, 0);
   if (!(heads < network.population && largest > 0) || hasFallingRate(network))
-    return measureScaled(kernels, network, method);
+    return solveScaled(kernels, network, method);
 
   const utilizations = demands.map((demand) => demand / largest);
   const enough = saturationPopulation(utilizations, queues.length, bottleneck, network.delay / largest, heads);
   const surplus = enough < network.population ? network.population - enough : 0;
-  const measures = measureScaled(kernels, { ...network, population: network.population - surplus }, method);
-  if (measures && surplus > 0) {
-    measures.classes[0].queueLengths[queues[bottleneck]] += surplus;
-    measures.logG = (measures.logG as number) + surplus * Math.log(largest);
+  const means = solveScaled(kernels, { ...network, population: network.population - surplus }, method);
+  if (means && surplus > 0) {
+    means.classes[0].queueLengths[queues[bottleneck]] += surplus;
+    means.logG = (means.logG as number) + surplus * Math.log(largest);
   }
-  return measures;
+  return means;
 }
 
-function measureScaled(kernels: Kernels, network: ClosedNetwork, method: ConvolutionMethod): Measures | undefined {
+function solveScaled(kernels: Kernels, network: ClosedNetwork, method: ConvolutionMethod): Means | undefined {
   const always = method === "fft";
   // Only stations with a factor are multiplied by FFT, so on request they all get one.
   const sorted = always ? { ...network, singles: [], shaped: [...network.singles, ...network.shaped] } : network;
@@ -49,20 +49,20 @@ function measureScaled(kernels: Kernels, network: ClosedNetwork, method: Convolu
   if (!domain) return undefined;
   if (method === "convolution") {
     checkScaledCost(network, domain, "never");
-    return convolve(domain, network)?.measures;
+    return convolve(domain, network)?.means;
   }
   checkScaledCost(network, domain, always ? "always" : "tables");
   const fast = withFft(kernels, network, domain, always);
   const found = convolve(fast, network);
-  if (found && fast.proves(found.measures.classes[0], found.total)) return found.measures;
-  return fast.method === "fft" ? measureScaled(kernels, network, "convolution") : undefined;
+  if (found && fast.proves(found.means.classes[0], found.total)) return found.means;
+  return fast.method === "fft" ? solveScaled(kernels, network, "convolution") : undefined;
 }
 
-/** The measures and the scaled G(N), or undefined where the domain cannot be trusted with them. */
-function convolve(domain: Domain, network: ClosedNetwork): { measures: Measures; total: number } | undefined {
+/** The means and the scaled G(N), or undefined where the domain cannot be trusted with them. */
+function convolve(domain: Domain, network: ClosedNetwork): { means: Means; total: number } | undefined {
   const { population, stations, demands } = network;
   const { singles, factors } = domain;
-  const found: ClassMeasures = { throughput: 0, queueLengths: stations.map(() => 0), busy: stations.map(() => 0) };
+  const found: ClassMeans = { throughput: 0, queueLengths: stations.map(() => 0), busy: stations.map(() => 0) };
   const base = domain.base();
 
   // Single servers need all of G; without them its last two entries do, and the first complement gives those.
@@ -87,5 +87,5 @@ function convolve(domain: Domain, network: ClosedNetwork): { measures: Measures;
     if (isDelay(station)) found.queueLengths[index] = found.throughput * demands[index];
   });
   const logG = logAt(total, population) + domain.logDivisor + population * Math.log(domain.scale);
-  return { measures: { method: domain.method, logG, classes: [found] }, total: valueAt(total, population) };
+  return { means: { method: domain.method, logG, classes: [found] }, total: valueAt(total, population) };
 }

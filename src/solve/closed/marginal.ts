@@ -2,12 +2,12 @@
 import type { Kernels } from "../../kernels/interface.js";
 import { logNumber, toDouble } from "../../kernels/orders.js";
 import { isDelay, type Network } from "../../model/network.js";
-import { checkLogCost, checkScaledCost } from "./cost.js";
+import { type ClosedNetwork, closedNetworkOf } from "./closed-network.js";
+import { checkLogCost, checkScaledCost } from "./convolution-cost.js";
 import { type Domain, foldAll } from "./domain.js";
-import { logDomain } from "./log.js";
-import { type ClosedNetwork, closedNetworkOf } from "./network.js";
-import { scaledDomain } from "./scaled.js";
-import { type Factor, lastOf, orderAt, type Series, valueAt } from "./series.js";
+import { logDomain } from "./log-domain.js";
+import { scaledDomain } from "./scaled-domain.js";
+import { type Factor, lastOf, orderAt, type Series, valueAt } from "./weight-series.js";
 
 /** Probabilities read 0 below this: so far below the promised 1e-100 that a sum of them loses nothing either. */
 const LEAST_PROBABILITY = 1e-116;

@@ -1,8 +1,8 @@
 // A station's tilted weights, f(k) = load^k / (s(1)···s(k)), as a probability distribution over a window.
 import { type NetworkStation, speedupAt } from "../../model/network.js";
 import { borrow } from "./arena.js";
-import { logPoissonWeight } from "./poisson.js";
-import type { Factor } from "./series.js";
+import { logPoissonWeight } from "./poisson-weight.js";
+import type { Factor } from "./weight-series.js";
 
 /** What one walk over a station's weights finds. The search for a tilt needs no more, so nothing is stored yet. */
 export interface Survey {

@@ -2,7 +2,7 @@
 import type { Kernels } from "../../kernels/interface.js";
 import { borrow } from "./arena.js";
 import { reachOf } from "./reach.js";
-import { lastOf, type Series, trimmed, valueAt } from "./series.js";
+import { lastOf, type Series, trimmed, valueAt } from "./weight-series.js";
 
 /** Between groups the window is moved and the series is rescaled, which it must be before it can overflow. */
 const GROUP_SIZE = 96;

@@ -1,6 +1,6 @@
 // The work that arrivals bring to a station, and the room that it has left.
 import type { Network, NetworkStation } from "../../model/network.js";
-import { remainder } from "../../model/sum.js";
+import { remainder } from "../../numerics/sum.js";
 
 /** A load this close to capacity is a full one that rounding moved: 100 × 0.03 is just under 3 in doubles. */
 export const ROUNDING_OF_FULL = 8 * Number.EPSILON;

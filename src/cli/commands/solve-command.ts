@@ -1,0 +1,67 @@
+import { type Command, Option } from "commander";
+import { distribution, solve } from "../../index.js";
+import { formatHistogram } from "../../io/histogram.js";
+import { formatSolution } from "../../io/solution-report.js";
+import { checkModel } from "../../model/check.js";
+import { METHODS } from "../../solve/methods.js";
+import type { Method } from "../../solve/solve-types.js";
+import { examplesHelp } from "../help.js";
+import { loadModel, locatingErrors } from "../model-file.js";
+import { print, printJson, printWarnings } from "../print.js";
+import { applySettings, collect, setOption } from "../set-option.js";
+
+interface SolveFlags {
+  population?: string;
+  set?: string[];
+  method: Method;
+  distribution?: string[];
+  all?: boolean;
+  json?: boolean;
+}
+
+export function register(program: Command): void {
+  program
+    .command("solve")
+    .summary("throughput, response time and the bottleneck of a model")
+    .description("Solves a model: its throughput, its response time, and the load on each station.")
+    .argument("<file>", "a YAML, JSON or JMVA model; - reads stdin")
+    .option("-n, --population <jobs>", "solve with this many jobs")
+    .addOption(setOption())
+    .addOption(new Option("-m, --method <name>", "how to solve").choices(METHODS).default("auto"))
+    .option("-d, --distribution <station>", "add a station's queue-length distribution; may be repeated", collect)
+    .option("--all", "list every station and class of a large model")
+    .option("--json", "print the result as JSON, unrounded")
+    .addHelpText(
+      "after",
+      examplesHelp([
+        ["What limits the site?", "buzen solve examples/three-tier.yaml"],
+        ["Can it take twice the users?", "buzen solve examples/three-tier.yaml --population 8000"],
+        ["And with a larger database?", "buzen solve examples/three-tier.yaml -n 8000 --set db.servers=16"],
+        ["How long does the database's queue get?", "buzen solve examples/three-tier.yaml --distribution db"],
+        ["A model from JMT, for another program to read", "buzen solve examples/call-center.jmva --json"],
+      ]),
+    )
+    .action(run);
+}
+
+async function run(path: string, flags: SolveFlags): Promise<void> {
+  const population = flags.population === undefined ? [] : [`population=${flags.population}`];
+  const settings = [...(flags.set ?? []), ...population];
+  const file = applySettings(await loadModel(path, settings), settings);
+  const { solution, marginals } = await locatingErrors(file, () => {
+    const solution = solve(file.model, { method: flags.method });
+    const states = flags.distribution && distribution(file.model);
+    const marginals = new Map(states && flags.distribution?.map((name) => [name, states.marginal(name)]));
+    return { solution, marginals };
+  });
+  printWarnings(solution.warnings);
+  if (flags.json)
+    return printJson(marginals.size ? { ...solution, distributions: Object.fromEntries(marginals) } : solution);
+
+  const report = formatSolution(checkModel(file.model), solution, {
+    inSeconds: file.hasUnits,
+    all: flags.all === true,
+    columns: process.stdout.columns,
+  });
+  print([report, ...Array.from(marginals, ([name, marginal]) => formatHistogram(name, marginal))].join("\n\n"));
+}

@@ -1,0 +1,72 @@
+// What `buzen simulate` does.
+import { once } from "node:events";
+import { setImmediate } from "node:timers/promises";
+import { runSimulation } from "../../measure/simulation/simulate.js";
+import type {
+  Discipline,
+  ServiceDistribution,
+  SimulateOptions,
+  Simulation,
+} from "../../measure/simulation/simulation-types.js";
+import { CommandError } from "../errors.js";
+import { numberFlag, perStationFlag } from "../measure/flags.js";
+import { loadModel, locatingErrors } from "../model-file.js";
+import { writeOutput } from "../output.js";
+import { print, printJson, printWarnings } from "../print.js";
+import { type Progress, startProgress } from "../progress.js";
+import { checkNotInput } from "../same-file.js";
+import { formatSimulation } from "./simulation-report.js";
+
+export interface SimulateFlags
+  extends Partial<Record<"service" | "cv" | "discipline", string[]>>,
+    Partial<Record<"completions" | "seed" | "log", string>> {
+  json?: boolean;
+}
+
+export async function simulateFile(path: string, flags: SimulateFlags): Promise<void> {
+  if (flags.log === "-" && flags.json)
+    throw new CommandError("--json and --log - both need stdout. Give --log a file name.");
+  await checkNotInput(flags.log, path);
+  const options = readFlags(flags);
+  const file = await loadModel(path);
+  const timeTitle = file.hasUnits ? "time (s)" : "time";
+  const run = runSimulation(file.model, options, flags.log === undefined ? undefined : timeTitle);
+  const simulation = await locatingErrors(file, () => drive(run, flags.log));
+  printWarnings(simulation.warnings);
+  if (flags.json) printJson(simulation);
+  else if (flags.log !== "-") print(formatSimulation(simulation, file.model, file.hasUnits));
+}
+
+function readFlags({ service, cv, discipline, completions, seed }: SimulateFlags): SimulateOptions {
+  return {
+    // The library checks the words.
+    service: perStationFlag(service, "--service", (text) => text.toLowerCase() as ServiceDistribution),
+    discipline: perStationFlag(discipline, "--discipline", (text) => text.toLowerCase() as Discipline),
+    cv: perStationFlag(cv, "--cv", numberFlag),
+    completions: completions === undefined ? undefined : numberFlag(completions, "--completions"),
+    seed: seed === undefined ? undefined : numberFlag(seed, "--seed"),
+  };
+}
+
+/** Runs to the end with a progress bar, and writes the log as it comes. */
+async function drive(run: ReturnType<typeof runSimulation>, logPath: string | undefined): Promise<Simulation> {
+  // The first step checks the model, before any file is touched.
+  let step = run.next();
+  let progress: Progress | undefined;
+  async function* pieces(): AsyncGenerator<string> {
+    for (; !step.done; step = run.next()) {
+      progress ??= startProgress(step.value.total, "rows");
+      if (logPath !== "-") progress.update(step.value.done);
+      if (step.value.log) yield step.value.log;
+      // Lets the bar draw, and a signal or a closed pipe be noticed.
+      await setImmediate();
+    }
+  }
+  try {
+    if (logPath !== undefined && logPath !== "-") await writeOutput(logPath, pieces());
+    else for await (const piece of pieces()) if (!process.stdout.write(piece)) await once(process.stdout, "drain");
+  } finally {
+    progress?.stop();
+  }
+  return step.value as Simulation;
+}

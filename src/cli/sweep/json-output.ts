@@ -1,0 +1,53 @@
+// `buzen sweep --json`: the library's result.
+import { safeText } from "../../io/format.js";
+import type { Model } from "../../model/model.js";
+import { collectSweep, type OpenPool } from "../../parallel/calls.js";
+import { taskSolver } from "../../parallel/job.js";
+import type { SweepPlan, SweepResult } from "../../sweep/sweep-types.js";
+import { writeOutput } from "../output.js";
+import { printWarnings } from "../print.js";
+import { type Progress, startProgress } from "../progress.js";
+import { type Crew, openCrew } from "./crew.js";
+import { isStdout, sendToStdout } from "./sink.js";
+
+const VALUES_PER_PIECE = 65_536;
+
+export async function writeJson(model: Model, plan: SweepPlan, out: string, crew: Crew): Promise<void> {
+  // The file is opened first, so that one that cannot be written costs no work.
+  async function* pieces(): AsyncGenerator<string> {
+    yield* piecesOf(await resultOf(model, plan, crew));
+  }
+  if (!isStdout(out)) return writeOutput(out, pieces());
+  for await (const piece of pieces()) await sendToStdout(piece);
+}
+
+async function resultOf(model: Model, plan: SweepPlan, crew: Crew): Promise<SweepResult> {
+  let progress: Progress | undefined;
+  const openPool: OpenPool = (job, load) => openCrew(crew, job, load, taskSolver(job));
+  const result = await collectSweep(openPool, model, plan, {
+    onProgress({ done, total }) {
+      progress ??= startProgress(total, "rows", done);
+      progress.update(done);
+    },
+  }).finally(() => progress?.stop());
+  printWarnings(result.warnings);
+  return result;
+}
+
+/** In pieces, since a large result is longer than any string. */
+function* piecesOf({ length, axes, columns, warnings }: SweepResult): Generator<string> {
+  const json = (value: unknown): string => safeText(JSON.stringify(value));
+  yield `{\n  "length": ${length},\n`;
+  for (const [field, record] of Object.entries({ axes, columns })) {
+    yield `  "${field}": {`;
+    for (const [index, [name, values]] of Object.entries(record).entries()) {
+      yield `${index ? "," : ""}\n    ${json(name)}: [`;
+      for (let at = 0; at < values.length; at += VALUES_PER_PIECE) {
+        yield (at ? "," : "") + JSON.stringify([...values.subarray(at, at + VALUES_PER_PIECE)]).slice(1, -1);
+      }
+      yield "]";
+    }
+    yield "\n  },\n";
+  }
+  yield `  "warnings": ${json(warnings)}\n}\n`;
+}

@@ -1,0 +1,49 @@
+import { ModelError } from "../../model/error.js";
+import { show, suggest } from "../../model/wording.js";
+import type { SweepResult } from "../../sweep/sweep-types.js";
+import { expandGrid } from "./axis-columns.js";
+import type { TableFormat } from "./sweep-table.js";
+import { TABLE_WRITERS } from "./writers.js";
+
+/** A usual size for a Parquet row group, and a bound on the scratch memory of text. */
+const BLOCK_CELLS = 2 ** 19;
+
+/** A sweep's result as a file's bytes: a row for each point, with its parameters and then its outputs. */
+export function writeSweep(result: SweepResult, format: TableFormat = "csv"): Uint8Array<ArrayBuffer> {
+  if (!Object.hasOwn(TABLE_WRITERS, format)) {
+    throw new ModelError(
+      `The format ${show(format)} is unknown. ${suggest(String(format), Object.keys(TABLE_WRITERS))}`,
+    );
+  }
+  if (!result?.axes || !result.columns) {
+    throw new ModelError(`writeSweep takes the result of a sweep, with its axes and columns, got ${show(result)}.`);
+  }
+  const writer = TABLE_WRITERS[format]({ parameters: Object.keys(result.axes), outputs: Object.keys(result.columns) });
+  const axes = Object.values(result.axes);
+  const outputs = Object.values(result.columns);
+  // A grid whose every axis is as long as the result has one axis or one row, and reads the same as points.
+  const isPoints = axes.every(({ length }) => length === result.length);
+  const blockRows = Math.ceil(BLOCK_CELLS / (axes.length + outputs.length));
+
+  const blocks = [];
+  for (let start = 0; start < result.length; start += blockRows) {
+    const end = Math.min(start + blockRows, result.length);
+    const cut = (columns: Float64Array[]): Float64Array[] => columns.map((column) => column.slice(start, end));
+    blocks.push(writer.block([...(isPoints ? cut(axes) : expandGrid(axes, start, end)), ...cut(outputs)]));
+  }
+  return joined([
+    writer.head(),
+    ...blocks.map(({ bytes }) => bytes),
+    writer.tail(blocks.map(({ summary }) => summary)),
+  ]);
+}
+
+function joined(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}

@@ -1,0 +1,107 @@
+// Event logs, which show each station from inside.
+import { labelOf } from "../../model/stations.js";
+import { show, showCount } from "../../model/wording.js";
+import { ARRIVAL, CENSUS, type EventKind, type EventLog } from "../logs/log-types.js";
+import { indexOfStation, serversOf } from "../options.js";
+import type { AnalyzeOptions, Observation } from "./analysis-types.js";
+import { followJobs } from "./jobs.js";
+import { timeOrder } from "./order.js";
+import { stationAnalysis, Tally, tallySpans, type Window, windowOf } from "./tally.js";
+
+export function observeStations(log: EventLog, options: AnalyzeOptions): Observation {
+  const { names } = log;
+  const order = timeOrder(log.times);
+  const window = windowOf(log.times[order[order.length - 1]], options);
+  const servers = serversOf(options.servers, names);
+  const given = options.reference === undefined ? undefined : indexOfStation(names, options.reference, "reference");
+  const boundary = names.indexOf("");
+  const firstArrival = order.find((event) => log.kinds[event] === ARRIVAL) ?? order[0];
+  const reference = given ?? (boundary < 0 ? log.stations[firstArrival] : boundary);
+
+  const { tallies, total, warnings, lostEvents } = countQueues(log, order, window, servers, reference);
+  const jobs = followJobs(log, order, window, lostEvents);
+  const alone = names.length === 1;
+  let system = alone || reference === boundary ? tallies[reference] : total;
+  if (jobs && !jobs.circulate && given === undefined && !(alone && lostEvents)) {
+    system = tallySpans(jobs.starts, jobs.ends, window, alone ? servers[0] : 1);
+  } else if (system === total && given === undefined) {
+    warnings.push(
+      `${jobs ? "The ids are those of users who come back" : "The log has no job ids"}, so each departure from ` +
+        `${show(names[reference])} counts as one completion of the system. Set reference to choose another station.`,
+    );
+  }
+
+  const figures = system.figures();
+  return {
+    period: window.to - window.from,
+    failures: 0,
+    ...figures,
+    stations: names.flatMap((name, at) =>
+      name ? [stationAnalysis(name, servers[at], tallies[at].figures(), figures)] : [],
+    ),
+    ...(jobs && { entry: jobs.entry, routing: jobs.routing }),
+    loads: [],
+    users: jobs?.circulate ? jobs.starts.length : undefined,
+    warnings,
+  };
+}
+
+/** Tallies each station, and all of them together with the arrivals and departures of `reference`. */
+function countQueues(
+  log: EventLog,
+  order: Uint32Array,
+  window: Window,
+  servers: readonly (number | undefined)[],
+  reference: number,
+): { tallies: Tally[]; total: Tally; warnings: string[]; lostEvents: boolean } {
+  const { times, stations, kinds, details, names } = log;
+  const initial = initialLengths(log, order);
+  const tallies = initial.map((length, station) => new Tally(window, servers[station], length));
+  const inStations = initial.reduce((sum, length, station) => sum + (names[station] ? length : 0), 0);
+  const total = new Tally(window, 1, inStations);
+  const corrections = names.map(() => 0);
+  const latest = names.map(() => 0);
+
+  for (const event of order) {
+    const [time, station, kind] = [times[event], stations[event], kinds[event] as EventKind];
+    const tally = tallies[station];
+    // A count that stays below 0 has missed an arrival.
+    const before = time > latest[station] ? Math.max(tally.length, 0) : tally.length;
+    const after = kind === CENSUS ? details[event] : before + (kind === ARRIVAL ? 1 : -1);
+    corrections[station] += kind === CENSUS ? Math.abs(after - tally.length) : before - tally.length;
+    const change = Math.max(after, 0) - Math.max(tally.length, 0);
+    if (names[station]) total.record(time, station === reference ? kind : CENSUS, total.length + change);
+    tally.record(time, kind, after);
+    latest[station] = time;
+  }
+
+  const warnings = names.flatMap((name, station) => {
+    const label = name ? labelOf({ name }) : "The system";
+    const [early, lost] = [initial[station], corrections[station]];
+    return [
+      early &&
+        `${label}: the queue is taken to hold ${showCount(early)} when the log begins, as their arrivals are not in it.`,
+      lost &&
+        `${label}: events were lost. The records of its queue length corrected the count by ${showCount(lost)} in all.`,
+    ].filter((warning) => typeof warning === "string");
+  });
+  return { tallies, total, warnings, lostEvents: corrections.some(Boolean) };
+}
+
+/**
+ * The jobs at each station when the log begins: those of a census that comes before any other event, or else the
+ * fewest that keep the count from going below 0 until the first census.
+ */
+function initialLengths({ times, stations, kinds, details, names }: EventLog, order: Uint32Array): number[] {
+  const states = names.map(() => ({ count: 0, least: 0, time: -1, settled: false }));
+  for (const event of order) {
+    const state = states[stations[event]];
+    if (state.settled) continue;
+    if (times[event] > state.time) state.least = Math.min(state.least, state.count);
+    if (kinds[event] !== CENSUS) state.count += kinds[event] === ARRIVAL ? 1 : -1;
+    else if (state.time < 0) state.least = -details[event];
+    state.settled = kinds[event] === CENSUS;
+    state.time = times[event];
+  }
+  return states.map(({ count, least }) => 0 - Math.min(least, count));
+}

@@ -1,0 +1,33 @@
+// What a walk over the lattice costs, known before any of it is done.
+import { stridesOf } from "../../kernels/lattice.js";
+import { checkCost } from "../../model/limits.js";
+import { showCount } from "../../model/wording.js";
+import { countTerms } from "./lattice-convolution.js";
+import type { QueueNetwork } from "./queues.js";
+
+/** Starting a row takes as long as this many of its points. */
+const ROW_START_POINTS = 24;
+/** The most points that a kernel pads a row with. */
+const ROW_PADDING = 8;
+/** A multiply-add on wide numbers takes as long as this many on doubles. */
+const WIDE_WORK = 6;
+/** A term's weight and corner for one class, as objects. */
+const TERM_BYTES_PER_CLASS = 300;
+
+export function checkLatticeCost(network: QueueNetwork, method: "mva" | "convolution"): void {
+  const { populations, queues } = network;
+  const [inner, ...outer] = populations;
+  const [keptRows, rows] = stridesOf(outer).slice(-2);
+  const classes = populations.length;
+  const points = rows * (inner + 1);
+  const steps = classes * (points + rows * ROW_START_POINTS);
+  const keptBytes = 8 * (keptRows + 2) * (inner + ROW_PADDING);
+  const terms = countTerms(queues);
+  checkCost(
+    method === "mva"
+      ? { work: steps * (queues.length + 2), bytes: keptBytes * queues.length }
+      : { work: steps * terms * WIDE_WORK, bytes: terms * (2 * keptBytes + classes * TERM_BYTES_PER_CLASS) },
+    `An exact solution over ${showCount(points)} combinations of the classes' populations`,
+    'Merge similar classes, or use method: "approximate".',
+  );
+}

@@ -1,0 +1,75 @@
+import type { Kernels } from "../../kernels/interface.js";
+import { logNumber, toLogarithm } from "../../kernels/orders.js";
+import { type Network, speedupAt } from "../../model/network.js";
+import { findStation } from "../../model/stations.js";
+import { sumError } from "../../numerics/sum.js";
+import type { Distribution } from "../solve-types.js";
+import { checkJobCount, checkState } from "../states/check-state.js";
+import { closedNetworkOf } from "./closed-network.js";
+import { checkLogCost } from "./convolution-cost.js";
+import { foldAll } from "./domain.js";
+import { logDomain, multiplyByWeight } from "./log-domain.js";
+import { closedMarginal } from "./marginal.js";
+import { orderAt, type Series, valueAt } from "./weight-series.js";
+
+/** Each part is found when it is first asked for. Only the last station's marginal is kept, so memory stays O(N). */
+export function closedDistribution(kernels: Kernels, network: Network): Distribution {
+  const { population, thinkTime, demands } = network.classes[0];
+  let kept: { index: number; marginal: Float64Array; tails?: Float64Array } | undefined;
+  let total: Series | undefined;
+
+  const released = <Result>(result: Result): Result => {
+    kernels.release();
+    return result;
+  };
+  const stationNamed = (name: string): NonNullable<typeof kept> => {
+    const index = findStation(network.stations, name);
+    if (kept?.index !== index) kept = { index, marginal: released(closedMarginal(kernels, network, index)) };
+    return kept;
+  };
+
+  // The state's weight and G(N) both stay in the log domain, as their plain logarithms may be huge and nearly equal.
+  const logProbability = (jobs: unknown): number => {
+    const counts = checkState(network, jobs);
+    const thinking = counts.reduce((rest, count) => rest - count, population);
+    if (thinking < 0) return -Infinity;
+    if (population === 0) return 0;
+    total ??= released(logTotalOf(kernels, network));
+    const weight = logNumber(1 / valueAt(total, population), -orderAt(total, population));
+    multiplyByWeight(weight, thinkTime, (present) => present, thinking);
+    network.stations.forEach((station, index) => {
+      multiplyByWeight(weight, demands[index], (present) => speedupAt(station, present), counts[index]);
+    });
+    return Math.min(0, toLogarithm(weight.value, weight.order));
+  };
+
+  return {
+    marginal: (name) => stationNamed(name).marginal.slice(),
+    atLeast(name, jobs) {
+      const least = checkJobCount(jobs);
+      const station = stationNamed(name);
+      station.tails ??= tailsOf(station.marginal);
+      return least > population ? 0 : station.tails[least];
+    },
+    probability: (jobs) => Math.exp(logProbability(jobs)),
+    logProbability,
+  };
+}
+
+function logTotalOf(kernels: Kernels, whole: Network): Series {
+  const network = closedNetworkOf(whole);
+  checkLogCost(network);
+  const domain = logDomain(kernels, network);
+  return foldAll(domain, domain.base(), domain.factors, network.population, network.population);
+}
+
+/** Summed from the far end, so that a small tail is never a difference. */
+function tailsOf(marginal: Float64Array): Float64Array {
+  const tails = new Float64Array(marginal.length);
+  for (let jobs = marginal.length - 1, sum = 0, dropped = 0; jobs > 0; jobs--) {
+    dropped += sumError(sum, marginal[jobs], sum + marginal[jobs]);
+    sum += marginal[jobs];
+    tails[jobs] = Math.min(1, sum + dropped);
+  }
+  return tails.fill(1, 0, 1);
+}

@@ -1,0 +1,65 @@
+// What a job will cost in each domain, so that one out of reach is refused before it starts.
+import { checkCost } from "../../model/limits.js";
+import { showCount } from "../../model/wording.js";
+import { type ClosedNetwork, tailStartOf } from "./closed-network.js";
+import { fftWork } from "./fft-domain.js";
+import type { ScaledDomain } from "./scaled-domain.js";
+
+/** A tail's step waits for the one before it and is copied in and out, so it takes as long as this many multiply-adds. */
+const TAIL_WORK = 16;
+/** How much slower the log domain is. */
+const LOG_SLOWDOWN = 5;
+
+/** How often each factor is folded over a whole series: once per level of halves, and once more for a total. */
+function passesOf(factors: number, needsTotal: boolean): number {
+  return Math.ceil(Math.log2(Math.max(1, factors))) + (needsTotal ? 1 : 0);
+}
+
+/** With two factors and no single server, a head is only ever folded into the delay's series. */
+function isFoldedIntoDelay(singles: readonly number[], factors: number): boolean {
+  return !singles.length && factors <= 2;
+}
+
+function check({ population, stations }: ClosedNetwork, work: number, bytes: number, how: string): void {
+  const job = `Solving ${showCount(stations.length)} stations with a population of ${showCount(population)}${how}`;
+  checkCost({ work, bytes }, job, "Lower the population, merge stations, or shorten the speedup tables.");
+}
+
+/** Each level of halves holds a series, and the kernels hold copies. */
+function bytesOf(width: number, factors: number): number {
+  return 8 * width * (passesOf(factors, true) + 6);
+}
+
+export function checkScaledCost(
+  network: ClosedNetwork,
+  domain: ScaledDomain,
+  fft: "never" | "tables" | "always",
+): void {
+  const { width, singles, factors } = domain;
+  const source = isFoldedIntoDelay(singles, factors.length) ? domain.delayWidth : width;
+  let perPass = 0;
+  for (const { station, values } of factors) {
+    const dense = source * Math.min(values.length, width) + width * TAIL_WORK;
+    const mayUseFft = fft === "tables" && network.stations[station].speedup;
+    perPass += fft === "always" ? fftWork(2 * width) : Math.min(dense, mayUseFft ? fftWork(2 * width) : Infinity);
+  }
+  const work = 2 * width * singles.length + perPass * passesOf(factors.length, singles.length > 0);
+  check(network, work, bytesOf(fft === "always" ? 4 * width : width, factors.length), "");
+}
+
+/** A curve folds every population, and steps every station through them. */
+export function checkCurveCost(network: ClosedNetwork, domain: ScaledDomain | undefined, columns: number): void {
+  const { population, singles, shaped } = network;
+  const heads = domain?.factors.reduce((sum, { values }) => sum + values.length + TAIL_WORK, 0) ?? 0;
+  const work = population * (TAIL_WORK * singles.length + heads * (passesOf(shaped.length, true) + 2));
+  check(network, work, bytesOf(domain?.width ?? 0, shaped.length) + 8 * population * columns, " at every population");
+}
+
+export function checkLogCost(network: ClosedNetwork, wholeCurve = false): void {
+  const { population, singles, shaped, delay } = network;
+  const heads = shaped.reduce((sum, index) => sum + tailStartOf(network, index) + TAIL_WORK, 0);
+  const source = !wholeCurve && !delay && isFoldedIntoDelay(singles, shaped.length) ? 1 : population;
+  const passes = passesOf(shaped.length, singles.length > 0) + (wholeCurve ? 3 : 0);
+  const work = LOG_SLOWDOWN * (2 * TAIL_WORK * population * (singles.length + shaped.length) + source * heads * passes);
+  check(network, work, 2 * bytesOf(population, shaped.length), " in the log domain");
+}

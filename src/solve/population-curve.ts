@@ -1,0 +1,71 @@
+import type { Kernels } from "../kernels/interface.js";
+import { checkModel } from "../model/check.js";
+import { ModelError } from "../model/error.js";
+import type { Model } from "../model/model.js";
+import type { Network } from "../model/network.js";
+import { checkOptions } from "../model/rules.js";
+import { findStation } from "../model/stations.js";
+import { show } from "../model/wording.js";
+import { type CurveMeans, solveCurve } from "./closed/closed-curve.js";
+import { closedNetworkOf } from "./closed/closed-network.js";
+import { checkStationRange, utilizationOf, waitOf } from "./figures.js";
+import { checkInRange } from "./solve.js";
+import type { Curve, CurveOptions, StationCurve } from "./solve-types.js";
+
+export function curve(kernels: Kernels, model: Model, options?: CurveOptions): Curve {
+  return curveOf(kernels, checkModel(model), options);
+}
+
+export function curveOf(kernels: Kernels, network: Network, options?: CurveOptions): Curve {
+  const [jobs] = network.classes;
+  if (network.classes.length > 1 || jobs.open) {
+    throw new ModelError(
+      "A curve needs a closed network of one class. Use sweep to vary an arrivalRate or a class's population.",
+    );
+  }
+  const stations = wantedStations(network, options);
+  // With nobody thinking, all the jobs are at the stations.
+  const means = solveCurve(kernels, closedNetworkOf(network), { logG: true, jobs: jobs.thinkTime > 0, stations });
+  const { throughput } = means;
+  const responseTime = new Float64Array(throughput.length);
+  for (let n = 1; n < throughput.length; n++) {
+    responseTime[n] = waitOf(means.jobs ? means.jobs[n] : n, throughput[n]);
+    checkInRange(throughput[n] + responseTime[n]);
+  }
+  return {
+    throughput,
+    responseTime,
+    logG: means.logG as Float64Array,
+    stations: stations.map((index) => stationCurveOf(network, index, means)),
+  };
+}
+
+function wantedStations({ stations }: Network, options: CurveOptions | undefined): number[] {
+  checkOptions(options, ["stations"], "curve");
+  const wanted = options?.stations ?? false;
+  if (typeof wanted === "boolean") return wanted ? stations.map((_, index) => index) : [];
+  if (!Array.isArray(wanted)) {
+    throw new ModelError(`The stations of a curve must be a list of names, or true for all, got ${show(wanted)}.`);
+  }
+  return wanted.map((name) => findStation(stations, name));
+}
+
+function stationCurveOf({ stations, classes: [jobs] }: Network, index: number, means: CurveMeans): StationCurve {
+  const { name, servers } = stations[index];
+  const { throughput } = means;
+  const queueLength = means.queueLengths.get(index) as Float64Array;
+  const visitRate = throughput.map((rate) => rate * jobs.visits[index]);
+  for (let n = 1; n < throughput.length && jobs.demands[index] > 0; n++) {
+    checkStationRange(stations[index], index, queueLength[n], visitRate[n]);
+  }
+  return {
+    name,
+    throughput: visitRate,
+    utilization:
+      means.busy.get(index)?.map((chance) => Math.min(1, chance)) ??
+      throughput.map((rate) => utilizationOf(rate, jobs.demands[index], servers)),
+    queueLength,
+    residenceTime: queueLength.map((present, n) => waitOf(present, throughput[n])),
+    responseTime: queueLength.map((present, n) => waitOf(present, visitRate[n])),
+  };
+}
