@@ -15,7 +15,6 @@ import { markdownTable, writeTable } from "./tables.js";
 const PAGE = "docs/browser.md";
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const SOLVE_ALONE = 'export { solve } from "buzen";';
-const TARGETS = { kilobytes: 30, firstAnswerMs: 20 };
 /** A browser keeps compiled code, so each first answer needs a new start. */
 const STARTS = 3;
 const PATIENCE_MS = 120_000;
@@ -60,7 +59,7 @@ function sizeTable(): string {
   return markdownTable(
     ["a page imports", "gzipped"],
     [
-      ["`solve` from `buzen`", `${kilobytes(bundleOf(SOLVE_ALONE))} (target: ${TARGETS.kilobytes} KB)`],
+      ["`solve` from `buzen`", kilobytes(bundleOf(SOLVE_ALONE))],
       ["`solve` from `buzen/reference`", kilobytes(bundleOf('export { solve } from "buzen/reference";'))],
       ["all of `buzen`, as `buzen.min.js`", kilobytes(readFileSync(join(ROOT, "dist/buzen.min.js")))],
       ["`sweepParallel` from `buzen/parallel`", kilobytes(bundleOf('export { sweepParallel } from "buzen/parallel";'))],
@@ -95,7 +94,7 @@ async function reportFrom(browser: Browser, executable: string, folder: string, 
 
 function startTable(measured: Measured[]): Table {
   return {
-    header: ["browser", `first answer (target: ${TARGETS.firstAnswerMs} ms)`],
+    header: ["browser", "first answer"],
     rows: measured.map(({ title, firstAnswerMs }) => [title, showTime(firstAnswerMs)]),
   };
 }

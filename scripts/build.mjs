@@ -14,9 +14,7 @@ if (isStale("build/buzen.wasm", ["asconfig.json", ...within("assembly")])) {
   run("assemblyscript/bin/asc.js");
 }
 const wasm = readFileSync("build/buzen.wasm");
-// A character per half byte, in its low four bits. Unlike base64 this keeps bytes aligned, so it gzips a sixth smaller.
-const halfBytes = Array.from(wasm, (byte) => String.fromCharCode(96 + (byte >> 4), 96 + (byte & 15))).join("");
-writeFileSync("src/kernels/wasm/binary.generated.ts", `export const BINARY: string = "${halfBytes}";\n`);
+writeFileSync("src/kernels/wasm/binary.generated.ts", `export const BASE64: string = "${wasm.toString("base64")}";\n`);
 const workerSource = JSON.stringify(bundle("src/parallel/web-worker.ts", "iife"));
 writeFileSync("src/parallel/web-worker.generated.ts", `export const WORKER_SOURCE: string = ${workerSource};\n`);
 

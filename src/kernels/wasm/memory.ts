@@ -1,5 +1,5 @@
 // Owns the WebAssembly instance and its linear memory. Nothing outside this folder sees a pointer.
-import { BINARY } from "./binary.generated.js";
+import { loadModule } from "./module.js";
 
 /** Memory never shrinks, so an instance that has grown past this is dropped when its job ends. */
 const KEPT_BYTES = 64 * 2 ** 20;
@@ -25,10 +25,7 @@ let top = 0;
 export function isAvailable(): boolean {
   if (compiled === undefined) {
     try {
-      const bytes = new Uint8Array(BINARY.length / 2);
-      for (let i = 0; i < bytes.length; i++)
-        bytes[i] = (BINARY.charCodeAt(2 * i) & 15) * 16 + (BINARY.charCodeAt(2 * i + 1) & 15);
-      compiled = new WebAssembly.Module(bytes);
+      compiled = loadModule();
       runtime = instantiate(compiled);
     } catch {
       compiled = null;
