@@ -1,5 +1,5 @@
 // How a command fails: one message, no stack trace.
-import { getSystemErrorMap } from "node:util";
+import { getSystemErrorMap, inspect } from "node:util";
 import { ModelError } from "../model/error.js";
 import { printNote } from "./print.js";
 
@@ -20,6 +20,6 @@ export function reportFailure(error: unknown): void {
   const message = error instanceof Error ? error.message : String(error);
   const isForeseen = error instanceof ModelError || error instanceof CommandError;
   printNote(`error: ${message}${isForeseen ? "" : " (BUZEN_DEBUG=1 shows where)"}`);
-  if (process.env.BUZEN_DEBUG) console.error(error);
+  if (process.env.BUZEN_DEBUG) printNote(inspect(error));
   process.exitCode = 1;
 }

@@ -1,9 +1,11 @@
 // Files that a command writes. A failed run leaves an existing file as it was.
 import { rmSync } from "node:fs";
-import { chmod, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { chmod, type FileHandle, open, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { isatty } from "node:tty";
 import { systemFailure } from "./errors.js";
+import { guarded, type Piece } from "./terminal.js";
 
-type Content = string | Uint8Array | AsyncIterable<string | Uint8Array>;
+type Content = Piece | AsyncIterable<Piece>;
 
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -12,10 +14,25 @@ export async function writeOutput(path: string, content: Content): Promise<void>
   try {
     const existing = await stat(path).catch(() => undefined);
     // A device or a pipe has no content to protect, and must not be replaced.
-    if (existing && !existing.isFile()) await writeFile(path, content);
+    if (existing && !existing.isFile()) await stream(path, content);
     else await replace(existing ? await realpath(path) : path, content, existing?.mode);
   } catch (error) {
     throw systemFailure(`write ${path}`, error);
+  }
+}
+
+/** A device may be a terminal, as /dev/tty is. */
+export function writeToDevice(device: FileHandle, piece: Piece): Promise<void> {
+  return device.writeFile(guarded(piece, isatty(device.fd)));
+}
+
+async function stream(path: string, content: Content): Promise<void> {
+  const device = await open(path, "w");
+  try {
+    const pieces = typeof content === "string" || content instanceof Uint8Array ? [content] : content;
+    for await (const piece of pieces) await writeToDevice(device, piece);
+  } finally {
+    await device.close();
   }
 }
 

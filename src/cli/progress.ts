@@ -1,4 +1,5 @@
 import { SingleBar } from "cli-progress";
+import { printNote } from "./print.js";
 
 export interface Progress {
   update(done: number): void;
@@ -18,7 +19,7 @@ const TEXT_WIDTH = 58;
  * `total` is undefined when it is not known; `from` is what an earlier run did, which does not count in the rate.
  */
 export function startProgress(total: number | undefined, unit: "rows" | "bytes", from = 0): Progress {
-  if (!process.stderr.isTTY || process.env.TERM === "dumb") return { update() {}, stop() {} };
+  if (!showsBars()) return { update() {}, stop() {} };
   const startedAt = performance.now();
   const amount = (count: number): string =>
     unit === "bytes" ? showSize(count, " ", "B") : showSize(count, "", " rows");
@@ -55,6 +56,14 @@ export function startProgress(total: number | undefined, unit: "rows" | "bytes",
     },
   };
 }
+
+/** Prints a note while a bar may be showing. The bar is drawn again below it. */
+export function noteAboveBar(message: string): void {
+  if (showsBars()) process.stderr.write("\r\x1b[K");
+  printNote(message);
+}
+
+const showsBars = (): boolean => process.stderr.isTTY && process.env.TERM !== "dumb";
 
 function showSize(count: number, before: string, after: string): string {
   const prefixes = ["", "k", "M", "G", "T", "P"];

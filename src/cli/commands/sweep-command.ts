@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import { examplesHelp } from "../help.js";
 import { collect } from "../set-option.js";
-import { printWithoutPassword, type SweepFlags } from "../sweep/sweep-options.js";
+import type { SweepFlags } from "../sweep/sweep-options.js";
 
 const VALUES_HELP = `
 Values for --vary:
@@ -14,7 +14,6 @@ Values for --vary:
 export function register(program: Command): void {
   program
     .command("sweep")
-    .configureOutput({ outputError: printWithoutPassword })
     .summary("solve a model at many values of its parameters")
     .description(
       "Solves a model at every combination of some values, or at each row of a table, and writes a row for each.",

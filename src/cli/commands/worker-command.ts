@@ -3,12 +3,11 @@ import type { Command } from "commander";
 import { examplesHelp } from "../help.js";
 import { printNote, printWarnings } from "../print.js";
 import { watchInterrupts } from "../sweep/interrupt.js";
-import { printWithoutPassword, redisUrlOf, workerCountOf } from "../sweep/sweep-options.js";
+import { redisUrlOf, workerCountOf } from "../sweep/sweep-options.js";
 
 export function register(program: Command): void {
   program
     .command("worker")
-    .configureOutput({ outputError: printWithoutPassword })
     .summary("lend this machine to sweeps that run through Redis")
     .description('Solves chunks for every "buzen sweep --redis" on the same Redis, until it is stopped.')
     .requiredOption("--redis <url>", "the server, as redis://HOST:PORT; its password may be in BUZEN_REDIS_PASSWORD")

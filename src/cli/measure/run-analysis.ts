@@ -12,7 +12,7 @@ import { show } from "../../model/wording.js";
 import { CommandError } from "../errors.js";
 import { nameOfInput } from "../input.js";
 import { writeOutput } from "../output.js";
-import { print, printJson, printNote, printWarnings } from "../print.js";
+import { print, printData, printJson, printNote, printWarnings } from "../print.js";
 import { checkNotInput } from "../same-file.js";
 import { formatAnalysis } from "./analysis-report.js";
 import { formatFit } from "./fit-report.js";
@@ -42,7 +42,7 @@ export async function analyzeFile(path: string, flags: AnalyzeFlags): Promise<vo
     const { writeModel } = await import("../../io/write.js");
     const notes = fit.undetermined.map((note) => `# - ${note}\n`).join("");
     const text = `# Fitted to measurements, which cannot determine:\n${notes}${writeModel(fit.model, { units: inSeconds })}`;
-    if (output === "-") return print(text.trimEnd());
+    if (output === "-") return printData(text);
     await writeOutput(output, text);
   }
   if (flags.json) printJson(analysis ? { ...analysis, fit } : fit);

@@ -1,5 +1,4 @@
 // What `buzen simulate` does.
-import { once } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import { runSimulation } from "../../measure/simulation/simulate.js";
 import type {
@@ -12,7 +11,7 @@ import { CommandError } from "../errors.js";
 import { numberFlag, perStationFlag } from "../measure/flags.js";
 import { loadModel, locatingErrors } from "../model-file.js";
 import { writeOutput } from "../output.js";
-import { print, printJson, printWarnings } from "../print.js";
+import { print, printData, printJson, printWarnings } from "../print.js";
 import { type Progress, startProgress } from "../progress.js";
 import { checkNotInput } from "../same-file.js";
 import { formatSimulation } from "./simulation-report.js";
@@ -64,7 +63,7 @@ async function drive(run: ReturnType<typeof runSimulation>, logPath: string | un
   }
   try {
     if (logPath !== undefined && logPath !== "-") await writeOutput(logPath, pieces());
-    else for await (const piece of pieces()) if (!process.stdout.write(piece)) await once(process.stdout, "drain");
+    else for await (const piece of pieces()) await printData(piece);
   } finally {
     progress?.stop();
   }

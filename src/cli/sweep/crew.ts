@@ -4,17 +4,12 @@ import { threadCount } from "../../parallel/local.js";
 import { callingThreadPool, type Pool } from "../../parallel/pool.js";
 import type { Load } from "../../parallel/sizes.js";
 import { NODE, startThreads, type ThreadJob } from "../../parallel/threads.js";
-import { printNote } from "../print.js";
+import { noteAboveBar } from "../progress.js";
 
 /** Who does the work: this machine's threads, or the workers on a Redis. */
 export interface Crew {
   workers: number | undefined;
   redis: string | undefined;
-}
-
-function noteAboveBar(message: string): void {
-  if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");
-  printNote(message);
 }
 
 /** `solveHere` does what the job tells a worker to do, for a sweep too small to be worth a thread. */

@@ -5,10 +5,10 @@ import { collectSweep, type OpenPool } from "../../parallel/calls.js";
 import { taskSolver } from "../../parallel/job.js";
 import type { SweepPlan, SweepResult } from "../../sweep/sweep-types.js";
 import { writeOutput } from "../output.js";
-import { printWarnings } from "../print.js";
+import { printData, printWarnings } from "../print.js";
 import { type Progress, startProgress } from "../progress.js";
 import { type Crew, openCrew } from "./crew.js";
-import { isStdout, sendToStdout } from "./sink.js";
+import { isStdout } from "./sink.js";
 
 const VALUES_PER_PIECE = 65_536;
 
@@ -18,7 +18,7 @@ export async function writeJson(model: Model, plan: SweepPlan, out: string, crew
     yield* piecesOf(await resultOf(model, plan, crew));
   }
   if (!isStdout(out)) return writeOutput(out, pieces());
-  for await (const piece of pieces()) await sendToStdout(piece);
+  for await (const piece of pieces()) await printData(piece);
 }
 
 async function resultOf(model: Model, plan: SweepPlan, crew: Crew): Promise<SweepResult> {

@@ -1,5 +1,4 @@
 // Streams a sweep's rows into a table.
-import { safeText } from "../../io/format.js";
 import type { TableFormat, TableWriter } from "../../io/sweep/sweep-table.js";
 import { TABLE_WRITERS } from "../../io/sweep/writers.js";
 import type { Model } from "../../model/model.js";
@@ -87,9 +86,10 @@ function rowsOf({ index, count }: Shard, length: number): Rows {
 const isTerminal = (out: string): boolean => isStdout(out) && process.stdout.isTTY;
 
 function writerFor(job: Job, { out, format }: Target): TableWriter {
-  if (!isTerminal(out)) return TABLE_WRITERS[format](job);
-  if (format === "parquet") throw new CommandError("Parquet is binary. Write it to a file with -o, or into a pipe.");
-  return TABLE_WRITERS[format]({ parameters: job.parameters.map(safeText), outputs: job.outputs.map(safeText) });
+  if (format === "parquet" && isTerminal(out)) {
+    throw new CommandError("Parquet is binary. Write it to a file with -o, or into a pipe.");
+  }
+  return TABLE_WRITERS[format](job);
 }
 
 function openSink(

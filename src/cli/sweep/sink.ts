@@ -3,6 +3,8 @@ import { open, realpath, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import type { TableWriter } from "../../io/sweep/sweep-table.js";
 import type { Encoded } from "../../parallel/encode.js";
+import { writeToDevice } from "../output.js";
+import { printData } from "../print.js";
 
 /** What has been written so far, by this run and those that it resumes. */
 export interface Tally {
@@ -29,10 +31,6 @@ export function count(tally: Tally, { overloaded, summary }: Encoded, rows: numb
 
 export const isStdout = (path: string): boolean => ["-", "/dev/stdout", "/dev/fd/1"].includes(path);
 
-/** Waits until the reader has taken it. Faults of stdout are handled for all commands in one place. */
-export const sendToStdout = (content: string | Uint8Array): Promise<unknown> =>
-  new Promise((sent) => process.stdout.write(content, sent));
-
 /** The regular file that a path names or will name, through any link. Undefined for stdout, a pipe or a device. */
 export async function regularFileAt(path: string): Promise<string | undefined> {
   // These lead to a regular file when the shell redirects to one, but that file is the shell's to manage.
@@ -47,7 +45,7 @@ export async function regularFileAt(path: string): Promise<string | undefined> {
 /** Stdout, a pipe or a device: rows go straight out, and nothing can be resumed. */
 export async function openStream(path: string, writer: TableWriter): Promise<Sink> {
   const file = isStdout(path) ? undefined : await open(path, "a");
-  const send = (bytes: Uint8Array): Promise<unknown> => (file ? file.writeFile(bytes) : sendToStdout(bytes));
+  const send = (bytes: Uint8Array): Promise<void> => (file ? writeToDevice(file, bytes) : printData(bytes));
   const tally: Tally = { rows: 0, overloaded: 0, summaries: [] };
   // The head waits for the first rows, so that a run that cannot start prints nothing.
   const sendHead = async (): Promise<unknown> => tally.rows || send(writer.head());

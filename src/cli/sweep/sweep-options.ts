@@ -52,11 +52,6 @@ export function workerCountOf(text: string | undefined): number | undefined {
   return text === undefined ? text : checkNumber(WORKERS, /^\d+$/.test(text) ? Number(text) : text, "--workers");
 }
 
-/** For commander, whose errors quote a mistyped flag in full. */
-export function printWithoutPassword(message: string, write: (text: string) => void): void {
-  write(message.replace(/(?<=:\/\/).*@/g, "…@"));
-}
-
 /** Every user of a machine can read a command line, so the password may come from the environment instead. */
 export function redisUrlOf(text: string): string {
   const password = process.env.BUZEN_REDIS_PASSWORD;
