@@ -1,6 +1,6 @@
 // The exports that need no kernels, and so are the very same in `buzen` and `buzen/reference`.
 export { ModelError, type ModelPath } from "./model/error.js";
-export type { JobClass, Model, PerClass, Routing, Station } from "./model/model.js";
+export type { JobClass, Model, PerClass, Region, Routing, Station } from "./model/model.js";
 export { visitRatios } from "./model/traffic.js";
 export type * from "./plan/plan-types.js";
 export type * from "./solve/solve-types.js";

@@ -22,6 +22,9 @@ const WORKLOAD: Fields = {
   population: readCount,
   thinkTime: readFigures,
   arrivalRate: readFigures,
+  mix: readMix,
+  transitions: readFigures,
+  thinkTimes: readFigures,
   routing: readFigures,
   reference: readName,
   entry: readFigures,
@@ -34,11 +37,22 @@ const STATION: Fields = {
   visits: readFigures,
   servers: (value, ...rest) => (meansInfinite(textOf(value)) ? "infinite" : readCount(value, ...rest)),
   speedup: readFigures,
+  replicas: readCount,
+  maxWaiting: readRoom,
+  discipline: (value) => (typeof value === "string" ? value.trim().toLowerCase() : value),
+};
+const REGION: Fields = {
+  name: readName,
+  stations: (list) => (Array.isArray(list) ? list.map(readName) : list),
+  maxJobs: readCount,
+  maxWaiting: readRoom,
 };
 const MODEL: Fields = {
   ...WORKLOAD,
   stations: listReader("Station", STATION),
   classes: listReader("Class", { name: readName, ...WORKLOAD }),
+  regions: listReader("Region", REGION),
+  caveats: (value) => (typeof value === "string" ? [value] : value),
 };
 
 export function modelOf(data: unknown): { model: Model; hasUnits: boolean } {
@@ -86,6 +100,23 @@ function readCount(value: unknown, path: ModelPath, reading: Reading): unknown {
   checkCountIsClear(textOf(value), `${reading.owner}: ${reading.field}`, path);
   // checkModel knows best what a count may be, so it gets any word.
   return /\d/.test(textOf(value)) ? readFigures(value, path, reading) : value;
+}
+
+/** An endless queue is the default. */
+function readRoom(value: unknown, path: ModelPath, reading: Reading): unknown {
+  return meansInfinite(textOf(value)) ? undefined : readCount(value, path, reading);
+}
+
+/** Beside `60%`, a bare `25` could be 25% or a weight forty times as large. */
+function readMix(mix: unknown, path: ModelPath, reading: Reading): unknown {
+  const weights = readFigures(mix, path, reading);
+  if (!isRecord(mix) || !isRecord(weights)) return weights;
+  const isPercentage = (name: string): boolean => textOf(mix[name]).endsWith("%");
+  const names = Object.keys(mix).filter((name) => weights[name] !== 0);
+  const bare = names.find((name) => !isPercentage(name));
+  if (bare === undefined || !names.some(isPercentage)) return weights;
+  const message = `${reading.owner}: the mix has percentages, but ${show(bare)} has a bare weight. Write all of them alike.`;
+  throw new ModelError(message, [...path, bare]);
 }
 
 /** A number, or lists and maps of them. */

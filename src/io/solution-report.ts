@@ -1,5 +1,7 @@
 // A solution as tables for people.
-import { isDelay, type Network, type NetworkClass, type NetworkStation } from "../model/network.js";
+
+import type { Network, NetworkClass } from "../model/network.js";
+import { hasTable, isDelay, type NetworkStation } from "../model/station.js";
 import type { ClassSolution, Solution, StationSolution } from "../solve/solve-types.js";
 import {
   asGiven,
@@ -94,7 +96,7 @@ function bottleneckOf(network: Network, solution: Solution, rate: Style["rate"])
   const { name, utilization } = solution.stations[index];
   const busy = `${name}, ${formatPercent(utilization)} busy`;
   // Only with one class and plain servers is utilization in proportion to throughput.
-  if (network.classes.length > 1 || network.stations[index].speedup || utilization === 0) return busy;
+  if (network.classes.length > 1 || hasTable(network.stations[index]) || utilization === 0) return busy;
   return `${busy}; it limits throughput to ${rate(solution.throughput / utilization)}`;
 }
 
@@ -153,6 +155,6 @@ function stationLines(
 }
 
 function serversOf(station: NetworkStation): string {
-  if (station.speedup) return "varies";
+  if (hasTable(station)) return "varies";
   return isDelay(station) ? "delay" : formatCount(station.servers);
 }

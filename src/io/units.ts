@@ -2,7 +2,7 @@
 import { ModelError, type ModelPath } from "../model/error.js";
 import { show } from "../model/wording.js";
 
-export type Dimension = "time" | "rate" | "number";
+export type Dimension = "time" | "rate" | "share" | "number";
 
 export interface Quantity {
   /** In seconds, or per second, where a unit was given. */
@@ -31,6 +31,7 @@ const RATE_SHORTHANDS = new Map([
 const WANTS: Record<Dimension, string> = {
   time: "a time such as 0.25, 4ms or 2 min (units: ns, us, ms, s, min, h, d)",
   rate: "a rate such as 2.5, 300/s or 40/min (per ns, us, ms, s, min, h or d)",
+  share: "a number or a percentage, such as 0.6 or 60%",
   number: "a plain number",
 };
 const NUMBER_AND_UNIT = /^([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:e([-+]?\d+))?\s*(.*)$/;
@@ -49,7 +50,8 @@ export function parseRate(text: string, subject = "The rate"): number {
 
 /** The dimension of a model's field, or of a parameter path that ends in one, such as `db.demand`. */
 export function dimensionOf(path: string): Dimension {
-  if (/(^|\.)(demand|serviceTime|thinkTime)$/.test(path)) return "time";
+  if (/^(mix|transitions|routing|entry|load)$/.test(path)) return "share";
+  if (/(^|\.)(demand|serviceTime|thinkTimes?)$/.test(path)) return "time";
   return /(^|\.)(arrivalRate|serviceRate)$/.test(path) ? "rate" : "number";
 }
 
@@ -85,7 +87,8 @@ function tryQuantity(text: string, dimension: Dimension): Quantity | undefined {
   const [, digits, exponent = "0", suffix] = match;
   const shifted = (by: number): number => Number(`${digits}e${BigInt(exponent) + BigInt(by)}`);
   if (suffix === "") return { value: Number(`${digits}e${exponent}`), hasUnit: false };
-  if (dimension === "number") return undefined;
+  if (dimension === "share" && suffix === "%") return { value: shifted(-2), hasUnit: false };
+  if (dimension === "number" || dimension === "share") return undefined;
 
   const name = dimension === "time" ? suffix : periodOf(suffix);
   const unit = TIME_UNITS.find(({ spelling }) => spelling.test(name));

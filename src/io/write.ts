@@ -12,8 +12,9 @@ export interface WriteOptions {
 
 /** The load comes first and the long tables last, whatever order the object has. */
 const FIELD_ORDER = [
-  ...["name", "population", "thinkTime", "arrivalRate", "demand", "serviceTime", "serviceRate", "visits"],
-  ...["servers", "speedup", "classes", "stations", "reference", "entry", "routing"],
+  ...["caveats", "name", "population", "thinkTime", "arrivalRate", "thinkTimes", "mix", "transitions"],
+  ...["demand", "serviceTime", "serviceRate", "visits", "replicas", "servers", "speedup", "discipline"],
+  ...["classes", "stations", "maxJobs", "maxWaiting", "regions", "reference", "entry", "routing"],
 ];
 
 /** Checks a model and writes it as YAML. `readModel` gives back an equal model. */
@@ -23,7 +24,7 @@ export function writeModel(model: Model, options?: WriteOptions): string {
   const document = new Document(fieldsOf(model, options?.units === true), { aliasDuplicateObjects: false });
   visit(document, {
     Seq(_, list) {
-      list.flow = list.items.every(isScalar);
+      list.flow = list !== document.get("caveats") && list.items.every(isScalar);
     },
     Map(key, map) {
       map.flow = key === "value" && map.items.every(({ value }) => isScalar(value));
@@ -37,7 +38,7 @@ function fieldsOf(record: object, units: boolean): Map<string, unknown> {
   for (const field of FIELD_ORDER) {
     const value: unknown = Reflect.get(record, field);
     if (value === undefined) continue;
-    const isNamedList = field === "stations" || field === "classes";
+    const isNamedList = Array.isArray(value) && isRecord(value[0]);
     const written = isNamedList
       ? (value as object[]).map((item) => fieldsOf(item, units))
       : figuresOf(value, units ? dimensionOf(field) : "number");
@@ -49,7 +50,7 @@ function fieldsOf(record: object, units: boolean): Map<string, unknown> {
 function figuresOf(value: unknown, dimension: Dimension): unknown {
   if (isList(value)) return Array.from(value, (item) => figuresOf(item, dimension));
   if (isRecord(value)) return new Map(Object.entries(value).map(([key, item]) => [key, figuresOf(item, dimension)]));
-  if (typeof value !== "number" || dimension === "number") return value;
+  if (typeof value !== "number" || dimension === "number" || dimension === "share") return value;
   return dimension === "rate" ? `${value}/s` : timeOf(value);
 }
 

@@ -1,7 +1,8 @@
 // Checks of the options that several calls share.
+
+import { labelOf } from "../model/check-stations.js";
 import { ModelError } from "../model/error.js";
 import { checkNumber, isRecord, type Rule, SERVERS } from "../model/rules.js";
-import { labelOf } from "../model/stations.js";
 import { show, showNames, suggest } from "../model/wording.js";
 
 /** One value for every station, or values by name. A station that is missing keeps the default. */

@@ -11,7 +11,7 @@ const FREE_FILL = 4;
 /** A pass that takes out a smaller share of the stations allows the next pass more fill. */
 const SLOW_PASS = 1 / 16;
 
-/** Throws if the work is out of reach. */
+/** Throws if the work is past the limit. */
 type WorkCheck = (work: number) => void;
 
 /** A station as it was when taken out, which fixes its visits from those of the stations that were left. */
@@ -26,11 +26,11 @@ interface Removal {
  * The visits of `members`, which all reach each other, with the first at 1; other stations have 0.
  * A figure that leaves the range of doubles comes out as 0, Infinity or NaN. Uses up `rows`.
  */
-export function eliminate(rows: Links[], members: readonly number[], checkReach: WorkCheck): number[] {
+export function eliminate(rows: Links[], members: readonly number[], checkWork: WorkCheck): number[] {
   const removals: Removal[] = [];
-  const core = thinOut(rows, members, removals, checkReach);
+  const core = thinOut(rows, members, removals, checkWork);
   const visits = new Array<number>(rows.length).fill(0);
-  checkReach((CELL_WORK * core.length ** 3) / 3);
+  checkWork((CELL_WORK * core.length ** 3) / 3);
   solveCore(rows, core, visits);
   for (const { station, arrivals, leaving } of removals.reverse()) {
     let arriving = 0;
@@ -50,7 +50,7 @@ function thinOut(
   rows: Links[],
   members: readonly number[],
   removals: Removal[],
-  checkReach: WorkCheck,
+  checkWork: WorkCheck,
 ): readonly number[] {
   const sources = rows.map(() => new Set<number>());
   let links = 0;
@@ -97,7 +97,7 @@ function thinOut(
       if (fill > most || links > MAX_LINKS) kept.push(station);
       else {
         work += fill * LINK_WORK;
-        checkReach(work);
+        checkWork(work);
         remove(station);
       }
     }

@@ -5,7 +5,11 @@ import { showCount } from "./wording.js";
 export const MAX_POPULATION = 10_000_000;
 export const MAX_STATIONS = 100_000;
 export const MAX_CLASSES = 1000;
+export const MAX_REQUESTS = 10_000;
+export const MAX_REGIONS = 100;
 export const MAX_SERVERS = 1_000_000_000;
+export const MAX_REPLICAS = 100_000;
+export const MAX_CAVEATS = 1000;
 
 /** Times, rates and visits that are not 0 lie in this range, so that every figure fits a double. */
 export const SMALLEST_AMOUNT = 1e-300;

@@ -13,6 +13,8 @@ export interface Place {
   /** Starts a message, as in `Class "buy": routing`. */
   subject: string;
   path: ModelPath;
+  /** What the rows stand for. */
+  noun: "station" | "request";
   /** A bare matrix has numbers for names. */
   names: readonly (string | number)[];
   /** Whether rows go by name, not by position. */
@@ -33,8 +35,8 @@ export function fault({ subject, path }: Place, rest: string, ...keys: ModelPath
   return new ModelError(`${subject} ${rest}`, [...path, ...keys]);
 }
 
-export function stationAt({ names }: Place, index: number): string {
-  return `station ${show(names[index])}`;
+export function rowAt({ noun, names }: Place, index: number): string {
+  return `${noun} ${show(names[index])}`;
 }
 
 export function keyOf({ names, named }: Place, index: number): string | number {
@@ -49,7 +51,7 @@ export function readRouting(routing: unknown, place: Place): Links[] {
   const entriesOf = entryReader(place);
   let count = 0;
   entriesOf(routing, "", [], (row, from) => {
-    rows[from] = readShares(row, place, ` from ${stationAt(place, from)}`, [keyOf(place, from)], entriesOf);
+    rows[from] = readShares(row, place, ` from ${rowAt(place, from)}`, [keyOf(place, from)], entriesOf);
     count += rows[from].size;
     if (count > MAX_LINKS) throw fault(place, `has over ${showCount(MAX_LINKS)} links. Give visits instead.`);
   });
@@ -68,7 +70,7 @@ export function readShares(
   entriesOf(row, which, keys, (share, to) => {
     if (typeof share === "number" && share <= 0 && share > -ROUNDING_OF_NONE) return;
     if (!obeys(AMOUNT, share)) {
-      const subject = `${place.subject}${which} to ${stationAt(place, to)}`;
+      const subject = `${place.subject}${which} to ${rowAt(place, to)}`;
       throw breach(AMOUNT, share, subject, [...place.path, ...keys, keyOf(place, to)]);
     }
     links.set(to, share);
@@ -84,7 +86,7 @@ function entryReader(place: Place) {
     const wrong = (rest: string, ...more: ModelPath): ModelError =>
       fault({ ...place, subject: place.subject + which }, rest, ...keys, ...more);
     if (named) {
-      if (!isRecord(given)) throw wrong(`must be {station: probability}, got ${show(given)}.`);
+      if (!isRecord(given)) throw wrong(`must be {${place.noun}: probability}, got ${show(given)}.`);
       for (const name of Object.keys(given)) {
         const index = indices.get(name);
         if (index === undefined) {
@@ -116,7 +118,7 @@ export function rescale(links: Links, place: Place, which = "", keys: ModelPath 
 export function leakOf(links: Links, place: Place, from: number): number {
   const gap = remainder(1, links.values());
   if (!(gap >= -MERE_ROUNDING)) {
-    const rest = `from ${stationAt(place, from)} sums to ${showSum(1 - gap)}. Make it 1 or less; the rest leaves.`;
+    const rest = `from ${rowAt(place, from)} sums to ${showSum(1 - gap)}. Make it 1 or less; the rest leaves.`;
     throw fault(place, rest, keyOf(place, from));
   }
   // Each share may be off by its last bit, and a row that was meant to be whole must not leak.

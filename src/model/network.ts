@@ -1,24 +1,64 @@
 // The checked, flat form of a model, which every solver takes.
+import type { Links } from "./links.js";
+import type { Routes } from "./routes.js";
+import type { NetworkStation } from "./station.js";
 
-export interface NetworkStation {
+/** What one cycle, or one arrival, asks of the system. */
+export interface Work {
+  /** Empty in a model with neither `classes` nor a mix. */
   name: string;
-  /** Infinity for a delay; 1 for a station with a speedup table. */
-  servers: number;
-  speedup: readonly number[] | undefined;
-}
-
-export interface NetworkClass {
-  /** Empty in a model without `classes`. */
-  name: string;
-  open: boolean;
-  /** 0 in an open class, as is the think time. */
-  population: number;
+  /** The pause that follows. 0 in an open class. */
   thinkTime: number;
-  /** 0 in a closed class. */
-  arrivalRate: number;
-  /** By station. A station with no visits has no demand. */
+  /** By station, over all its replicas. A station with no visits has no demand. */
   demands: number[];
   visits: number[];
+}
+
+/** One kind of thing that a class's users do. */
+export interface NetworkRequest extends Work {
+  /** Its part of the class's requests. The shares of a class sum to 1. */
+  share: number;
+}
+
+export interface MixedRequest extends NetworkRequest {
+  /** As the mix gives it, or the traffic equations of the transitions. */
+  weight: number;
+  /** Its entry in `thinkTimes`, if it has one. */
+  ownThinkTime: number | undefined;
+}
+
+export interface Mix {
+  requests: MixedRequest[];
+  /** Whether the mix or the transitions stand on the model, and not on a class. */
+  isModels: boolean;
+  /** The class's `thinkTime` field: the pause after a request that has none of its own. */
+  thinkTime: number;
+  /** For each request, the probability of each next one. Without them every request is drawn afresh. */
+  transitions: Links[] | undefined;
+}
+
+/** With a mix, the think time, demands and visits are means over its requests, and solvers need no more. */
+export interface NetworkClass extends Work {
+  open: boolean;
+  /** 0 in an open class. */
+  population: number;
+  /** 0 in a closed class. */
+  arrivalRate: number;
+  mix: Mix | undefined;
+  /** The routing that gave the visits, if one did. */
+  routes: Routes | undefined;
+}
+
+/** A limit on the requests that may be at some stations at once. */
+export interface NetworkRegion {
+  name: string;
+  /** Their positions, ascending. Those of the regions inside it are among them. */
+  stations: number[];
+  maxJobs: number;
+  /** Infinity where no request is turned away. */
+  maxWaiting: number;
+  /** The position of the smallest region around this one. */
+  parent: number | undefined;
 }
 
 export interface Network {
@@ -26,31 +66,24 @@ export interface Network {
   /** A model without `classes` has one. */
   classes: NetworkClass[];
   hasClasses: boolean;
+  regions: readonly NetworkRegion[];
+  /** The model's caveats come first. */
   warnings: string[];
 }
 
-export function isDelay(station: NetworkStation): boolean {
-  return station.servers === Infinity;
+/** Whether a region or a finite queue limits the jobs somewhere. Such a network has no product form in general. */
+export function hasJobLimits({ regions, stations }: Network): boolean {
+  if (regions.length) return true;
+  for (const station of stations) if (station.maxWaiting < Infinity) return true;
+  return false;
 }
 
-export function isSingleServer(station: NetworkStation): boolean {
-  return station.servers === 1 && !station.speedup;
+export function hasReplicas({ stations }: Network): boolean {
+  for (const station of stations) if (station.replicas > 1) return true;
+  return false;
 }
 
-/** The station's rate multiplier with `jobs` (1 or more) present. */
-export function speedupAt({ servers, speedup }: NetworkStation, jobs: number): number {
-  return speedup ? speedup[Math.min(jobs, speedup.length) - 1] : Math.min(jobs, servers);
-}
-
-/** The number of jobs from which the station's rate no longer changes. */
-export function settlesAt({ servers, speedup }: NetworkStation): number {
-  return speedup ? speedup.length : servers;
-}
-
-/** The highest rate multiplier that the station has with `jobs` or more present. */
-export function peakSpeedup({ servers, speedup }: NetworkStation, jobs = 1): number {
-  if (!speedup) return servers;
-  let peak = speedup[speedup.length - 1];
-  for (let k = Math.max(jobs, 1) - 1; k < speedup.length; k++) if (speedup[k] > peak) peak = speedup[k];
-  return peak;
+/** The class under `factor` times its load. A population is rounded to the nearest whole number. */
+export function withLoadFactor(jobs: NetworkClass, factor: number): NetworkClass {
+  return { ...jobs, population: Math.round(jobs.population * factor), arrivalRate: jobs.arrivalRate * factor };
 }

@@ -1,78 +1,132 @@
-// Paths such as `db.demand` and `classes.buy.stations.db.queueLength`, matched against a model's own names.
+// The parameters that can be set and the outputs that can be asked for, such as `db.demand` and `requests.buy.p95`.
 import { ModelError } from "./error.js";
-import type { Network } from "./network.js";
-import { AMOUNT, POPULATION, POSITIVE, type Rule, SERVERS } from "./rules.js";
-import { show, suggest } from "./wording.js";
+import type { Network, NetworkClass } from "./network.js";
+import { FIELD, findPaths, type Grammar, type Path, spellPaths } from "./path-grammar.js";
+import { requestsOf } from "./requests.js";
+import { AMOUNT, PLACES, POPULATION, POSITIVE, REPLICAS, ROOM, type Rule, SERVERS } from "./rules.js";
+import { hasTable } from "./station.js";
+import { show } from "./wording.js";
 
-export type LoadField = "population" | "thinkTime" | "arrivalRate";
-export type ParameterField = LoadField | "demand" | "serviceTime" | "serviceRate" | "visits" | "servers";
-export type OutputField = "throughput" | "responseTime" | "logG" | "utilization" | "queueLength" | "residenceTime";
+export type { Path };
 
-/** What a path names. Without a class it is the whole model's; without a station, the whole network's. */
-export interface Target<Field extends string> {
-  name: string;
-  field: Field;
-  classIndex: number | undefined;
-  stationIndex: number | undefined;
-}
-
-/** The fields that a path may end in, at each level. */
-interface Vocabulary<Field extends string> {
-  noun: string;
-  model: readonly Field[];
-  class: readonly Field[];
-  station: readonly Field[];
-  classStation: readonly Field[];
-}
-
-const PARAMETERS: Vocabulary<ParameterField> = {
-  noun: "parameter",
-  model: ["population", "thinkTime", "arrivalRate"],
-  class: ["population", "thinkTime", "arrivalRate"],
-  station: ["demand", "serviceTime", "serviceRate", "visits", "servers"],
-  classStation: ["demand", "serviceTime", "serviceRate", "visits"],
-};
+const LOAD_FIELDS = ["population", "thinkTime", "arrivalRate"] as const;
+const SERVICE_FIELDS = ["demand", "serviceTime", "serviceRate", "visits"] as const;
+const COUNT_FIELDS = ["servers", "replicas", "maxWaiting"] as const;
+const MIX_FIELDS = ["mix", "thinkTimes"] as const;
 const STATION_OUTPUTS = ["throughput", "utilization", "queueLength", "residenceTime", "responseTime"] as const;
-const OUTPUTS: Vocabulary<OutputField> = {
+const WHOLE_OUTPUTS = ["throughput", "responseTime", "quantile", "rejectedShare"] as const;
+const REGION_OUTPUTS = ["utilization", "waiting", "waitingTime", "rejectedShare"] as const;
+
+export type LoadField = (typeof LOAD_FIELDS)[number];
+/** `load` multiplies every class's load; `mix` and `thinkTimes` are those of the path's request. */
+export type ParameterField =
+  LoadField | (typeof SERVICE_FIELDS | typeof COUNT_FIELDS | typeof MIX_FIELDS)[number] | "maxJobs" | "load";
+export type OutputField = (typeof STATION_OUTPUTS | typeof WHOLE_OUTPUTS | typeof REGION_OUTPUTS)[number] | "logG";
+
+const PARAMETERS: Grammar<ParameterField> = {
+  noun: "parameter",
+  groups: [
+    [
+      [[], [...LOAD_FIELDS, "load"]],
+      [["<station>"], [...SERVICE_FIELDS, ...COUNT_FIELDS]],
+      [["classes", "<class>"], LOAD_FIELDS],
+      [["classes", "<class>", "stations", "<station>"], SERVICE_FIELDS],
+    ],
+    [[["<region>"], ["maxJobs", "maxWaiting"]]],
+    [
+      [[FIELD, "<request>"], MIX_FIELDS],
+      [["classes", "<class>", FIELD, "<request>"], MIX_FIELDS],
+      [["requests", "<request>", "stations", "<station>"], SERVICE_FIELDS],
+    ],
+  ],
+};
+
+const OUTPUTS: Grammar<OutputField> = {
   noun: "output",
-  model: ["throughput", "responseTime", "logG"],
-  class: ["throughput", "responseTime"],
-  station: STATION_OUTPUTS,
-  classStation: STATION_OUTPUTS,
+  groups: [
+    [
+      [[], [...WHOLE_OUTPUTS, "logG"]],
+      [["<station>"], [...STATION_OUTPUTS, "rejectedShare"]],
+      [["classes", "<class>"], WHOLE_OUTPUTS],
+      [["classes", "<class>", "stations", "<station>"], STATION_OUTPUTS],
+    ],
+    [[["<region>"], REGION_OUTPUTS]],
+    [
+      [["requests", "<request>"], WHOLE_OUTPUTS],
+      [["requests", "<request>", "stations", "<station>"], STATION_OUTPUTS],
+      [
+        ["classes", "<class>", "requests", "<request>"],
+        ["throughput", "responseTime"],
+      ],
+    ],
+  ],
+};
+
+const RULES: Partial<Record<ParameterField, Rule>> = {
+  population: POPULATION,
+  servers: SERVERS,
+  serviceRate: POSITIVE,
+  replicas: REPLICAS,
+  maxJobs: PLACES,
+  maxWaiting: ROOM,
 };
 
 export function ruleOf(field: ParameterField): Rule {
-  if (field === "population") return POPULATION;
-  if (field === "servers") return SERVERS;
-  return field === "serviceRate" ? POSITIVE : AMOUNT;
+  return RULES[field] ?? AMOUNT;
 }
 
-export function findParameter(network: Network, path: string): Target<ParameterField> {
+export function findParameter(network: Network, path: string): Path<ParameterField> {
   return findParameters(network, [path])[0];
 }
 
-export function findParameters(network: Network, paths: readonly string[]): Target<ParameterField>[] {
-  return findAll(network, paths, PARAMETERS).map((target) => {
-    const fault = whyNotSettable(network, target);
-    if (fault) throw new ModelError(`The parameter ${show(target.name)} does not apply: ${fault}`);
-    return target;
+export function findParameters(network: Network, paths: readonly string[]): Path<ParameterField>[] {
+  return findPaths(network, paths, PARAMETERS).map((path) => {
+    const fault = whyNotSettable(network, path);
+    if (fault) throw new ModelError(`The parameter ${show(path.name)} does not apply: ${fault}`);
+    return path;
   });
 }
 
-export function findOutputs(network: Network, paths: readonly unknown[]): Target<OutputField>[] {
-  const targets = findAll(network, paths, OUTPUTS);
-  if (targets.some(({ field }) => field === "logG") && network.classes.some(({ open }) => open)) {
-    throw new ModelError('The output "logG" does not apply: only closed networks have it. Leave it out.');
-  }
-  return targets;
+/** The model's parameters, with all those that hold a `wanted` name among them. */
+export function parameterNamesOf(network: Network, wanted: (name: string) => boolean): string[] {
+  return spellPaths(network, PARAMETERS.groups.flat(), wanted);
 }
 
-function whyNotSettable(network: Network, { field, classIndex, stationIndex }: Target<ParameterField>): string {
-  if (stationIndex !== undefined) {
-    const hasTable = field === "servers" && network.stations[stationIndex].speedup;
-    return hasTable ? "the station has a speedup table. Give it servers in place of the table." : "";
+export function findOutputs(network: Network, names: readonly unknown[]): Path<OutputField>[] {
+  const paths = findPaths(network, names, OUTPUTS);
+  if (paths.some(({ field }) => field === "logG") && network.classes.some(({ open }) => open)) {
+    throw new ModelError('The output "logG" does not apply: only closed networks have it. Leave it out.');
   }
+  for (const { name, classIndex, request } of paths) {
+    if (classIndex === undefined || request === undefined || makes(network.classes[classIndex], request)) continue;
+    throw new ModelError(`The output ${show(name)} does not apply: the class does not make that request.`);
+  }
+  return paths;
+}
+
+/** The positions of the classes whose mix a `mix` or `thinkTimes` path changes. */
+export function classesMixedBy({ classes }: Network, { classIndex }: Path<ParameterField>): number[] {
+  return classIndex === undefined ? [...classes.keys()].filter((index) => classes[index].mix?.isModels) : [classIndex];
+}
+
+function makes(jobs: NetworkClass, request: string): boolean {
+  return requestsOf(jobs).some(({ name }) => name === request);
+}
+
+function whyNotSettable(network: Network, path: Path<ParameterField>): string {
+  const { field, classIndex, stationIndex, regionIndex } = path;
+  if (field === "load" || regionIndex !== undefined) return "";
+  if (field === "mix" || field === "thinkTimes") return whyNotInMix(network, path);
   const jobs = network.classes[classIndex ?? 0];
+  if (stationIndex !== undefined) {
+    const station = network.stations[stationIndex];
+    if (classIndex !== undefined && jobs.mix) {
+      const example = `requests.${jobs.mix.requests[0].name}.stations.${station.name}.${field}`;
+      return `the class has a mix, whose requests have the figures. Name one, as in ${show(example)}.`;
+    }
+    if (!hasTable(station) || (field !== "servers" && field !== "maxWaiting")) return "";
+    return "the station has a speedup table. Give it servers in place of the table.";
+  }
   if (network.hasClasses && classIndex === undefined) {
     return `the model has classes. Name one, as in ${show(`classes.${jobs.name}.${field}`)}.`;
   }
@@ -81,51 +135,18 @@ function whyNotSettable(network: Network, { field, classIndex, stationIndex }: T
   return jobs.open ? `the ${owner} is open. Use arrivalRate.` : `the ${owner} is closed. Use population or thinkTime.`;
 }
 
-function findAll<Field extends string>(
-  network: Network,
-  paths: readonly unknown[],
-  words: Vocabulary<Field>,
-): Target<Field>[] {
-  const stations = new Map(network.stations.map(({ name }, index) => [name, index]));
-  const classes = network.hasClasses ? network.classes.map(({ name }) => `classes.${name}`) : [];
-  return paths.map((name) => {
-    if (typeof name !== "string") throw new ModelError(`Each ${words.noun} must be named by text, got ${show(name)}.`);
-    const dot = name.lastIndexOf(".");
-    const owner = name.slice(0, Math.max(dot, 0));
-    const field = name.slice(dot + 1) as Field;
-    const readings: Target<Field>[] = [];
-    const read = (fields: readonly Field[], classIndex?: number, stationIndex?: number): void => {
-      if (fields.includes(field)) readings.push({ name, field, classIndex, stationIndex });
-    };
-    if (dot < 0) read(words.model);
-    if (stations.has(owner)) read(words.station, undefined, stations.get(owner));
-    classes.forEach((prefix, classIndex) => {
-      if (owner === prefix) read(words.class, classIndex);
-      if (!owner.startsWith(`${prefix}.stations.`)) return;
-      const stationIndex = stations.get(owner.slice(`${prefix}.stations.`.length));
-      if (stationIndex !== undefined) read(words.classStation, classIndex, stationIndex);
-    });
-    if (readings.length === 1) return readings[0];
-    throw new ModelError(
-      readings.length
-        ? `The ${words.noun} ${show(name)} has two readings in this model. Rename the station or class that it runs into.`
-        : `There is no ${words.noun} ${show(name)}. ${suggest(name, examplesOf(network, owner, words))}`,
-    );
-  });
-}
-
-/** Valid paths to suggest from: all of a known station's, or else a sample that covers any usual model. */
-function examplesOf(network: Network, owner: string, words: Vocabulary<string>): string[] {
-  const under = (prefix: string, fields: readonly string[]): string[] => fields.map((field) => `${prefix}.${field}`);
-  const stations = network.stations.map(({ name }) => name);
-  if (stations.includes(owner)) return under(owner, words.station);
-  const classes = network.hasClasses ? network.classes.slice(0, 20).map(({ name }) => `classes.${name}`) : [];
-  return [
-    ...words.model,
-    ...stations.slice(0, 1000).flatMap((station) => under(station, words.station)),
-    ...classes.flatMap((prefix) => [
-      ...under(prefix, words.class),
-      ...stations.slice(0, 50).flatMap((station) => under(`${prefix}.stations.${station}`, words.classStation)),
-    ]),
-  ];
+function whyNotInMix(network: Network, path: Path<ParameterField>): string {
+  const { field, classIndex, name } = path;
+  const request = path.request as string;
+  const owners = classesMixedBy(network, path).map((index) => network.classes[index]);
+  const needsClass = network.hasClasses && classIndex === undefined;
+  if (needsClass && (field === "thinkTimes" || !owners.some((jobs) => makes(jobs, request)))) {
+    const maker = network.classes.find((jobs) => makes(jobs, request)) as NetworkClass;
+    return `the model has classes. Name one, as in ${show(`classes.${maker.name}.${name}`)}.`;
+  }
+  const [jobs] = owners;
+  if (!jobs.mix || !makes(jobs, request))
+    return "the class has no mix with that request. Add it there, with a weight of 0.";
+  if (field === "thinkTimes") return jobs.open ? "open jobs do not think." : "";
+  return jobs.mix.transitions ? "the transitions give the mix. Write a mix in their place." : "";
 }

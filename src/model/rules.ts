@@ -1,6 +1,6 @@
 // What each kind of value must be. Models, sweeps and options share these rules and their wording.
 import { ModelError, type ModelPath } from "./error.js";
-import { LARGEST_AMOUNT, MAX_POPULATION, MAX_SERVERS, SMALLEST_AMOUNT } from "./limits.js";
+import { LARGEST_AMOUNT, MAX_POPULATION, MAX_REPLICAS, MAX_SERVERS, SMALLEST_AMOUNT } from "./limits.js";
 import { show, showCount, suggest } from "./wording.js";
 
 /** The numbers that a field takes. */
@@ -33,6 +33,10 @@ export const AMOUNT: Rule = amounts(true, "a number of 0 or more");
 export const POSITIVE: Rule = amounts(false, "a number above 0");
 export const POPULATION: Rule = counts(0, MAX_POPULATION);
 export const SERVERS: Rule = counts(1, MAX_SERVERS);
+export const REPLICAS: Rule = counts(1, MAX_REPLICAS);
+/** A region's `maxJobs`, and the `maxWaiting` of a region or a station. */
+export const PLACES: Rule = counts(1, MAX_POPULATION);
+export const ROOM: Rule = counts(0, MAX_POPULATION);
 
 export function obeys(rule: Rule, value: unknown): value is number {
   if (typeof value !== "number") return false;

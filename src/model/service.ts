@@ -1,10 +1,12 @@
-// Turns the stations' service figures and visits into one class's demands.
+// Turns the stations' service figures and visits into the demands of one request.
+
+import { labelOf } from "./check-stations.js";
 import { ModelError, type ModelPath } from "./error.js";
 import { LARGEST_AMOUNT, SMALLEST_AMOUNT } from "./limits.js";
 import type { Station } from "./model.js";
-import type { Network, NetworkClass } from "./network.js";
+import type { Network, Work } from "./network.js";
+import { hasMix, requestNamesOf } from "./requests.js";
 import { AMOUNT, breach, isRecord, obeys, POSITIVE, type Rule } from "./rules.js";
-import { labelOf } from "./stations.js";
 import { show, suggest } from "./wording.js";
 
 export type ServiceField = "demand" | "serviceTime" | "serviceRate";
@@ -32,10 +34,10 @@ export function checkDemand(station: { name: string }, demand: number, path: Mod
   );
 }
 
-/** Fills in the class's demands and visits. `routed` holds the visits that its routing gives, if it has one. */
+/** Fills in a request's demands and visits. `routed` holds the visits that its routing gives, if it has one. */
 export function readService(
   stations: readonly Station[],
-  jobs: NetworkClass,
+  work: Work,
   routed: readonly number[] | undefined,
   network: Network,
 ): void {
@@ -47,41 +49,43 @@ export function readService(
     }
     const field = serviceFieldOf(station);
     const rule = field === "serviceRate" ? POSITIVE : AMOUNT;
-    const value = figureFor(jobs, station, index, field, demand ?? serviceTime ?? serviceRate, rule);
+    const value = figureFor(work, station, index, field, demand ?? serviceTime ?? serviceRate, rule);
     let visits: number | undefined = routed ? routed[index] : 1;
     if (station.visits !== undefined) {
       if (routed) throw visitsBesideRouting(station, index);
-      visits = figureFor(jobs, station, index, "visits", station.visits, AMOUNT);
+      visits = figureFor(work, station, index, "visits", station.visits, AMOUNT);
     }
-    jobs.visits[index] = value === undefined ? 0 : (visits ?? 0);
-    jobs.demands[index] = demandOf(field, value ?? 0, jobs.visits[index]);
+    work.visits[index] = value === undefined ? 0 : (visits ?? 0);
+    work.demands[index] = demandOf(field, value ?? 0, work.visits[index]);
 
-    if (field !== "demand") checkDemand(station, jobs.demands[index], ["stations", index, field]);
-    if (visits === 0 && value && (routed || field === "demand") && !network.hasClasses) {
+    if (field !== "demand") checkDemand(station, work.demands[index], ["stations", index, field]);
+    if (visits === 0 && value && (routed || field === "demand") && !work.name) {
       network.warnings.push(`${labelOf(station)} has no visits, so its ${field} of ${value} is not counted.`);
     }
   }
 }
 
-/** Refuses per-class figures under a name that is no class. */
-export function checkClassKeys(stations: readonly Station[], names: readonly string[]): void {
+/** Refuses a station's figure under a name that is no request. A class without a mix makes one of its own name. */
+export function checkFigureKeys(stations: readonly Station[], network: Network): void {
+  const names = requestNamesOf(network);
   const known = new Set(names);
   stations.forEach((station, index) => {
     for (const field of [...SERVICE_FIELDS, "visits"] as const) {
       const figures = station[field];
       const stranger = isRecord(figures) ? Object.keys(figures).find((name) => !known.has(name)) : undefined;
       if (stranger === undefined) continue;
-      throw new ModelError(
-        `${labelOf(station)}: ${field} names ${show(stranger)}, which is not a class. ${suggest(stranger, names)}`,
-        ["stations", index, field, stranger],
-      );
+      const fault = network.classes.some(({ name }) => name && name === stranger)
+        ? `which is a class with a mix. Give a figure for each of its requests. ${suggest(stranger, names)}`
+        : `${hasMix(network) ? "a request that no class makes" : "which is not a class"}. ${suggest(stranger, names)}`;
+      const path = ["stations", index, field, stranger];
+      throw new ModelError(`${labelOf(station)}: ${field} names ${show(stranger)}, ${fault}`, path);
     }
   });
 }
 
-/** The class's value of a field, or undefined where the field leaves the class out. */
+/** The request's value of a field, or undefined where the field leaves it out. */
 function figureFor(
-  { name }: NetworkClass,
+  work: Work,
   station: Station,
   index: number,
   field: string,
@@ -89,12 +93,20 @@ function figureFor(
   rule: Rule,
 ): number | undefined {
   if (obeys(rule, given)) return given + 0;
+  const { name } = work;
   const path = ["stations", index, field];
-  if (!name || !isRecord(given)) throw breach(rule, given, `${labelOf(station)}: ${field}`, path);
+  if (!isRecord(given)) throw breach(rule, given, `${labelOf(station)}: ${field}`, path);
+  if (!name) {
+    const message = `${labelOf(station)}: ${field} must be ${rule.wants}, got an object. Figures by name need a mix or classes.`;
+    throw new ModelError(message, path);
+  }
   if (!Object.hasOwn(given, name)) return undefined;
   const value = given[name];
   if (obeys(rule, value)) return value + 0;
-  throw breach(rule, value, `${labelOf(station)}: ${field} of class ${show(name)}`, [...path, name]);
+  throw breach(rule, value, `${labelOf(station)}: ${field} of ${"share" in work ? "request" : "class"} ${show(name)}`, [
+    ...path,
+    name,
+  ]);
 }
 
 function notOneServiceField(station: Station, index: number): ModelError {

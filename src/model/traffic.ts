@@ -2,7 +2,7 @@
 import { eliminate } from "./elimination.js";
 import { ModelError } from "./error.js";
 import { LARGEST_AMOUNT, MAX_WORK, SMALLEST_AMOUNT } from "./limits.js";
-import { fault, keyOf, type Links, leakOf, type Place, readRouting, rescale, stationAt } from "./links.js";
+import { fault, keyOf, type Links, leakOf, type Place, readRouting, rescale, rowAt } from "./links.js";
 import { isList, obeys, POSITIVE } from "./rules.js";
 import { show, showCount } from "./wording.js";
 
@@ -17,24 +17,40 @@ export function visitRatios(matrix: readonly ArrayLike<number>[]): number[] {
     throw new ModelError(`visitRatios takes a square matrix such as [[0, 1], [1, 0]], got ${show(matrix)}.`);
   }
   const names = Array.from(matrix, (_, index) => index + 1);
-  const place: Place = { subject: "The routing", path: [], names, named: false, warnings: [] };
-  return closedVisits(readRouting(matrix, place), place, 0, (cycle) =>
+  const place: Place = { subject: "The routing", path: [], noun: "station", names, named: false, warnings: [] };
+  const rows = readRouting(matrix, place);
+  return closedVisits(rows, findCycle(rows, place), place, 0, (cycle) =>
     fault(place, `never returns to station 1. Put one that it does return to first, such as ${names[cycle]}.`),
   );
 }
 
-/** Visits per visit to `reference`. `neverRevisited` makes the error for a reference outside the cycle. */
+/** How often each row comes up in the long run, in proportion. Rescales the rows, and otherwise leaves them as they are. */
+export function longRunShares(rows: readonly Links[], place: Place): number[] {
+  const cycle = findCycle(rows, place);
+  const copies = rows.map((links) => new Map(links));
+  return solve(copies, [...cycle], place);
+}
+
+/** Visits per visit to `reference`, using up the rows. `neverRevisited` makes the error for a reference outside the cycle. */
 export function closedVisits(
   rows: Links[],
+  cycle: ReadonlySet<number>,
   place: Place,
   reference: number,
   neverRevisited: (stationInCycle: number) => ModelError,
 ): number[] {
+  const members = [...cycle];
+  if (!cycle.has(reference)) throw neverRevisited(members[0]);
+  return solve(rows, [reference, ...members.filter((station) => station !== reference)], place);
+}
+
+/** Rescales closed rows to sum to 1, and finds the stations that jobs keep visiting. */
+export function findCycle(rows: readonly Links[], place: Place): Set<number> {
   const sources = sourcesOf(rows);
   const used = [...rows.keys()].filter((station) => rows[station].size || sources[station].length);
-  if (!used.length) throw fault(place, "has no links. Say where jobs go from each station.");
+  if (!used.length) throw fault(place, `has no links. Say where jobs go from each ${place.noun}.`);
   const [warning, ...more] = used.flatMap(
-    (from) => rescale(rows[from], place, ` from ${stationAt(place, from)}`, [keyOf(place, from)]) ?? [],
+    (from) => rescale(rows[from], place, ` from ${rowAt(place, from)}`, [keyOf(place, from)]) ?? [],
   );
   if (warning) place.warnings.push(`${warning}${more.length ? `, like ${more.length} more` : ""}.`);
 
@@ -42,15 +58,13 @@ export function closedVisits(
   const other = findTrap(
     used,
     sources,
-    reach(cycle, (to) => sources[to]),
+    reachable(cycle, (to) => sources[to]),
   );
   if (other >= 0) {
-    const pair = `${stationAt(place, Math.min(cycle, other))} and ${stationAt(place, Math.max(cycle, other))}`;
+    const pair = `${rowAt(place, Math.min(cycle, other))} and ${rowAt(place, Math.max(cycle, other))}`;
     throw fault(place, `has separate cycles: no job moves between ${pair}. Link them, or give each a class.`);
   }
-  const members = reach(cycle, (from) => rows[from].keys());
-  if (!members.delete(reference)) throw neverRevisited(cycle);
-  return solve(rows, [reference, ...members], place);
+  return reachable(cycle, (from) => rows[from].keys());
 }
 
 /** Visits per arrival. The outside world closes the network, as one more station with one visit. */
@@ -62,14 +76,14 @@ export function openVisits(rows: Links[], place: Place, entry: Links): number[] 
   });
   rows.push(entry);
   const sources = sourcesOf(rows);
-  const members = [...reach(outside, (from) => rows[from].keys())];
+  const members = [...reachable(outside, (from) => rows[from].keys())];
   const trap = findTrap(
     members,
     sources,
-    reach(outside, (to) => sources[to]),
+    reachable(outside, (to) => sources[to]),
   );
   if (trap >= 0) {
-    const rest = `has no exit: jobs that reach ${stationAt(place, trap)} never leave. Make a row sum to less than 1.`;
+    const rest = `has no exit: jobs that reach ${rowAt(place, trap)} never leave. Make a row sum to less than 1.`;
     throw fault(place, rest, keyOf(place, trap));
   }
   return solve(rows, members, place).slice(0, outside);
@@ -86,7 +100,7 @@ function solve(rows: Links[], members: readonly number[], place: Place): number[
   const extreme = members.find((station) => !obeys(POSITIVE, visits[station]));
   if (extreme === undefined) return visits;
   const range = `${SMALLEST_AMOUNT} to ${LARGEST_AMOUNT}`;
-  throw fault(place, `gives ${stationAt(place, extreme)} visits outside ${range}. Remove the rarest routes.`);
+  throw fault(place, `gives ${rowAt(place, extreme)} visits outside ${range}. Remove the rarest routes.`);
 }
 
 function sourcesOf(rows: readonly Links[]): number[][] {
@@ -96,7 +110,7 @@ function sourcesOf(rows: readonly Links[]): number[][] {
 }
 
 /** Adds to `seen` the start and every station that `next` leads to from there. */
-function reach(start: number, next: (station: number) => Iterable<number>, seen = new Set<number>()): Set<number> {
+function reachable(start: number, next: (station: number) => Iterable<number>, seen = new Set<number>()): Set<number> {
   const queue = [start];
   seen.add(start);
   for (const station of queue) {
@@ -115,7 +129,7 @@ function findTrap(stations: readonly number[], sources: readonly number[][], see
   for (const station of stations) {
     if (seen.has(station)) continue;
     trap = station;
-    reach(station, (to) => sources[to], seen);
+    reachable(station, (to) => sources[to], seen);
   }
   return trap;
 }

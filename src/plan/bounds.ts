@@ -1,8 +1,10 @@
 // Asymptotic and balanced-job bounds, extended to pools, speedup tables and classes.
+
 import type { Kernels } from "../kernels/interface.js";
 import { checkModel } from "../model/check.js";
 import type { Model } from "../model/model.js";
-import { isSingleServer, type Network, type NetworkClass, speedupAt } from "../model/network.js";
+import type { Network, NetworkClass } from "../model/network.js";
+import { hasTable, isSingleServer, speedupAt } from "../model/station.js";
 import { checkInRange, solveNetwork } from "../solve/solve.js";
 import type { Bounds, ClassBounds, Interval } from "./plan-types.js";
 import { fullest, type Stretch, stretchOf } from "./rates.js";
@@ -81,7 +83,7 @@ function outlineOf({ stations }: Network, jobs: NetworkClass, stretches: Stretch
   demands.forEach((demand, index) => {
     const { alone, least, slope, peak } = stretches[index];
     outline.pace = Math.max(outline.pace, demand / peak);
-    if (!stations[index].speedup && stations[index].servers >= population) outline.delay += demand;
+    if (!hasTable(stations[index]) && stations[index].servers >= population) outline.delay += demand;
     else if (demand) {
       outline.alone += demand * alone;
       outline.least += demand * least;

@@ -1,8 +1,10 @@
 // The last population before the first that breaks a limit.
+
 import type { Kernels } from "../kernels/interface.js";
 import { checkTakesTime } from "../model/check.js";
 import { MAX_POPULATION } from "../model/limits.js";
 import type { Network } from "../model/network.js";
+import { hasTable, settlesAt } from "../model/station.js";
 import { capacityOf } from "../solve/open/load.js";
 import { curveOf } from "../solve/population-curve.js";
 import { solveNetwork } from "../solve/solve.js";
@@ -102,7 +104,7 @@ function hasCollapsed({ network, limits, bottleneck }: Search, throughput: Float
   const final = 1 / fullest(network.stations, network.classes[0].demands, capacityOf).share;
   if (limits.maxResponseTime < Infinity || exceeds(final * bottleneck.share, limits.maxUtilization)) return false;
   const half = throughput.length >> 1;
-  const tables = sum(network.stations.map(({ speedup }) => speedup?.length ?? 0));
+  const tables = sum(network.stations.map((station) => (hasTable(station) ? settlesAt(station) : 0)));
   if (half < tables + (kneeOf(network) ?? Infinity)) return false;
   return throughput.subarray(half).every((value) => value <= final * (1 + ARRIVED));
 }

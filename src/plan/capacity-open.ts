@@ -1,7 +1,9 @@
 // The highest arrival rate before a limit breaks, with the classes in the model's mix.
+
 import type { Kernels } from "../kernels/interface.js";
 import { ModelError } from "../model/error.js";
-import { type Network, type NetworkStation, speedupAt } from "../model/network.js";
+import type { Network } from "../model/network.js";
+import { hasTable, type NetworkStation, speedupAt } from "../model/station.js";
 import { capacityOf, loadAt } from "../solve/open/load.js";
 import { solveNetwork } from "../solve/solve.js";
 import { lastReal } from "./bisect.js";
@@ -72,6 +74,6 @@ function mixOf({ classes }: Network): number[] {
   throw new ModelError(message, ["classes"]);
 }
 
-function slowestRate({ servers, speedup }: NetworkStation): number {
-  return speedup ? speedup.reduce((least, value) => Math.min(least, value)) : servers;
+function slowestRate(station: NetworkStation): number {
+  return hasTable(station) ? station.speedup.reduce((least, value) => Math.min(least, value)) : station.servers;
 }

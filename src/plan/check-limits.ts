@@ -1,7 +1,7 @@
 // The limits that `capacity`, `provision` and the command hold a system to.
 import { ModelError } from "../model/error.js";
-import type { NetworkStation } from "../model/network.js";
 import { checkFields, checkNumber, isRecord, obeys, POSITIVE } from "../model/rules.js";
+import type { NetworkStation } from "../model/station.js";
 import { show } from "../model/wording.js";
 import type { Limits } from "./plan-types.js";
 import { fullest } from "./rates.js";

@@ -1,7 +1,9 @@
 // Q(N) − Q(N − 1): what the last job of a closed class adds to each station's queue.
+
 import type { Kernels } from "../kernels/interface.js";
 import { ModelError } from "../model/error.js";
-import { type Network, type NetworkStation, speedupAt } from "../model/network.js";
+import type { Network } from "../model/network.js";
+import { hasTable, type NetworkStation, speedupAt } from "../model/station.js";
 import { show, showFigure } from "../model/wording.js";
 import { closedMarginal } from "../solve/closed/marginal.js";
 import type { ClassMeans } from "../solve/means.js";
@@ -27,7 +29,7 @@ export function queueGrowth(kernels: Kernels, network: Network, now: readonly Cl
   return after.map((jobs, index) => {
     if (!(jobs * jobs * magnified > MOST_LAST_BITS)) return jobs - before[index];
     const station = network.stations[index];
-    const key = [demands[index], station.servers, station.speedup].join();
+    const key = [demands[index], station.servers, hasTable(station) && station.speedup].join();
     const growth = twins.get(key) ?? growthFromMarginal(station, closedMarginal(kernels, network, index));
     twins.set(key, growth);
     return growth;

@@ -1,5 +1,7 @@
 // One station of a stable open network, beyond its mean.
-import { isDelay, type Network } from "../model/network.js";
+
+import type { Network } from "../model/network.js";
+import { hasTable, isDelay } from "../model/station.js";
 import { erlangSum } from "../numerics/erlang.js";
 import { logWeights } from "../numerics/log-weights.js";
 import { loadAt, spareAt } from "../solve/open/load.js";
@@ -20,7 +22,7 @@ export function queueVariance(network: Network, index: number): number {
   if (load === 0 || isDelay(station)) return load;
   // Once the rate has settled, the jobs beyond that point are geometric, with this mean.
   const beyond = load / spareAt(network, index, load);
-  if (station.speedup) return tableVariance(station.speedup, load, beyond);
+  if (hasTable(station)) return tableVariance(station.speedup, load, beyond);
   const waits = waitingChance(network, index);
   return load * (1 + waits) + waits * beyond * (1 + beyond * (2 - waits));
 }

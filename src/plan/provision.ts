@@ -1,11 +1,13 @@
 // The cheapest server counts within the limits: narrow the counts, find a plan, then search for a cheaper one.
+
 import type { Kernels } from "../kernels/interface.js";
 import { checkModel } from "../model/check.js";
+import { findStation, labelOf } from "../model/check-stations.js";
 import { ModelError } from "../model/error.js";
 import type { Model } from "../model/model.js";
-import { isDelay, type Network } from "../model/network.js";
+import type { Network } from "../model/network.js";
 import { checkFields, checkNumber, isRecord, POSITIVE } from "../model/rules.js";
-import { findStation, labelOf } from "../model/stations.js";
+import { hasTable, isDelay } from "../model/station.js";
 import { show, showCount } from "../model/wording.js";
 import { solveNetwork } from "../solve/solve.js";
 import { checkLimits } from "./check-limits.js";
@@ -13,7 +15,7 @@ import type { Provision, ProvisionRequest } from "./plan-types.js";
 import { refuseClosedClasses } from "./scope.js";
 import { firstPlan } from "./sizing/first-plan.js";
 import { noPlanFound } from "./sizing/impossible.js";
-import { costOf, isWithin, type Pool, sizingOf, withServers } from "./sizing/problem.js";
+import { costOf, isWithin, networkOfPlan, type Pool, sizingOf } from "./sizing/problem.js";
 import { rangesOf } from "./sizing/ranges.js";
 import { noRelaxation, relax } from "./sizing/relaxation.js";
 import { search } from "./sizing/search.js";
@@ -43,7 +45,7 @@ export function provision(kernels: Kernels, model: Model, request: ProvisionRequ
     cost,
     lowerBound: isComplete ? cost : lowerBound,
     provenOptimal: isComplete,
-    solution: solveNetwork(kernels, withServers(sizing, plan), "auto"),
+    solution: solveNetwork(kernels, networkOfPlan(sizing, plan), "auto"),
   };
 }
 
@@ -62,8 +64,8 @@ function checkCosts({ stations }: Network, costs: unknown): Pool[] {
   const pools = entries.map(([name, price]): Pool => {
     const index = findStation(stations, name);
     const station = stations[index];
-    if (isDelay(station) || station.speedup) {
-      const kind = station.speedup ? "has a speedup table" : "is a delay";
+    if (isDelay(station) || hasTable(station)) {
+      const kind = hasTable(station) ? "has a speedup table" : "is a delay";
       const message = `${labelOf(station)} ${kind}, so it has no servers to count. Take it out of the costs.`;
       throw new ModelError(message, ["stations", index]);
     }

@@ -1,10 +1,12 @@
 // Percentiles of one visit to a first-come, first-served station with exponential service.
+
 import type { Kernels } from "../kernels/interface.js";
 import { checkModel } from "../model/check.js";
+import { findStation, labelOf } from "../model/check-stations.js";
 import { ModelError } from "../model/error.js";
 import type { Model } from "../model/model.js";
 import type { Network } from "../model/network.js";
-import { findStation, labelOf } from "../model/stations.js";
+import { hasTable } from "../model/station.js";
 import { show, showFigure } from "../model/wording.js";
 import { closedMarginal } from "../solve/closed/marginal.js";
 import { loadAt, spareAt } from "../solve/open/load.js";
@@ -68,7 +70,7 @@ function checkShare(p: unknown): void {
 }
 
 function refuseTable({ stations }: Network, index: number): void {
-  if (!stations[index].speedup) return;
+  if (!hasTable(stations[index])) return;
   throw new ModelError(
     `${labelOf(stations[index])} has a speedup table, which does not say in what order jobs are served. ` +
       "responseTimeQuantile needs a station with servers.",

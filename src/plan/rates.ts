@@ -1,5 +1,7 @@
 // What the stations' rates alone say about a network, before anything is solved.
-import { type Network, type NetworkStation, peakSpeedup, speedupAt } from "../model/network.js";
+
+import type { Network } from "../model/network.js";
+import { hasTable, type NetworkStation, peakSpeedup, settlesAt, speedupAt } from "../model/station.js";
 
 /** A table such as [1.1, 2.2, 3.3] is in proportion but for rounding. */
 const ROUNDING = 1e-14;
@@ -26,7 +28,7 @@ export function stretchOf(station: NetworkStation, population: number): Stretch 
     stretch.peak = Math.max(stretch.peak, speedup);
   };
   // Past the table, and in a pool, each of the three moves one way only, so the last count stands for the rest.
-  for (let jobs = 2; jobs < population && jobs <= (station.speedup?.length ?? 0); jobs++) include(jobs);
+  for (let jobs = 2; jobs < population && hasTable(station) && jobs <= settlesAt(station); jobs++) include(jobs);
   if (population > 1) include(population);
   return stretch;
 }
@@ -59,9 +61,9 @@ export function neverBatches(network: Network): boolean {
 /** Whether each step from `jobs` to one more holds, in every speedup table in use. */
 function everyStep(network: Network, holds: (before: number, after: number, jobs: number) => boolean): boolean {
   return network.stations.every(
-    ({ speedup }, index) =>
-      !speedup ||
+    (station, index) =>
+      !hasTable(station) ||
       network.classes.every((jobs) => jobs.demands[index] === 0) ||
-      speedup.every((after, jobs) => jobs === 0 || holds(speedup[jobs - 1], after, jobs)),
+      station.speedup.every((after, jobs) => jobs === 0 || holds(speedupAt(station, jobs), after, jobs)),
   );
 }

@@ -1,5 +1,7 @@
 // Changed copies of a checked network, which spare a search from checking a model at every step.
+
 import type { Network } from "../model/network.js";
+import { hasTable, withServers } from "../model/station.js";
 
 export function withPopulation(network: Network, population: number, classIndex = 0): Network {
   return { ...network, classes: network.classes.with(classIndex, { ...network.classes[classIndex], population }) };
@@ -13,7 +15,9 @@ export function withArrivalRates(network: Network, rates: readonly number[]): Ne
 export function stationAlone(network: Network, index: number, servers = network.stations[index].servers): Network {
   return {
     ...network,
-    stations: [{ ...network.stations[index], servers }],
+    stations: [
+      hasTable(network.stations[index]) ? network.stations[index] : withServers(network.stations[index], servers),
+    ],
     classes: network.classes.map((jobs) => ({ ...jobs, demands: [jobs.demands[index]], visits: [jobs.visits[index]] })),
   };
 }

@@ -1,7 +1,8 @@
 // The figures that follow from a throughput and a queue length, for solutions, curves and sweeps alike.
+
+import { labelOf } from "../model/check-stations.js";
 import { ModelError } from "../model/error.js";
 import { SMALLEST_AMOUNT } from "../model/limits.js";
-import { labelOf } from "../model/stations.js";
 
 /** Refuses a working station whose times would come from a queue or a rate that no double holds. */
 export function checkStationRange(

@@ -4,9 +4,9 @@ import type { Solution } from "./solve-types.js";
 /** What a method finds for one class. Every other figure follows from these by Little's law. */
 export interface ClassMeans {
   throughput: number;
-  /** By station. Infinity at an overloaded open station. */
+  /** By station, over all its replicas. Infinity at an overloaded open station. */
   queueLengths: number[];
-  /** By station, read only at speedup stations: the class's share of the probability that it is busy. */
+  /** By station, read only at speedup stations: the class's share of the probability that a replica is busy. */
   busy: number[];
 }
 

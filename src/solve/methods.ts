@@ -1,41 +1,90 @@
-// The choice between the methods.
+// The table of methods, and the choice between them.
 import type { Kernels } from "../kernels/interface.js";
 import { ModelError } from "../model/error.js";
-import type { Network } from "../model/network.js";
+import { hasJobLimits, hasReplicas, type Network } from "../model/network.js";
 import { checkOptions } from "../model/rules.js";
 import { show, suggest } from "../model/wording.js";
-import { solveOnLattice } from "./classes/solve-lattice.js";
+import { latticeConvolutionSolver, latticeMvaSolver } from "./classes/solve-lattice.js";
 import { solveClosed } from "./closed/solve-closed.js";
 import { solveApproximately } from "./mean-value/linearizer.js";
 import { solveByMva } from "./mean-value/mva.js";
 import type { Means } from "./means.js";
 import { solveMixed } from "./mixed/solve-mixed.js";
 import { solveOpen } from "./open/solve-open.js";
+import { solveCopyByCopy } from "./replicas.js";
 import type { Method, SolveOptions } from "./solve-types.js";
+import type { Solver } from "./solver.js";
 import { solveByEnumeration } from "./states/enumeration.js";
 
-export const METHODS: readonly Method[] = ["auto", "convolution", "log", "mva", "fft", "enumeration", "approximate"];
+const hasOneClass = ({ classes }: Network): boolean => classes.length === 1;
+const always = (): boolean => true;
 
-export function methodOf(options: SolveOptions | undefined): Method {
+/** Buzen's convolution, which chooses its own arithmetic unless it is asked for one. */
+const oneClass = (method: "convolution" | "log" | "fft"): Solver => ({
+  method,
+  accepts: hasOneClass,
+  takesReplicas: false,
+  run: (kernels, network, asked) => solveClosed(kernels, network, asked === "auto" ? asked : method),
+});
+
+/** Of two solvers with one name, the first that accepts a network runs. */
+const SOLVERS: readonly Solver[] = [
+  // With one class nothing else competes, so the work need not be estimated.
+  { ...oneClass("convolution"), work: () => 0 },
+  latticeConvolutionSolver,
+  latticeMvaSolver,
+  oneClass("log"),
+  { method: "mva", accepts: always, takesReplicas: false, run: solveByMva },
+  oneClass("fft"),
+  { method: "enumeration", accepts: always, takesReplicas: false, run: (_, network) => solveByEnumeration(network) },
+  { method: "approximate", accepts: always, takesReplicas: false, run: (_, network) => solveApproximately(network) },
+];
+
+export const METHODS: readonly Method[] = ["auto", ...new Set(SOLVERS.map(({ method }) => method))];
+
+/** The method that a call's options ask for. The call has checked that they hold no unknown field. */
+export function checkMethod({ method = "auto" }: SolveOptions = {}): Method {
+  if (METHODS.includes(method)) return method;
+  throw new ModelError(`There is no method ${show(method)}. ${suggest(method, METHODS)}`);
+}
+
+/** The same, for a call whose only option is the method. */
+export function methodOf(options: SolveOptions | undefined, call: string): Method {
   if (options === undefined) return "auto";
-  checkOptions(options, ["method"], "solve");
-  const { method = "auto" } = options;
-  if (!METHODS.includes(method))
-    throw new ModelError(`There is no method ${show(method)}. ${suggest(method, METHODS)}`);
-  return method;
+  checkOptions(options, ["method"], call);
+  return checkMethod(options);
 }
 
 /** Solves any checked network. An overloaded open station is no error here: its queue is Infinity. */
 export function findMeans(kernels: Kernels, network: Network, method: Method): Means {
+  if (hasJobLimits(network)) throw new ModelError("Regions and finite queues cannot be solved yet. Use simulate.");
   let open = 0;
   for (const jobs of network.classes) if (jobs.open) open++;
   if (open === network.classes.length) return solveOpen(network);
   if (open > 0) return solveMixed(network, (closed) => findMeans(kernels, closed, method));
 
-  if (method === "mva") return solveByMva(kernels, network);
-  if (method === "enumeration") return solveByEnumeration(network);
-  if (method === "approximate") return solveApproximately(network);
-  if (network.classes.length === 1) return solveClosed(kernels, network, method);
-  if (method === "fft") throw new ModelError('The method "fft" takes one closed class. Use "auto" for several.');
-  return solveOnLattice(kernels, network, method);
+  for (const solver of solversFor(network, method)) {
+    const means =
+      solver.takesReplicas || !hasReplicas(network)
+        ? solver.run(kernels, network, method)
+        : solveCopyByCopy(network, (copies) => solver.run(kernels, copies, method));
+    if (means) return means;
+  }
+  throw new ModelError(`The method ${show(method)} could not vouch for this model. Use method: "auto".`);
+}
+
+/** The solvers to try in turn: the one asked for, or for `auto` the exact ones, cheapest first. */
+function solversFor(network: Network, method: Method): Solver[] {
+  if (method !== "auto") {
+    const solver = SOLVERS.find((solver) => solver.method === method && solver.accepts(network));
+    if (solver) return [solver];
+    const takes = hasOneClass(network) ? "several closed classes" : "one class";
+    throw new ModelError(
+      `The method ${show(method)} solves ${takes} only. Use method: "auto", which is exact for any.`,
+    );
+  }
+  const exact = SOLVERS.filter((solver) => solver.work && solver.accepts(network));
+  if (exact.length === 1) return exact;
+  const works = new Map(exact.map((solver) => [solver, solver.work?.(network) as number]));
+  return exact.sort((a, b) => (works.get(a) as number) - (works.get(b) as number));
 }

@@ -1,10 +1,10 @@
 import type { Kernels } from "../kernels/interface.js";
 import { checkModel } from "../model/check.js";
+import { findStation } from "../model/check-stations.js";
 import { ModelError } from "../model/error.js";
 import type { Model } from "../model/model.js";
 import type { Network } from "../model/network.js";
 import { checkOptions } from "../model/rules.js";
-import { findStation } from "../model/stations.js";
 import { show } from "../model/wording.js";
 import { type CurveMeans, solveCurve } from "./closed/closed-curve.js";
 import { closedNetworkOf } from "./closed/closed-network.js";

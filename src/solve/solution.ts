@@ -1,55 +1,83 @@
-// From what a method means to what a user reads.
-import { isDelay, type Network, type NetworkClass, peakSpeedup } from "../model/network.js";
+// From the means that a method finds to what a user reads.
+import type { Network, NetworkClass, NetworkRequest } from "../model/network.js";
+import { hasMix, requestsOf, unequalFcfsStations } from "../model/requests.js";
+import { hasTable, isDelay, peakSpeedup } from "../model/station.js";
 import { checkStationRange, utilizationOf, waitOf } from "./figures.js";
 import type { ClassMeans, Means } from "./means.js";
-import type { ClassSolution, Solution, StationSolution } from "./solve-types.js";
+import type { ClassSolution, RequestSolution, Solution, StationSolution } from "./solve-types.js";
 
 export function solutionOf(network: Network, means: Means): Solution {
   const { method, logG } = means;
   const classes = network.hasClasses
-    ? network.classes.map((jobs, index) => classSolutionOf(network, jobs, means.classes[index]))
+    ? network.classes.map((jobs, index): ClassSolution => figuresOf(network, jobs, means.classes[index]))
     : undefined;
   const { throughput, responseTime, stations } = classes
-    ? totalsOf(network, classes)
-    : classSolutionOf(network, network.classes[0], means.classes[0]);
+    ? totalsOf(network, "", classes)
+    : figuresOf(network, network.classes[0], means.classes[0]);
   const bottleneck = bottleneckOf(network, means, stations);
   const { warnings } = network;
+  const isMixed = hasMix(network);
+  const exact = method !== "approximate" && !((classes || isMixed) && unequalFcfsStations(network).length);
   const solution: Solution =
     logG === undefined
-      ? { throughput, responseTime, bottleneck, method, warnings, stations }
-      : { throughput, responseTime, logG, bottleneck, method, warnings, stations };
+      ? { throughput, responseTime, bottleneck, method, exact, warnings, stations }
+      : { throughput, responseTime, logG, bottleneck, method, exact, warnings, stations };
   if (classes) solution.classes = classes;
+  if (isMixed) addRequests(solution, network, means);
   return solution;
 }
 
-function classSolutionOf(network: Network, jobs: NetworkClass, means: ClassMeans): ClassSolution {
-  const { throughput, queueLengths, busy } = means;
+function figuresOf(
+  network: Network,
+  { name, demands, visits }: NetworkClass | NetworkRequest,
+  { throughput, queueLengths, busy }: ClassMeans,
+): RequestSolution {
   const stations = new Array<StationSolution>(network.stations.length);
   let present = 0;
   for (let index = 0; index < stations.length; index++) {
-    const { name, servers, speedup } = network.stations[index];
+    const station = network.stations[index];
     const queueLength = queueLengths[index];
-    const visitRate = throughput * jobs.visits[index];
-    if (throughput > 0 && jobs.demands[index] > 0)
-      checkStationRange(network.stations[index], index, queueLength, visitRate);
+    const visitRate = throughput * visits[index];
+    if (throughput > 0 && demands[index] > 0) checkStationRange(station, index, queueLength, visitRate);
     present += queueLength;
     stations[index] = {
-      name,
+      name: station.name,
       throughput: visitRate,
-      utilization: speedup ? Math.min(1, busy[index]) : utilizationOf(throughput, jobs.demands[index], servers),
+      utilization: hasTable(station)
+        ? Math.min(1, busy[index])
+        : utilizationOf(throughput, demands[index], station.servers * station.replicas),
       queueLength,
       residenceTime: waitOf(queueLength, throughput),
       responseTime: waitOf(queueLength, visitRate),
     };
   }
-  return { name: jobs.name, throughput, responseTime: waitOf(present, throughput), stations };
+  return { name, throughput, responseTime: waitOf(present, throughput), stations };
 }
 
-function totalsOf(network: Network, classes: readonly ClassSolution[]): Omit<ClassSolution, "name"> {
-  const throughput = classes.reduce((sum, jobs) => sum + jobs.throughput, 0);
+function addRequests(solution: Solution, network: Network, means: Means): void {
+  const byName = new Map<string, RequestSolution[]>();
+  network.classes.forEach((jobs, index) => {
+    const requests = requestsOf(jobs).map((request) =>
+      figuresOf(network, request, requestMeansOf(jobs, request, means.classes[index])),
+    );
+    if (jobs.mix && solution.classes) solution.classes[index].requests = requests;
+    for (const request of requests) byName.set(request.name, [...(byName.get(request.name) ?? []), request]);
+  });
+  solution.requests = Array.from(byName, ([name, parts]) => totalsOf(network, name, parts));
+}
+
+/** A class's jobs at a station belong to its requests in proportion to the load that each brings there. */
+export function requestMeansOf(jobs: NetworkClass, { share, demands }: NetworkRequest, means: ClassMeans): ClassMeans {
+  const partOf = (figures: readonly number[]): number[] =>
+    demands.map((demand, m) => (share * demand > 0 ? figures[m] * ((share * demand) / jobs.demands[m]) : 0));
+  return { throughput: share * means.throughput, queueLengths: partOf(means.queueLengths), busy: partOf(means.busy) };
+}
+
+function totalsOf(network: Network, name: string, parts: readonly RequestSolution[]): RequestSolution {
+  const throughput = parts.reduce((sum, part) => sum + part.throughput, 0);
   const stations = network.stations.map((station, index): StationSolution => {
     const total = (field: "throughput" | "utilization" | "queueLength"): number =>
-      classes.reduce((sum, jobs) => sum + jobs.stations[index][field], 0);
+      parts.reduce((sum, part) => sum + part.stations[index][field], 0);
     const queueLength = total("queueLength");
     return {
       name: station.name,
@@ -61,12 +89,12 @@ function totalsOf(network: Network, classes: readonly ClassSolution[]): Omit<Cla
     };
   });
   const present = stations.reduce((sum, { queueLength }) => sum + queueLength, 0);
-  return { throughput, responseTime: waitOf(present, throughput), stations };
+  return { name, throughput, responseTime: waitOf(present, throughput), stations };
 }
 
 /**
- * The station that uses most of the best rate within its reach: one that is past its peak cannot get that rate back
- * by taking on more jobs. Where nothing flows, the classes count alike.
+ * The station that uses most of the best rate that it can still get: one that is past its peak cannot get that rate
+ * back by taking on more jobs. Where nothing flows, the classes count alike.
  */
 function bottleneckOf(
   { stations, classes }: Network,
@@ -82,7 +110,7 @@ function bottleneckOf(
     let load = 0;
     for (let r = 0; r < classes.length; r++)
       load += classes[r].demands[index] * (flows ? means.classes[r].throughput : 1);
-    load /= station.speedup ? peakSpeedup(station, Math.round(figures[index].queueLength)) : station.servers;
+    load /= station.replicas * peakSpeedup(station, Math.round(figures[index].queueLength / station.replicas));
     if (load > highest) {
       bottleneck = station.name;
       highest = load;

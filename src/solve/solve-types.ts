@@ -17,30 +17,59 @@ export interface StationSolution {
   residenceTime: number;
   /** The time of one visit. */
   responseTime: number;
+  /** With `maxWaiting`: the share of the visits that it turns away. */
+  rejectedShare?: number;
 }
 
-export interface ClassSolution {
+export interface RequestSolution {
   name: string;
   throughput: number;
   responseTime: number;
+  /** In a model with a region or a finite queue: the share that is turned away. */
+  rejectedShare?: number;
   stations: StationSolution[];
 }
 
+export interface ClassSolution extends RequestSolution {
+  /** In a class with a mix. */
+  requests?: RequestSolution[];
+}
+
+export interface RegionSolution {
+  name: string;
+  /** The share of its places that are taken. */
+  utilization: number;
+  /** The mean number of requests that wait for a place. */
+  waiting: number;
+  /** The mean wait of a request that gets a place. */
+  waitingTime: number;
+  /** The share of the requests that come to it which it turns away. */
+  rejectedShare: number;
+}
+
 export interface Solution {
-  /** Cycles, or arrivals, per unit of time. */
+  /** Served requests per unit of time. */
   throughput: number;
-  /** The sum of the residence times. Think time is not in it. */
+  /** The mean time of a served request, with any wait for a region. Think time is not in it. */
   responseTime: number;
   /** ln G(N) in the model's own units, think time included. Closed networks solved exactly have it. */
   logG?: number;
-  /** The station that saturates first; null where jobs never queue. */
+  /** The station or region that saturates first; null where jobs never queue. */
   bottleneck: string | null;
   /** The method that ran. Open networks need none, and report `formula`. */
   method: Exclude<Method, "auto"> | "formula";
+  /** False where the figures are estimates. */
+  exact: boolean;
+  /** In a model with a region or a finite queue: the share of the requests that is turned away. */
+  rejectedShare?: number;
   warnings: string[];
   stations: StationSolution[];
   /** In a model with classes. The other fields then hold the totals. */
   classes?: ClassSolution[];
+  /** In a model with a mix: each request, over all the classes that make it. */
+  requests?: RequestSolution[];
+  /** In a model with regions. */
+  regions?: RegionSolution[];
 }
 
 export interface CurveOptions {
@@ -49,7 +78,10 @@ export interface CurveOptions {
 }
 
 /** A station's figures, indexed by population. */
-export type StationCurve = { name: string } & Record<Exclude<keyof StationSolution, "name">, Float64Array>;
+export type StationCurve = { name: string } & Record<
+  Exclude<keyof StationSolution, "name" | "rejectedShare">,
+  Float64Array
+>;
 
 /** A closed network's figures, indexed by population 0..N. */
 export interface Curve {

@@ -9,7 +9,7 @@ import { solutionOf } from "./solution.js";
 import type { Method, Solution, SolveOptions } from "./solve-types.js";
 
 export function solve(kernels: Kernels, model: Model, options?: SolveOptions): Solution {
-  return solveNetwork(kernels, checkModel(model), methodOf(options));
+  return solveNetwork(kernels, checkModel(model), methodOf(options, "solve"));
 }
 
 export function solveNetwork(kernels: Kernels, network: Network, method: Method): Solution {

@@ -1,7 +1,9 @@
 // Independent rows of one closed class, laid out in columns and solved in batches by the kernels.
+
 import * as Input from "../kernels/batch-input.js";
 import * as Result from "../kernels/batch-output.js";
 import type { Kernels } from "../kernels/interface.js";
+import { hasTable } from "../model/station.js";
 import {
   createBatch,
   isSolved,
@@ -46,7 +48,7 @@ interface Tables {
 
 export function fitsBatches(sweep: CheckedSweep): boolean {
   const { classes, stations } = sweep.network;
-  if (classes.length > 1 || classes[0].open || stations.some(({ speedup }) => speedup)) return false;
+  if (classes.length > 1 || classes[0].open || stations.some(hasTable)) return false;
   const { queues } = layoutOf(sweep);
   return queues.length > 0 && queues.length <= MOST_BATCH_STATIONS;
 }

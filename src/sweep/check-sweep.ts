@@ -3,14 +3,14 @@ import { checkModel, checkTakesTime } from "../model/check.js";
 import { ModelError } from "../model/error.js";
 import type { Model } from "../model/model.js";
 import type { Network } from "../model/network.js";
-import { findOutputs, type OutputField, type Target } from "../model/paths.js";
+import { findOutputs, type OutputField, type Path } from "../model/paths.js";
 import { checkFields, isRecord } from "../model/rules.js";
 import { show } from "../model/wording.js";
 import { checkParameters, type Parameter, type SweepKind } from "./parameters.js";
 import { copyOf, type Settings, setRow, settingsOf, valueAt } from "./settings.js";
 import type { SweepPlan } from "./sweep-types.js";
 
-export type Output = Target<OutputField>;
+export type Output = Path<OutputField>;
 
 export interface CheckedSweep {
   network: Network;

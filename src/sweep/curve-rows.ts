@@ -1,5 +1,7 @@
 // The rows of a curve that a grid carries, and how its outputs are read off them.
+
 import type { Network } from "../model/network.js";
+import { hasTable } from "../model/station.js";
 import { waitOf } from "../solve/figures.js";
 import type { CheckedSweep, Output } from "./check-sweep.js";
 import { isSystemWait, needsAllQueues, needsQueue, stationFigureOf } from "./output-figures.js";
@@ -39,7 +41,9 @@ function rowKeyOf(sweep: CheckedSweep, output: Output): RowKey {
   if (needsAllQueues(sweep, output)) return "jobs";
   if (stationIndex === undefined) return "throughput";
   if (needsQueue(output)) return stationIndex;
-  return field === "utilization" && sweep.network.stations[stationIndex].speedup ? `busy${stationIndex}` : "throughput";
+  return field === "utilization" && hasTable(sweep.network.stations[stationIndex])
+    ? `busy${stationIndex}`
+    : "throughput";
 }
 
 /** Writes curves that lie one after another in `rows`. `firstRows` has the sweep's row of each, without its population. */

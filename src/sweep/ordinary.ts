@@ -1,3 +1,4 @@
+import { hasTable } from "../model/station.js";
 import type { CheckedSweep } from "./check-sweep.js";
 import type { Setting } from "./settings.js";
 
@@ -9,7 +10,7 @@ export function isOrdinary({ network, parameters, settings }: CheckedSweep): boo
   const fixed: Setting[] = settings.services.map(({ figure }) => figure);
   return (
     [...parameters, ...fixed].every(isModerateSetting) &&
-    network.stations.every(({ speedup }) => speedup?.every(isModerate) ?? true) &&
+    network.stations.every((station) => !hasTable(station) || station.speedup.every(isModerate)) &&
     network.classes.every(({ thinkTime, demands, visits }) => [thinkTime, ...demands, ...visits].every(isModerate))
   );
 }

@@ -1,14 +1,14 @@
 // Checks the values that a plan gives its parameters.
 import { ModelError } from "../model/error.js";
 import type { Network } from "../model/network.js";
-import { findParameters, type ParameterField, ruleOf, type Target } from "../model/paths.js";
+import { findParameters, type ParameterField, type Path, ruleOf } from "../model/paths.js";
 import { breach, isList, isRecord, obeys, type Rule } from "../model/rules.js";
 import { show, showCount } from "../model/wording.js";
 
 export type SweepKind = "grid" | "points";
 
 /** Its value in a row is `values[floor(row / stride) % values.length]`. */
-export interface Parameter extends Target<ParameterField> {
+export interface Parameter extends Path<ParameterField> {
   values: Float64Array;
   stride: number;
   least: number;
@@ -47,8 +47,8 @@ export function checkParameters(
   return { parameters, length };
 }
 
-function checkValues(target: Target<ParameterField>, given: unknown, kind: SweepKind): Parameter {
-  const { name, field, classIndex, stationIndex } = target;
+function checkValues(target: Path<ParameterField>, given: unknown, kind: SweepKind): Parameter {
+  const { name, field } = target;
   if (!isList(given) || !given.length) {
     const got = isList(given) ? "an empty list" : show(given);
     throw new ModelError(`The parameter ${show(name)} needs a list of at least one number, got ${got}.`);
@@ -66,7 +66,7 @@ function checkValues(target: Target<ParameterField>, given: unknown, kind: Sweep
     const index = firstBreach(rule, values);
     if (index >= 0) throw refuse(index);
   }
-  return { name, field, classIndex, stationIndex, values, stride: 1, least, most };
+  return { ...target, values, stride: 1, least, most };
 }
 
 /** `least` is NaN where any value is. */

@@ -1,4 +1,5 @@
 // Rough costs of a sweep's paths, in nanoseconds per row. They choose a path and a number of threads, never a result.
+import { hasTable, settlesAt } from "../model/station.js";
 import { fitsBatches } from "./batched-rows.js";
 import type { CheckedSweep } from "./check-sweep.js";
 import { loadOf, mostOf, stationSettingsOf } from "./columns.js";
@@ -19,7 +20,8 @@ const MOST_CURVE_BYTES = 2 ** 26;
 function sizesOf(sweep: CheckedSweep): { population: number; stations: number; heads: number } {
   const population = mostOf(loadOf(sweep, "population"));
   const heads = stationSettingsOf(sweep).reduce((sum, { servers }, index) => {
-    const head = sweep.network.stations[index].speedup?.length ?? mostOf(servers);
+    const station = sweep.network.stations[index];
+    const head = hasTable(station) ? settlesAt(station) : mostOf(servers);
     return head > 1 && head < Infinity ? sum + Math.min(head, population) + 16 : sum;
   }, 0);
   return { population, stations: sweep.network.stations.length, heads };

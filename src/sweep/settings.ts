@@ -1,4 +1,5 @@
 // What a sweep's parameters do to the network in each row.
+
 import { checkModel } from "../model/check.js";
 import { ModelError } from "../model/error.js";
 import type { Model, PerClass } from "../model/model.js";
@@ -6,6 +7,7 @@ import type { Network } from "../model/network.js";
 import type { LoadField } from "../model/paths.js";
 import { demandOf, type ServiceField, serviceFieldOf } from "../model/service.js";
 import { checkVisitsMatter, withParameter } from "../model/set.js";
+import { withServers } from "../model/station.js";
 import { show } from "../model/wording.js";
 import type { Parameter } from "./parameters.js";
 
@@ -73,7 +75,7 @@ function touched(
   const rival = parameter.field === "visits" ? service.visits : service.figure;
 
   if (parameter.field === "visits") {
-    checkVisitsMatter(model, parameter, service.field);
+    checkVisitsMatter(network, parameter, service.field);
     const isServed = figure !== undefined || earlier !== undefined;
     if (isNamed && !isServed) {
       throw new ModelError(
@@ -110,14 +112,17 @@ export function demandAt({ field, figure, visits }: Service, row: number): numbe
 export function copyOf(network: Network): Network {
   return {
     ...network,
-    stations: network.stations.map(({ name, servers, speedup }) => ({ name, servers, speedup })),
+    stations: [...network.stations],
     classes: network.classes.map((jobs) => ({ ...jobs, demands: jobs.demands.slice(), visits: jobs.visits.slice() })),
   };
 }
 
 export function setRow(network: Network, { loads, servers, services }: Settings, row: number): void {
   for (const load of loads) network.classes[load.classIndex ?? 0][load.field as LoadField] = valueAt(load, row);
-  for (const count of servers) network.stations[count.stationIndex as number].servers = valueAt(count, row);
+  for (const count of servers) {
+    const index = count.stationIndex as number;
+    network.stations[index] = withServers(network.stations[index], valueAt(count, row));
+  }
   for (const service of services) {
     const jobs = network.classes[service.classIndex];
     jobs.visits[service.stationIndex] = valueAt(service.visits, row);

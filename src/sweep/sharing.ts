@@ -1,7 +1,8 @@
 // How a grid's points share work. The fixed stations, with any varied pools and delays, are a base that is solved once
 // for all populations. Varied single servers are added to it one after another, so each prefix is shared too.
-import { peakSpeedup } from "../model/network.js";
+
 import { demandOf } from "../model/service.js";
+import { hasTable, peakSpeedup } from "../model/station.js";
 import { closedNetworkOf, hasFallingRate } from "../solve/closed/closed-network.js";
 import { type CheckedSweep, quickestRowOf } from "./check-sweep.js";
 import { loadOf, mostOf, stationSettingsOf } from "./columns.js";
@@ -45,7 +46,8 @@ export function sharingOf(sweep: CheckedSweep): Sharing | undefined {
   const mayChain = !outputs.some(({ field }) => field === "logG") && !hasFallingRate(closedNetworkOf(network));
   const chain = settings.services
     .filter(
-      ({ stationIndex }) => mayChain && stations[stationIndex].servers === 1 && !network.stations[stationIndex].speedup,
+      ({ stationIndex }) =>
+        mayChain && stations[stationIndex].servers === 1 && !hasTable(network.stations[stationIndex]),
     )
     .map((service) => ({
       service,
@@ -59,7 +61,7 @@ export function sharingOf(sweep: CheckedSweep): Sharing | undefined {
   const stretchOf = (): number => {
     const cycle = quickest.stations.reduce(
       (sum, station, index) =>
-        sum + (isChained(index) ? 0 : demands[index] / (station.speedup ? peakSpeedup(station) : 1)),
+        sum + (isChained(index) ? 0 : demands[index] / (hasTable(station) ? peakSpeedup(station) : 1)),
       thinkTime,
     );
     const load = (most * chain.reduce((largest, { service }) => Math.max(largest, mostDemandOf(service)), 0)) / cycle;

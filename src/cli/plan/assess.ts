@@ -1,9 +1,11 @@
 // Puts the planning calls' answers together. This is what `--json` prints.
+
 import { bounds, capacity, sensitivity } from "../../index.js";
 import { fastestKernels } from "../../kernels/wasm/index.js";
 import { checkModel } from "../../model/check.js";
 import type { Model } from "../../model/model.js";
-import { isDelay, type Network } from "../../model/network.js";
+import type { Network } from "../../model/network.js";
+import { hasTable, isDelay } from "../../model/station.js";
 import type { Bounds, Capacity, Limits, Sensitivity } from "../../plan/plan-types.js";
 import { quantilesAt } from "../../plan/quantile.js";
 import type { Solution } from "../../solve/solve-types.js";
@@ -53,7 +55,8 @@ export function assess(model: Model, limits: Limits): Plan {
 }
 
 function percentilesOf(network: Network, { stations }: Solution): Percentiles[] {
-  const hasServers = (index: number): boolean => !isDelay(network.stations[index]) && !network.stations[index].speedup;
+  const hasServers = (index: number): boolean =>
+    !isDelay(network.stations[index]) && !hasTable(network.stations[index]);
   const busiest = [...stations.keys()]
     .filter((index) => stations[index].utilization > 0 && hasServers(index))
     .sort((a, b) => stations[b].utilization - stations[a].utilization);

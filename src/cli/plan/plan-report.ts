@@ -1,7 +1,8 @@
 // The plan as a short report. It leads with the answer, and no line needs queueing theory.
+
 import { asGiven, formatPercent, safeText } from "../../io/format.js";
 import { type Column, formatFacts, formatTable } from "../../io/table.js";
-import { peakSpeedup } from "../../model/network.js";
+import { hasTable, peakSpeedup } from "../../model/station.js";
 import type { Limits } from "../../plan/plan-types.js";
 import { isOpen } from "../../plan/scope.js";
 import type { Plan } from "./assess.js";
@@ -58,7 +59,7 @@ function bottleneckPhrase({ solution, busiest }: Standing, { network, rate }: Wo
   const { name, utilization } = solution.stations[index];
   const busy = `${name}, ${formatPercent(utilization)} busy`;
   const station = network.stations[index];
-  if (station.speedup) {
+  if (hasTable(station)) {
     return `${busy} and at ${formatPercent(loadsOf(network, solution)[index] / peakSpeedup(station))} of its peak rate`;
   }
   const isInProportion = utilization > 0 && (network.classes.length === 1 || isOpen(network));

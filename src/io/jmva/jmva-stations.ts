@@ -1,7 +1,7 @@
 // The <stations> of a JMVA file.
 
+import { labelOf } from "../../model/check-stations.js";
 import type { JobClass, Station } from "../../model/model.js";
-import { labelOf } from "../../model/stations.js";
 import { show, suggest } from "../../model/wording.js";
 import { TextError } from "../place.js";
 import { type LoadDependence, loadDependenceOf } from "./load-dependence.js";

@@ -1,6 +1,6 @@
+import { labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
 import { AMOUNT, checkOptions, POSITIVE } from "../../model/rules.js";
-import { labelOf } from "../../model/stations.js";
 import { showCount } from "../../model/wording.js";
 import type { LogInput, LogStream } from "../logs/log-types.js";
 import { isStream, LOG_OPTIONS, type ReadLog, readLog, readLogStream } from "../logs/read-log.js";

@@ -1,5 +1,5 @@
 // Event logs, which show each station from inside.
-import { labelOf } from "../../model/stations.js";
+import { labelOf } from "../../model/check-stations.js";
 import { show, showCount } from "../../model/wording.js";
 import { ARRIVAL, CENSUS, type EventKind, type EventLog } from "../logs/log-types.js";
 import { indexOfStation, serversOf } from "../options.js";

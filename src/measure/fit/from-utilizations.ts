@@ -1,7 +1,7 @@
 // A model from utilizations and throughputs, by the service demand law: D = U/X, with U summed over the servers.
 import { solve } from "../../index.js";
+import { labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
-import { labelOf } from "../../model/stations.js";
 import { serversOf } from "../options.js";
 import {
   assumedServers,

@@ -1,5 +1,7 @@
 // The event loop.
+
 import type { NetworkClass } from "../../model/network.js";
+import { serverStation } from "../../model/station.js";
 import { Calendar } from "./calendar.js";
 import { type Job, Queue, type Totals } from "./queue.js";
 import { type Draw, timeDraw } from "./random.js";
@@ -34,7 +36,7 @@ export function startEngine(
   const outside = queues.length;
   const calendar = new Calendar(outside + 1);
   const pause = timeDraw(uniform, jobs.open ? 1 / jobs.arrivalRate : jobs.thinkTime, "exponential");
-  const thinkers = new Queue({ name: "", servers: Infinity, speedup: undefined }, "fcfs", pause);
+  const thinkers = new Queue(serverStation("", Infinity), "fcfs", pause);
   const newJob = (): Job => ({
     id: 0,
     startedAt: 0,

@@ -1,5 +1,5 @@
 // One station in a simulation.
-import { type NetworkStation, speedupAt } from "../../model/network.js";
+import { type NetworkStation, speedupAt } from "../../model/station.js";
 import type { Draw } from "./random.js";
 import type { Progress } from "./routes.js";
 import type { Discipline } from "./simulation-types.js";

@@ -24,7 +24,7 @@ export function routerOf(model: Model, network: Network, uniform: Draw): Router 
 
   // The model has been checked, so nothing is reported from here.
   const names = network.stations.map(({ name }) => name);
-  const place: Place = { subject: "The routing", path: [], names, named: true, warnings: [] };
+  const place: Place = { subject: "The routing", path: [], noun: "station", names, named: true, warnings: [] };
   const whole = (links: Links): Links => {
     if (links.size) rescale(links, place);
     return links;

@@ -28,7 +28,7 @@ export interface Estimate {
   exact: number;
 }
 
-type StationFigure = Exclude<keyof StationSolution, "name">;
+type StationFigure = Exclude<keyof StationSolution, "name" | "rejectedShare">;
 export type StationSimulation = { name: string } & Record<StationFigure, Estimate>;
 
 export interface Simulation {

@@ -1,12 +1,13 @@
 // Why no plan meets the limits.
+
+import { labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
-import { labelOf } from "../../model/stations.js";
 import { showFigure } from "../../model/wording.js";
 import { exceeds } from "../check-limits.js";
 import { fullest, stretchOf } from "../rates.js";
 import { isOpen } from "../scope.js";
 import { indexOfLargest, sum } from "../totals.js";
-import { isTooSlow, type Plan, relieve, type Sizing, tryPlan, withServers } from "./problem.js";
+import { isTooSlow, networkOfPlan, type Plan, relieve, type Sizing, tryPlan } from "./problem.js";
 
 /** `most` has servers to spare at every pool, and the limit needs the throughput `needed`. */
 export function checkNotTooSlow(sizing: Sizing, most: Plan, needed: number): void {
@@ -14,7 +15,7 @@ export function checkNotTooSlow(sizing: Sizing, most: Plan, needed: number): voi
   if (sizing.serversHelp || isOpen(sizing.network)) throw tooSlow(sizing, most);
   // Fewer servers can shield a thrashing station and so be faster, but not past what its best rate allows.
   const { population, demands } = sizing.network.classes[0];
-  const { stations } = withServers(sizing, most);
+  const { stations } = networkOfPlan(sizing, most);
   const service = sum(demands.map((demand, index) => demand * stretchOf(stations[index], population).least));
   const isHopeless = exceeds(service, sizing.limits.maxResponseTime) || needed * fullest(stations, demands).share > 1;
   if (isHopeless) throw tooSlow(sizing, most);
@@ -45,7 +46,7 @@ function tooSlow(sizing: Sizing, plan: Plan): ModelError {
 }
 
 function tooBusy(sizing: Sizing, plan: Plan): ModelError | undefined {
-  const { stations } = withServers(sizing, plan);
+  const { stations } = networkOfPlan(sizing, plan);
   const { index, share } = fullest(stations, tryPlan(sizing, plan).loads);
   if (!exceeds(share, sizing.limits.maxUtilization)) return undefined;
   return new ModelError(
@@ -56,7 +57,7 @@ function tooBusy(sizing: Sizing, plan: Plan): ModelError | undefined {
 }
 
 function cureAt({ network, pools }: Sizing, index: number): string {
-  const { servers, speedup } = network.stations[index];
-  const canGrow = !speedup && servers < Infinity && pools.every(({ station }) => station !== index);
+  const { kind } = network.stations[index];
+  const canGrow = (kind === "single" || kind === "pool") && pools.every(({ station }) => station !== index);
   return `${canGrow ? "Add it to the costs, lower" : "Lower"} its demand, or raise the limit.`;
 }

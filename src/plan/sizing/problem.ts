@@ -1,7 +1,9 @@
 // What `provision` is asked, and the exact test of one plan, which counts against the work limit.
+
 import type { Kernels } from "../../kernels/interface.js";
 import { MAX_SERVERS } from "../../model/limits.js";
 import type { Network } from "../../model/network.js";
+import { withServers } from "../../model/station.js";
 import { ROUNDING_OF_FULL } from "../../solve/open/load.js";
 import { breachOf, type CheckedLimits, exceeds, ROUNDING_AT_LIMIT } from "../check-limits.js";
 import { neverThrashes } from "../rates.js";
@@ -38,10 +40,10 @@ export function costOf({ pools }: Sizing, plan: Plan): number {
   return sum(pools.map(({ price }, at) => price * plan[at]));
 }
 
-export function withServers({ network, pools }: Sizing, plan: Plan): Network {
+export function networkOfPlan({ network, pools }: Sizing, plan: Plan): Network {
   const stations = [...network.stations];
   pools.forEach(({ station }, at) => {
-    stations[station] = { ...stations[station], servers: plan[at] };
+    stations[station] = withServers(stations[station], plan[at]);
   });
   return { ...network, stations };
 }
@@ -56,13 +58,13 @@ export function tryNetwork(sizing: Sizing, network: Network): Totals {
 export function tryPlan(sizing: Sizing, plan: Plan): Totals {
   sizing.workLeft -= WORK_PER_PLAN;
   const key = plan.join();
-  const totals = sizing.tried.get(key) ?? tryNetwork(sizing, withServers(sizing, plan));
+  const totals = sizing.tried.get(key) ?? tryNetwork(sizing, networkOfPlan(sizing, plan));
   sizing.tried.set(key, totals);
   return totals;
 }
 
 export function isWithin(sizing: Sizing, plan: Plan): boolean {
-  return !breachOf(withServers(sizing, plan).stations, tryPlan(sizing, plan), sizing.limits);
+  return !breachOf(networkOfPlan(sizing, plan).stations, tryPlan(sizing, plan), sizing.limits);
 }
 
 export function isTooSlow(sizing: Sizing, plan: Plan): boolean {

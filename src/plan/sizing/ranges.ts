@@ -8,7 +8,7 @@ import { fullest, stretchOf } from "../rates.js";
 import { isOpen } from "../scope.js";
 import { sum } from "../totals.js";
 import { checkNotTooBusy, checkNotTooSlow } from "./impossible.js";
-import { isTooSlow, type Plan, relieve, type Sizing, serversFor, tryPlan, withServers } from "./problem.js";
+import { isTooSlow, networkOfPlan, type Plan, relieve, type Sizing, serversFor, tryPlan } from "./problem.js";
 import { RESERVE } from "./work.js";
 
 export interface Ranges {
@@ -31,7 +31,7 @@ export function rangesOf(sizing: Sizing): Ranges {
   const most = loadsAt(open ? 0 : highestThroughput(sizing)).map((load) =>
     Math.max(serversFor(sizing, load), Math.min(ampleFor(load), open ? MAX_SERVERS : population)),
   );
-  checkStable(withServers(sizing, most));
+  checkStable(networkOfPlan(sizing, most));
   // N = X(R + Z) turns the response-time limit into a throughput. Rounding must not raise it.
   const needed = (population / (limits.maxResponseTime + thinkTime)) * (1 - 4 * ROUNDING_AT_LIMIT);
   checkNotTooSlow(sizing, most, needed);
@@ -54,7 +54,7 @@ function ampleFor(load: number): number {
 function highestThroughput(sizing: Sizing): number {
   const { population, thinkTime, demands } = sizing.network.classes[0];
   const unlimited = sizing.pools.map(() => Infinity);
-  const { stations } = withServers(sizing, unlimited);
+  const { stations } = networkOfPlan(sizing, unlimited);
   const cycle = thinkTime + sum(demands.map((demand, index) => demand * stretchOf(stations[index], population).least));
   return population && Math.min(population / cycle, 1 / fullest(stations, demands).share);
 }

@@ -1,6 +1,6 @@
 // A lower bound on the cost. With a floor on each pool's wait that ignores the others, the response-time limit is a
 // budget of waiting to share out. Put a price on waiting, and each pool can be sized by itself (Lagrange).
-import { isDelay } from "../../model/network.js";
+import { hasTable, isDelay } from "../../model/station.js";
 import { lastReal } from "../bisect.js";
 import { neverBatches } from "../rates.js";
 import { isOpen } from "../scope.js";
@@ -60,7 +60,7 @@ function budgetOf(sizing: Sizing, { throughput }: Ranges): number {
   const { network, limits, pools } = sizing;
   const sized = new Set(pools.map(({ station }) => station));
   const floors = network.stations.map((station, index) => {
-    const queues = !sized.has(index) && !station.speedup && !isDelay(station) && sizing.workLeft > RESERVE.floors;
+    const queues = !sized.has(index) && !hasTable(station) && !isDelay(station) && sizing.workLeft > RESERVE.floors;
     const wait = queues ? waitingFloor(sizing, index, station.servers, throughput, limits.maxResponseTime) : 0;
     return serviceFloor(sizing, index) + wait;
   });

@@ -4,7 +4,7 @@ import { exceeds } from "../check-limits.js";
 import { fullest } from "../rates.js";
 import { sum } from "../totals.js";
 import { trim } from "./first-plan.js";
-import { costOf, isTooSlow, isWithin, type Plan, type Sizing, tryPlan, withServers } from "./problem.js";
+import { costOf, isTooSlow, isWithin, networkOfPlan, type Plan, type Sizing, tryPlan } from "./problem.js";
 import type { Ranges } from "./ranges.js";
 import { choicesAt, noRelaxation, type Relaxation } from "./relaxation.js";
 import { WORK_PER_STEP } from "./work.js";
@@ -103,7 +103,7 @@ function isHopeless(sizing: Sizing, { least, most }: Ranges, start: Plan, funds:
     sizing,
     least.map((servers, at) => start[at] ?? servers),
   );
-  return exceeds(fullest(withServers(sizing, fastest).stations, loads).share, limits.maxUtilization);
+  return exceeds(fullest(networkOfPlan(sizing, fastest).stations, loads).share, limits.maxUtilization);
 }
 
 /** Raises a bound to the next cost that a plan can have: a multiple of the prices' greatest common divisor. */

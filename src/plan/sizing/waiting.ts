@@ -1,5 +1,7 @@
 // Floors on each station's time that hold whatever the other stations' servers are.
+
 import type { Network } from "../../model/network.js";
+import { hasTable } from "../../model/station.js";
 import { lastReal } from "../bisect.js";
 import { stretchOf } from "../rates.js";
 import { isOpen } from "../scope.js";
@@ -14,7 +16,7 @@ const RESOLUTION = 1e-5;
 export function serviceFloor({ kernels, network }: Sizing, index: number): number {
   const station = network.stations[index];
   if (isOpen(network)) {
-    return totalsOf(kernels, stationAlone(network, index, station.speedup ? 1 : Infinity)).responseTime;
+    return totalsOf(kernels, stationAlone(network, index, hasTable(station) ? 1 : Infinity)).responseTime;
   }
   const { population, demands } = network.classes[0];
   return demands[index] * stretchOf(station, population).least;

@@ -1,5 +1,7 @@
 // The work limit, in estimated nanoseconds. Work is counted and never timed, so the answer is the same on any machine.
-import { isDelay, type Network, settlesAt } from "../../model/network.js";
+
+import type { Network } from "../../model/network.js";
+import { hasTable, isDelay, settlesAt } from "../../model/station.js";
 import { isOpen } from "../scope.js";
 import { sum } from "../totals.js";
 
@@ -24,7 +26,7 @@ export function workOf(network: Network): number {
   const population = isOpen(network) ? Infinity : classes[0].population;
   const heads = stations.map((station) => {
     const jobs = isDelay(station) ? 1 : Math.min(settlesAt(station), population);
-    return station.speedup ? jobs : Math.min(jobs, SPREAD * Math.sqrt(jobs));
+    return hasTable(station) ? jobs : Math.min(jobs, SPREAD * Math.sqrt(jobs));
   });
   const overhead = WORK_PER_STATION * (stations.length * classes.length + 1);
   if (isOpen(network)) return overhead + sum(heads);

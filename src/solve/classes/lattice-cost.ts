@@ -1,6 +1,6 @@
 // What a walk over the lattice costs, known before any of it is done.
 import { stridesOf } from "../../kernels/lattice.js";
-import { checkCost } from "../../model/limits.js";
+import { type Cost, checkCost } from "../../model/limits.js";
 import { showCount } from "../../model/wording.js";
 import { countTerms } from "./lattice-convolution.js";
 import type { QueueNetwork } from "./queues.js";
@@ -14,8 +14,18 @@ const WIDE_WORK = 6;
 /** A term's weight and corner for one class, as objects. */
 const TERM_BYTES_PER_CLASS = 300;
 
-export function checkLatticeCost(network: QueueNetwork, method: "mva" | "convolution"): void {
-  const { populations, queues } = network;
+export type LatticeMethod = "mva" | "convolution";
+
+export function checkLatticeCost(network: QueueNetwork, method: LatticeMethod): void {
+  const points = stridesOf(network.populations)[network.populations.length];
+  checkCost(
+    latticeCostOf(network, method),
+    `An exact solution over ${showCount(points)} combinations of the classes' populations`,
+    'Merge similar classes, or use method: "approximate".',
+  );
+}
+
+export function latticeCostOf({ populations, queues }: QueueNetwork, method: LatticeMethod): Cost {
   const [inner, ...outer] = populations;
   const [keptRows, rows] = stridesOf(outer).slice(-2);
   const classes = populations.length;
@@ -23,11 +33,7 @@ export function checkLatticeCost(network: QueueNetwork, method: "mva" | "convolu
   const steps = classes * (points + rows * ROW_START_POINTS);
   const keptBytes = 8 * (keptRows + 2) * (inner + ROW_PADDING);
   const terms = countTerms(queues);
-  checkCost(
-    method === "mva"
-      ? { work: steps * (queues.length + 2), bytes: keptBytes * queues.length }
-      : { work: steps * terms * WIDE_WORK, bytes: terms * (2 * keptBytes + classes * TERM_BYTES_PER_CLASS) },
-    `An exact solution over ${showCount(points)} combinations of the classes' populations`,
-    'Merge similar classes, or use method: "approximate".',
-  );
+  return method === "mva"
+    ? { work: steps * (queues.length + 2), bytes: keptBytes * queues.length }
+    : { work: steps * terms * WIDE_WORK, bytes: terms * (2 * keptBytes + classes * TERM_BYTES_PER_CLASS) };
 }

@@ -1,26 +1,36 @@
 // Closed networks of several classes, solved exactly on the lattice of their populations.
+
 import type { LatticeKernels } from "../../kernels/lattice.js";
 import { logOf } from "../../kernels/lattice-wide.js";
-import { ModelError } from "../../model/error.js";
-import { type Network, type NetworkClass, settlesAt } from "../../model/network.js";
+import type { Network, NetworkClass } from "../../model/network.js";
+import { hasTable, settlesAt } from "../../model/station.js";
 import type { ClassMeans, Means } from "../means.js";
+import type { Solver } from "../solver.js";
 import { convolve } from "./lattice-convolution.js";
-import { checkLatticeCost } from "./lattice-cost.js";
+import { checkLatticeCost, type LatticeMethod, latticeCostOf } from "./lattice-cost.js";
 import { meanValues } from "./lattice-mva.js";
 import { hasVaryingRate, type Queue, type QueueNetwork } from "./queues.js";
 
-/** Solves two or more closed classes. `auto` runs mean value analysis where no queue's rate varies. */
-export function solveOnLattice(
-  kernels: LatticeKernels,
-  network: Network,
-  method: "auto" | "convolution" | "log",
-): Means {
-  if (method === "log") {
-    throw new ModelError('Method "log" solves one class only. Use "auto", which is exact at any scale for several.');
-  }
+export const latticeConvolutionSolver: Solver = /* @__PURE__ */ latticeSolver("convolution");
+/** Mean value analysis is several times quicker, but takes only queues that serve at one rate. */
+export const latticeMvaSolver: Solver = /* @__PURE__ */ latticeSolver("mva");
+
+function latticeSolver(method: LatticeMethod): Solver {
+  const queuesOf = (network: Network): QueueNetwork => separateQueues(network, inLatticeOrder(network.classes))[0];
+  return {
+    method,
+    accepts: (network) =>
+      network.classes.length > 1 && (method === "convolution" || !queuesOf(network).queues.some(hasVaryingRate)),
+    takesReplicas: false,
+    work: (network) => latticeCostOf(queuesOf(network), method).work,
+    run: (kernels, network) => solveOnLattice(kernels, network, method),
+  };
+}
+
+/** Solves two or more closed classes. */
+export function solveOnLattice(kernels: LatticeKernels, network: Network, chosen: LatticeMethod): Means {
   const classes = inLatticeOrder(network.classes);
   const [lattice, queueAt] = separateQueues(network, classes);
-  const chosen = method === "auto" && !lattice.queues.some(hasVaryingRate) ? "mva" : "convolution";
   checkLatticeCost(lattice, chosen);
   const { constant, throughputs, queueLengths, busy } = (chosen === "mva" ? meanValues : convolve)(kernels, lattice);
 
@@ -54,7 +64,7 @@ function separateQueues({ stations }: Network, classes: readonly NetworkClass[])
   const queueAt = stations.map((station, m) => {
     const demands = classes.map((jobs) => jobs.demands[m]);
     const visitors = classes.reduce((sum, jobs, r) => sum + (demands[r] && jobs.population), 0);
-    if (visitors > (station.speedup ? 0 : station.servers)) {
+    if (visitors > (hasTable(station) ? 0 : station.servers)) {
       return queues.push({ station, demands, depth: Math.min(settlesAt(station), visitors) }) - 1;
     }
     for (const [r, demand] of demands.entries()) thinkTimes[r] += demand;

@@ -1,6 +1,7 @@
 // A closed network at every population. One tilt holds for a band of populations, so the bands are taken from the top down.
+
 import type { Kernels } from "../../kernels/interface.js";
-import { isDelay } from "../../model/network.js";
+import { hasTable, isDelay } from "../../model/station.js";
 import type { ClosedNetwork } from "./closed-network.js";
 import { checkCurveCost, checkLogCost } from "./convolution-cost.js";
 import { type Domain, foldAll, forEachComplement } from "./domain.js";
@@ -44,7 +45,7 @@ export function solveCurve(kernels: Kernels, network: ClosedNetwork, request: Cu
     logG: request.logG ? column() : undefined,
     jobs: request.jobs ? column() : undefined,
     queueLengths: columns(request.stations),
-    busy: columns(request.stations.filter((index) => network.stations[index].speedup)),
+    busy: columns(request.stations.filter((index) => hasTable(network.stations[index]))),
   };
   for (let last = network.population; last > 0; domain = tiltFor(last)) {
     const reached = domain ? fillBand(domain, network, last, curve) : last;

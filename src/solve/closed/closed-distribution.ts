@@ -1,7 +1,8 @@
 import type { Kernels } from "../../kernels/interface.js";
 import { logNumber, toLogarithm } from "../../kernels/orders.js";
-import { type Network, speedupAt } from "../../model/network.js";
-import { findStation } from "../../model/stations.js";
+import { findStation } from "../../model/check-stations.js";
+import type { Network } from "../../model/network.js";
+import { speedupAt } from "../../model/station.js";
 import { sumError } from "../../numerics/sum.js";
 import type { Distribution } from "../solve-types.js";
 import { checkJobCount, checkState } from "../states/check-state.js";

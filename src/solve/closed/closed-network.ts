@@ -1,11 +1,12 @@
+import type { Network } from "../../model/network.js";
 import {
   isDelay,
   isSingleServer,
-  type Network,
   type NetworkStation,
   settlesAt,
+  slowsUnderLoad,
   speedupAt,
-} from "../../model/network.js";
+} from "../../model/station.js";
 
 /** A closed network of one class, with its stations sorted by how they are folded. */
 export interface ClosedNetwork {
@@ -51,9 +52,5 @@ export function tailDemandOf(network: ClosedNetwork, index: number): number {
 
 /** Whether some station slows down under load. Without one, every weight series has a single peak. */
 export function hasFallingRate({ stations, shaped }: ClosedNetwork): boolean {
-  for (const index of shaped) {
-    const table = stations[index].speedup ?? [];
-    for (let k = 1; k < table.length; k++) if (table[k] < table[k - 1]) return true;
-  }
-  return false;
+  return shaped.some((index) => slowsUnderLoad(stations[index]));
 }

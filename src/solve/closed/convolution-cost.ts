@@ -1,5 +1,7 @@
 // What a job will cost in each domain, so that one out of reach is refused before it starts.
+
 import { checkCost } from "../../model/limits.js";
+import { hasTable } from "../../model/station.js";
 import { showCount } from "../../model/wording.js";
 import { type ClosedNetwork, tailStartOf } from "./closed-network.js";
 import { fftWork } from "./fft-domain.js";
@@ -40,7 +42,7 @@ export function checkScaledCost(
   let perPass = 0;
   for (const { station, values } of factors) {
     const dense = source * Math.min(values.length, width) + width * TAIL_WORK;
-    const mayUseFft = fft === "tables" && network.stations[station].speedup;
+    const mayUseFft = fft === "tables" && hasTable(network.stations[station]);
     perPass += fft === "always" ? fftWork(2 * width) : Math.min(dense, mayUseFft ? fftWork(2 * width) : Infinity);
   }
   const work = 2 * width * singles.length + perPass * passesOf(factors.length, singles.length > 0);

@@ -1,6 +1,8 @@
 // Products of tilted polynomials by FFT. Its error is the same at every entry, so it is right only near the peak;
 // each series carries a bound on that error, and the result is accepted only where the bound proves it.
+
 import type { Kernels } from "../../kernels/interface.js";
+import { hasTable } from "../../model/station.js";
 import type { ClassMeans } from "../means.js";
 import { borrow } from "./arena.js";
 import type { ClosedNetwork } from "./closed-network.js";
@@ -33,7 +35,7 @@ export function withFft(kernels: Kernels, network: ClosedNetwork, domain: Scaled
   const noiseOf = new WeakMap<Series, number>();
   let worstNoise = 0;
   const pays = (series: Series, factor: Factor, count: number): boolean =>
-    network.stations[factor.station].speedup !== undefined &&
+    hasTable(network.stations[factor.station]) &&
     fftWork(series.values.length + factor.end - factor.start) <
       (count * Math.min(series.values.length, factor.values.length)) / 2;
 
@@ -68,7 +70,7 @@ export function withFft(kernels: Kernels, network: ClosedNetwork, domain: Scaled
         domain.factors.every(
           ({ station, mean }) =>
             holds(mean, queueLengths[station]) &&
-            (!network.stations[station].speedup || holds(Math.min(1, mean), busy[station])),
+            (!hasTable(network.stations[station]) || holds(Math.min(1, mean), busy[station])),
         )
       );
     },

@@ -1,6 +1,7 @@
 // Any closed network of one class, by Buzen's convolution: scaled where that can be trusted, else in the log domain.
+
 import type { Kernels } from "../../kernels/interface.js";
-import { isDelay } from "../../model/network.js";
+import { hasTable, isDelay } from "../../model/station.js";
 import type { ClassMeans, Means } from "../means.js";
 import { type ClosedNetwork, hasFallingRate, tailDemandOf, tailStartOf } from "./closed-network.js";
 import { checkLogCost, checkScaledCost } from "./convolution-cost.js";
@@ -73,7 +74,7 @@ function convolve(domain: Domain, network: ClosedNetwork): { means: Means; total
     const share = (weights: typeof factor): number =>
       quotient(domain.fold(others, weights, population, population), population, known as Series, population);
     found.queueLengths[factor.station] = share(countingJobs(factor));
-    if (stations[factor.station].speedup) found.busy[factor.station] = share(withoutEmptyState(factor));
+    if (hasTable(stations[factor.station])) found.busy[factor.station] = share(withoutEmptyState(factor));
   });
   const total = known as Series;
   if (!domain.trusts(total, population) || !domain.trusts(total, population - 1)) return undefined;

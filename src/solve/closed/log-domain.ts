@@ -2,7 +2,7 @@
 import type { Kernels } from "../../kernels/interface.js";
 import { assign, type LogNumber, logNumber } from "../../kernels/orders.js";
 import type { LogNumbers, LogWeights } from "../../kernels/series.js";
-import { speedupAt } from "../../model/network.js";
+import { speedupAt } from "../../model/station.js";
 import { type ClosedNetwork, tailStartOf } from "./closed-network.js";
 import { type Domain, foldSpan } from "./domain.js";
 import { type Factor, quotient, type Series, withoutEmptyState } from "./weight-series.js";

@@ -1,7 +1,9 @@
 // P(k jobs at a station) = f(k)·C(N − k)/G(N), where C is the product of all the other stations.
+
 import type { Kernels } from "../../kernels/interface.js";
 import { logNumber, toDouble } from "../../kernels/orders.js";
-import { isDelay, type Network } from "../../model/network.js";
+import type { Network } from "../../model/network.js";
+import { isDelay, withServers } from "../../model/station.js";
 import { type ClosedNetwork, closedNetworkOf } from "./closed-network.js";
 import { checkLogCost, checkScaledCost } from "./convolution-cost.js";
 import { type Domain, foldAll } from "./domain.js";
@@ -31,7 +33,7 @@ export function closedMarginal(kernels: Kernels, whole: Network, index: number):
 function withFactorFor(whole: Network, index: number): ClosedNetwork {
   const { stations, classes } = whole;
   // A pool with a server for every job is a delay.
-  const station = isDelay(stations[index]) ? { ...stations[index], servers: classes[0].population } : stations[index];
+  const station = isDelay(stations[index]) ? withServers(stations[index], classes[0].population) : stations[index];
   const network = closedNetworkOf({ ...whole, stations: stations.with(index, station) });
   const others = (indices: number[]): number[] => indices.filter((other) => other !== index);
   return { ...network, singles: others(network.singles), shaped: [index, ...others(network.shaped)] };

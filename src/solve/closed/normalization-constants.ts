@@ -1,8 +1,10 @@
 // G(0..n) of single-server stations: Buzen's recurrence as he gave it.
+
 import type { Kernels } from "../../kernels/interface.js";
 import { ModelError } from "../../model/error.js";
 import { checkCost, MAX_STATIONS } from "../../model/limits.js";
 import { AMOUNT, checkNumber, isList, POPULATION } from "../../model/rules.js";
+import { serverStation } from "../../model/station.js";
 import { show, showCount } from "../../model/wording.js";
 import { solveCurve } from "./closed-curve.js";
 
@@ -32,7 +34,7 @@ export function logNormalizationConstants(
 ): Float64Array {
   const positive = checkArguments(demands, population);
   if (!positive.length) return new Float64Array(population + 1).fill(-Infinity, 1);
-  const stations = positive.map(() => ({ name: "", servers: 1, speedup: undefined }));
+  const stations = positive.map(() => serverStation("", 1));
   const network = {
     stations,
     demands: positive,

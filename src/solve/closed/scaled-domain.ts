@@ -1,6 +1,7 @@
 // The scaled domain: plain doubles, tilted so that every series is a probability distribution, and cut to windows.
+
 import type { Kernels } from "../../kernels/interface.js";
-import type { NetworkStation } from "../../model/network.js";
+import { hasTable, type NetworkStation, serverStation } from "../../model/station.js";
 import { borrow, clearArena } from "./arena.js";
 import { type ClosedNetwork, hasFallingRate, tailDemandOf, tailStartOf } from "./closed-network.js";
 import { type Domain, foldSpan } from "./domain.js";
@@ -23,7 +24,7 @@ interface ScaledNetwork extends Tilt {
   shaped: Survey[];
 }
 
-const DELAY: NetworkStation = { name: "", servers: Infinity, speedup: undefined };
+const DELAY: NetworkStation = /* @__PURE__ */ serverStation("", Infinity);
 /** A G this small still leaves the windows' floor, and its square, clear of the subnormal numbers. */
 export const FAR_FROM_PEAK = 1e-80;
 /** The share of a figure that windows may cost. */
@@ -92,7 +93,7 @@ function tiltOf(network: ClosedNetwork, floor: number): ScaledNetwork | undefine
   const tailDemands = [...singles, ...shaped].map((index) => tailDemandOf(network, index));
   // For a first guess, a pool is a single server at its top rate and a delay for the rest of its demand.
   let delay = network.delay;
-  for (const index of shaped) if (!stations[index].speedup) delay += demands[index] - tailDemandOf(network, index);
+  for (const index of shaped) if (!hasTable(stations[index])) delay += demands[index] - tailDemandOf(network, index);
   const guess = roughScale(tailDemands, tailDemands.length, delay, population);
   if (!(guess > 0 && guess < Infinity)) return undefined;
   return searchTilt((scale) => scaleNetwork(network, scale, floor), guess, largestOf(tailDemands), population);

@@ -1,5 +1,5 @@
 // A station's tilted weights, f(k) = load^k / (s(1)···s(k)), as a probability distribution over a window.
-import { type NetworkStation, speedupAt } from "../../model/network.js";
+import { hasTable, type NetworkStation, speedupAt } from "../../model/station.js";
 import { borrow } from "./arena.js";
 import { logPoissonWeight } from "./poisson-weight.js";
 import type { Factor } from "./weight-series.js";
@@ -82,13 +82,13 @@ export function scaledFactor(
 }
 
 /** The logarithm of what `scaledFactor` divides the weights by. */
-export function logSumOf({ station: { speedup }, load, peak, sum }: Survey): number {
-  if (!speedup) return logPoissonWeight(load, peak) + Math.log(sum);
+export function logSumOf({ station, load, peak, sum }: Survey): number {
+  if (!hasTable(station)) return logPoissonWeight(load, peak) + Math.log(sum);
   // Up to the first peak every term is 1 or more. Logarithms of runs of them are fewer, and round less.
   let logarithm = Math.log(sum);
   let product = 1;
   for (let k = 0; k < peak; k++) {
-    product *= load / speedup[k];
+    product *= load / speedupAt(station, k + 1);
     if (product < 1e8) continue;
     logarithm += Math.log(product);
     product = 1;
@@ -97,9 +97,10 @@ export function logSumOf({ station: { speedup }, load, peak, sum }: Survey): num
 }
 
 /** The job count up to which the weights rise, and that after which they never do. They differ only where a table falls. */
-function risesOf({ speedup }: NetworkStation, load: number, tailStart: number): [number, number] {
-  let peak = speedup ? 0 : Math.min(Math.floor(load), tailStart);
-  if (!speedup) return [peak, peak];
+function risesOf(station: NetworkStation, load: number, tailStart: number): [number, number] {
+  let peak = hasTable(station) ? 0 : Math.min(Math.floor(load), tailStart);
+  if (!hasTable(station)) return [peak, peak];
+  const { speedup } = station;
   while (peak < tailStart && speedup[peak] < load) peak++;
   let lastRise = tailStart;
   while (lastRise > peak && speedup[lastRise - 1] >= load) lastRise--;

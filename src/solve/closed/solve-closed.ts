@@ -1,7 +1,8 @@
 import * as Input from "../../kernels/batch-input.js";
 import * as Output from "../../kernels/batch-output.js";
 import type { Kernels } from "../../kernels/interface.js";
-import { isDelay, type Network } from "../../model/network.js";
+import type { Network } from "../../model/network.js";
+import { hasTable, isDelay } from "../../model/station.js";
 import { idleClasses, type Means } from "../means.js";
 import { closedNetworkOf } from "./closed-network.js";
 import { createBatch, isSolved, logGOf, MOST_BATCH_STATIONS, type ModelBatch, solveBatch } from "./fast-path.js";
@@ -26,7 +27,7 @@ function solveInBatch(kernels: Kernels, { stations, classes }: Network): Means |
   let queues = 0;
   let pools = 0;
   for (const station of stations) {
-    if (station.speedup) return undefined;
+    if (hasTable(station)) return undefined;
     if (isDelay(station)) continue;
     queues++;
     if (station.servers > 1) pools++;

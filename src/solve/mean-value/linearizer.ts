@@ -1,7 +1,7 @@
+import { labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
 import { checkCost } from "../../model/limits.js";
 import type { Network } from "../../model/network.js";
-import { labelOf } from "../../model/stations.js";
 import type { ClassMeans, Means } from "../means.js";
 import { blockingAt } from "./blocking.js";
 import { classMeansOf, type MeanValueForm, meanValueForm } from "./mean-value-form.js";
@@ -67,7 +67,7 @@ function checkTables({ stations }: Network, { servers, tables }: MeanValueForm):
   });
   if (index < 0) return;
   throw new ModelError(
-    `${labelOf(stations[index])} has a speedup that falls, steepens or is slow to level off. Method "approximate" cannot take it; use "auto".`,
+    `${labelOf(stations[index])} has a speedup that falls, steepens or is slow to level off. Method "approximate" cannot take it; use method: "auto".`,
     ["stations", index, "speedup"],
   );
 }
@@ -132,5 +132,5 @@ function solveAt(form: MeanValueForm, populations: readonly number[], boost: Boo
     estimate = settle(form, populations, boost, estimate, filled);
   }
   if (estimate) return estimate;
-  throw new ModelError('Method "approximate" did not converge on this model. Use method "auto", with fewer classes.');
+  throw new ModelError('Method "approximate" did not converge on this model. Use method: "auto", with fewer classes.');
 }

@@ -1,7 +1,9 @@
 // A closed network as both mean value methods see it: no empty classes, and no extreme units.
-import type { Network, NetworkStation } from "../../model/network.js";
+
+import { labelOf } from "../../model/check-stations.js";
+import type { Network } from "../../model/network.js";
 import { checkNumber, POSITIVE } from "../../model/rules.js";
-import { labelOf } from "../../model/stations.js";
+import { hasTable, type NetworkStation, speedupAt } from "../../model/station.js";
 import { type ClassMeans, idleClasses } from "../means.js";
 
 /** A class that has jobs. Its times are those of a lone job, in units of the longest. */
@@ -24,9 +26,10 @@ export interface MeanValueForm {
 
 export function meanValueForm({ stations, classes }: Network): MeanValueForm {
   const tables: MeanValueForm["tables"] = [];
-  const servers = stations.map(({ servers, speedup = [] }, k) => {
+  const servers = stations.map((station, k) => {
+    const { servers } = station;
     const visitors = classes.reduce((sum, jobs) => sum + (jobs.demands[k] > 0 ? jobs.population : 0), 0);
-    const table = speedup.slice(0, visitors);
+    const table = hasTable(station) ? station.speedup.slice(0, visitors) : [];
     tables.push(table.length > 1 ? table : undefined);
     if (visitors <= servers) return Infinity;
     return tables[k] ? table[table.length - 1] / table[0] : servers;
@@ -60,7 +63,7 @@ export function classMeansOf(
 }
 
 function loneDemand(station: NetworkStation, demand: number, index: number): number {
-  if (!station.speedup || !demand) return demand;
+  if (!hasTable(station) || !demand) return demand;
   const subject = `${labelOf(station)}: the demand over the speedup`;
-  return checkNumber(POSITIVE, demand / station.speedup[0], subject, ["stations", index, "speedup"]);
+  return checkNumber(POSITIVE, demand / speedupAt(station, 1), subject, ["stations", index, "speedup"]);
 }

@@ -1,8 +1,8 @@
 import type { LatticeKernels } from "../../kernels/lattice.js";
+import { labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
 import { checkCost } from "../../model/limits.js";
 import type { Network } from "../../model/network.js";
-import { labelOf } from "../../model/stations.js";
 import { sumError } from "../../numerics/sum.js";
 import { solveOnLattice } from "../classes/solve-lattice.js";
 import { idleClasses, type Means } from "../means.js";
@@ -21,15 +21,15 @@ export function solveByMva(kernels: LatticeKernels, network: Network): Means {
   const varying = servers.findIndex((count, k) => tables[k] || (count > 1 && count < Infinity));
   if (varying >= 0) {
     throw new ModelError(
-      `${labelOf(network.stations[varying])} has several servers or a speedup table, on which method "mva" is unstable. Use "auto".`,
+      `${labelOf(network.stations[varying])} has several servers or a speedup table, on which method "mva" is unstable. Use method: "auto".`,
       ["stations", varying],
     );
   }
   if (chains.length === 0) return { method: "mva", logG: 0, classes: idleClasses(network) };
-  if (chains.length > 1) return solveOnLattice(kernels, network, "auto");
+  if (chains.length > 1) return solveOnLattice(kernels, network, "mva");
 
   const [{ population, demands, thinkTime, unit }] = chains;
-  checkCost({ work: population * demands.length * STATION_WORK, bytes: 0 }, 'Method "mva"', 'Use method "auto".');
+  checkCost({ work: population * demands.length * STATION_WORK, bytes: 0 }, 'Method "mva"', 'Use method: "auto".');
   const queues = new Float64Array(demands.length);
   let [throughput, logG, dropped] = [0, 0, 0];
   for (let jobs = 1; jobs <= population; jobs++) {

@@ -1,7 +1,9 @@
 // A station that open and closed jobs share: what each kind does to the other.
-import { isSingleServer, type Network, type NetworkStation } from "../../model/network.js";
+
+import { labelOf } from "../../model/check-stations.js";
+import type { Network } from "../../model/network.js";
 import { AMOUNT, checkNumber, POSITIVE } from "../../model/rules.js";
-import { labelOf } from "../../model/stations.js";
+import { isSingleServer, type NetworkStation, type TableStation, tableStation } from "../../model/station.js";
 import type { ClassMeans, Means } from "../means.js";
 import { effectiveRates } from "./effective-rates.js";
 
@@ -30,7 +32,7 @@ export function slowDown(closed: Network, { index, station, load, spare }: Share
   } else {
     // One job more than can come, for `stretchAt`.
     const speedup = effectiveRates(station, load, spare, visitorsOf(closed, index) + 1);
-    closed.stations[index] = { name: station.name, servers: 1, speedup };
+    closed.stations[index] = tableStation(station.name, speedup);
   }
 }
 
@@ -55,9 +57,9 @@ export function shareBusyTime(
   solveClosed: SolveClosed,
 ): number {
   const { index, station, load } = place;
-  const table = station.speedup as number[];
+  const table = (station as TableStation).speedup;
   const later = { ...closed, stations: [...closed.stations] };
-  slowDown(later, { ...place, station: { ...station, speedup: table.slice(table.length > 1 ? 1 : 0) } });
+  slowDown(later, { ...place, station: tableStation(station.name, table.slice(table.length > 1 ? 1 : 0)) });
   const loads = solveClosed(later).classes.map(({ throughput }, c) => {
     const { population, demands } = closed.classes[c];
     const subject = `${labelOf(station)}: the throughput beside the open load`;

@@ -1,6 +1,8 @@
 // Networks of open and closed classes. The open load slows each station by a known amount, which leaves a
 // closed network; its queues then lengthen the open classes' waits.
-import { isSingleServer, type Network, type NetworkClass } from "../../model/network.js";
+
+import type { Network, NetworkClass } from "../../model/network.js";
+import { hasTable, isSingleServer } from "../../model/station.js";
 import type { ClassMeans, Means } from "../means.js";
 import { loadAt, spareAt } from "../open/load.js";
 import { solveOpen } from "../open/solve-open.js";
@@ -36,7 +38,7 @@ export function solveMixed(network: Network, solveClosed: SolveClosed): Means {
     const stretch = isSingleServer(station)
       ? closedMeans.reduce((found, { queueLengths }) => found + queueLengths[index], 1) / spare
       : stretchAt(closed, index, solveClosed);
-    const busyPerLoad = station.speedup && shareBusyTime(closed, place, closedMeans, openMeans, solveClosed);
+    const busyPerLoad = hasTable(station) && shareBusyTime(closed, place, closedMeans, openMeans, solveClosed);
     for (const [c, jobs] of openClasses.entries()) {
       const load = jobs.arrivalRate * jobs.demands[index];
       openMeans[c].queueLengths[index] = load * stretch;

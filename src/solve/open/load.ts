@@ -1,5 +1,7 @@
 // The work that arrivals bring to a station, and the room that it has left.
-import type { Network, NetworkStation } from "../../model/network.js";
+
+import type { Network } from "../../model/network.js";
+import { finalSpeedup, type NetworkStation } from "../../model/station.js";
 import { remainder } from "../../numerics/sum.js";
 
 /** A load this close to capacity is a full one that rounding moved: 100 × 0.03 is just under 3 in doubles. */
@@ -14,9 +16,9 @@ export function loadAt({ classes }: Network, index: number): number {
   return load;
 }
 
-/** The station's rate multiplier under a long queue. */
-export function capacityOf({ servers, speedup }: NetworkStation): number {
-  return speedup ? speedup[speedup.length - 1] : servers;
+/** The load at which the station, with all its replicas, is full. */
+export function capacityOf(station: NetworkStation): number {
+  return station.replicas * finalSpeedup(station);
 }
 
 /** Capacity less load, or 0 at an overloaded station. Queues grow as its inverse, so it must keep its digits. */

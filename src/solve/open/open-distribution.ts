@@ -1,8 +1,10 @@
 // In an open network the stations' queues are independent, so a state's probability is a product.
+
+import { findStation, labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
 import { MAX_SERVERS } from "../../model/limits.js";
-import { isDelay, type Network, settlesAt } from "../../model/network.js";
-import { findStation, labelOf } from "../../model/stations.js";
+import type { Network } from "../../model/network.js";
+import { hasTable, isDelay, settlesAt } from "../../model/station.js";
 import { showCount } from "../../model/wording.js";
 import { logRatio, logWeights } from "../../numerics/log-weights.js";
 import { logPoisson, poissonMass } from "../../numerics/poisson.js";
@@ -71,7 +73,7 @@ function lawOf(network: Network, index: number): Law {
     throw new ModelError(message, ["stations", index]);
   }
   const settled = settlesAt(station);
-  const head = station.speedup ? tableHead(station.speedup, load) : poissonHead(settled, load);
+  const head = hasTable(station) ? tableHead(station.speedup, load) : poissonHead(settled, load);
 
   // Past the settled state the weights fall geometrically, by the utilization.
   const spare = spareAt(network, index, load);

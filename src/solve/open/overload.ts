@@ -1,6 +1,7 @@
+import { labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
 import type { Network } from "../../model/network.js";
-import { labelOf } from "../../model/stations.js";
+import { hasTable } from "../../model/station.js";
 import { showFigure } from "../../model/wording.js";
 import { capacityOf, loadAt, ROUNDING_OF_FULL, spareAt } from "./load.js";
 
@@ -23,7 +24,7 @@ function overload(network: Network, index: number): ModelError {
   const open = network.classes.filter((jobs) => jobs.open);
   const rate = open.reduce((sum, jobs) => sum + jobs.arrivalRate, 0);
   const [busy, has] = [showFigure(load), showFigure(capacity)];
-  const need = station.speedup
+  const need = hasTable(station)
     ? `bring a load of ${busy} and its speedup ends at ${has}. It needs a last speedup above ${busy}`
     : `keep ${busy} ${busy === "1" ? "server" : "servers"} busy and it has ${capacity}. ` +
       `It needs at least ${Math.floor(load * (1 + ROUNDING_OF_FULL)) + 1}`;

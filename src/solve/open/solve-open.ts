@@ -1,5 +1,7 @@
 // Open networks (Jackson): each station behaves as a lone birth–death queue under its own load.
-import { isDelay, type Network } from "../../model/network.js";
+
+import type { Network } from "../../model/network.js";
+import { hasTable, isDelay } from "../../model/station.js";
 import { erlangSum } from "../../numerics/erlang.js";
 import { logWeights } from "../../numerics/log-weights.js";
 import type { ClassMeans, Means } from "../means.js";
@@ -21,8 +23,13 @@ export function solveOpen(network: Network): Means {
     let queueLength = Infinity;
     let busy = 1;
     if (load === 0 || isDelay(station)) queueLength = load;
-    else if (spare > 0 && station.speedup) [queueLength, busy] = solveTable(station.speedup, load, spare);
-    else if (spare > 0) queueLength = poolQueueLength(station.servers, load, spare);
+    else if (spare > 0) {
+      // Each replica is a queue of its own, under its share of the load.
+      const { replicas } = station;
+      if (hasTable(station)) [queueLength, busy] = solveTable(station.speedup, load / replicas, spare / replicas);
+      else queueLength = poolQueueLength(station.servers, load / replicas, spare / replicas);
+      queueLength *= replicas;
+    }
 
     for (let c = 0; c < classes.length; c++) {
       const own = network.classes[c].arrivalRate * network.classes[c].demands[index];

@@ -1,8 +1,9 @@
 // Checks the arguments of a distribution's calls.
+
+import { labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
 import type { Network } from "../../model/network.js";
 import { checkNumber, isList, isRecord, type Rule } from "../../model/rules.js";
-import { labelOf } from "../../model/stations.js";
 import { show, suggest } from "../../model/wording.js";
 
 const JOB_COUNT: Rule = { least: 0, most: 2 ** 53, whole: true, zero: true, wants: "a whole number of 0 or more" };

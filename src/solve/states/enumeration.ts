@@ -1,6 +1,7 @@
 import { ModelError } from "../../model/error.js";
 import { checkCost } from "../../model/limits.js";
-import { type Network, speedupAt } from "../../model/network.js";
+import type { Network } from "../../model/network.js";
+import { speedupAt } from "../../model/station.js";
 import { showCount } from "../../model/wording.js";
 import { sumError } from "../../numerics/sum.js";
 import { type ClassMeans, idleClasses, type Means } from "../means.js";
@@ -132,7 +133,7 @@ function scale(tallies: readonly ClassMeans[], by: number): void {
 }
 
 function checkSize(cells: readonly Cell[][], populations: readonly number[], visitors: readonly number[]): void {
-  const cure = 'Use method "auto".';
+  const cure = 'Use method: "auto".';
   let states = 1;
   for (const [r, own] of cells.entries()) for (let k = 1; k < own.length; k++) states *= (populations[r] + k) / k;
   if (Math.round(states) > MAX_STATES) {

@@ -3,26 +3,33 @@ import { ModelError, type ModelPath } from "./error.js";
 import { fault, type Links, type Place, readRouting, readShares, rescale } from "./links.js";
 import type { Model, Workload } from "./model.js";
 import type { Network, NetworkClass } from "./network.js";
+import { packRoutes, type Routes } from "./routes.js";
 import { isList } from "./rules.js";
-import { closedVisits, openVisits } from "./traffic.js";
+import { closedVisits, findCycle, openVisits } from "./traffic.js";
 import { show, suggest } from "./wording.js";
 
 type RoutingField = "routing" | "reference" | "entry";
 
-/** The visits of the closed and the open classes that inherit everything, so that many cost no more than one. */
-const inheritedVisits = /* @__PURE__ */ new WeakMap<Network, { reference?: number[]; entry?: number[] }>();
+export interface CheckedRouting {
+  routes: Routes;
+  /** By station. */
+  visits: number[];
+}
+
+/** The routing of the closed and the open classes that inherit everything, so that many cost no more than one. */
+const inheritedRouting = /* @__PURE__ */ new WeakMap<Network, { reference?: CheckedRouting; entry?: CheckedRouting }>();
 
 /**
- * The visits that a workload's routing gives, by station, or undefined where it has none.
+ * A workload's routing and the visits that it gives, or undefined where it has none.
  * `workload` is the model itself, or the class at `path`, which inherits the model's routing fields.
  */
-export function routedVisits(
+export function checkRouting(
   model: Model,
   workload: Workload,
   jobs: NetworkClass,
   path: ModelPath,
   network: Network,
-): number[] | undefined {
+): CheckedRouting | undefined {
   if (workload.reference !== undefined || workload.entry !== undefined) {
     checkUsed(model, workload, [workload], jobs.name, path);
   }
@@ -33,8 +40,8 @@ export function routedVisits(
   if (workload.routing !== undefined || workload[start] !== undefined) {
     return solveRouting(model, workload, jobs, path, network);
   }
-  const known = inheritedVisits.get(network) ?? {};
-  inheritedVisits.set(network, known);
+  const known = inheritedRouting.get(network) ?? {};
+  inheritedRouting.set(network, known);
   known[start] ??= solveRouting(model, workload, jobs, path, network);
   return known[start];
 }
@@ -68,30 +75,38 @@ function solveRouting(
   jobs: NetworkClass,
   path: ModelPath,
   network: Network,
-): number[] {
+): CheckedRouting {
   const names = network.stations.map(({ name }) => name);
   const find = (field: RoutingField): [unknown, Place] => {
     const inherited = workload[field] === undefined && model[field] !== undefined;
     const value = (inherited ? model : workload)[field];
     const subject = subjectOf(jobs.name, field);
     const named = field !== "routing" || !isList(value);
-    return [value, { subject, path: inherited ? [field] : [...path, field], names, named, warnings: network.warnings }];
+    const at = inherited ? [field] : [...path, field];
+    return [value, { subject, path: at, noun: "station", names, named, warnings: network.warnings }];
   };
   const [routing, place] = find("routing");
   const rows = readRouting(routing, place);
-  if (jobs.open) return openVisits(rows, place, readEntry(...find("entry")));
+  // Solving uses up the rows, so the routes are packed first.
+  if (jobs.open) {
+    const entry = readEntry(...find("entry"));
+    return { routes: packRoutes(rows, entry), visits: openVisits(rows, place, entry) };
+  }
 
   const [given, referencePlace] = find("reference");
   const reference = given === undefined ? 0 : names.indexOf(given as string);
   if (reference < 0) {
     throw fault(referencePlace, `must name a station, got ${show(given)}. ${suggest(given, names)}`);
   }
-  return closedVisits(rows, place, reference, (cycle) =>
+  const members = findCycle(rows, place);
+  const routes = packRoutes(rows, new Map([[reference, 1]]), reference);
+  const visits = closedVisits(rows, members, place, reference, (cycle) =>
     fault(
       given === undefined ? { ...referencePlace, path: place.path } : referencePlace,
       `station ${show(names[reference])} is never revisited. Set reference to one that is, such as ${show(names[cycle])}.`,
     ),
   );
+  return { routes, visits };
 }
 
 function readEntry(entry: unknown, place: Place): Links {

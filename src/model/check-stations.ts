@@ -1,27 +1,69 @@
 // Checks a model's stations, apart from their service figures, which belong to each class.
-import { ModelError } from "./error.js";
+import { ModelError, type ModelPath } from "./error.js";
 import { MAX_STATIONS } from "./limits.js";
 import type { Station } from "./model.js";
 import { checkNamedList } from "./names.js";
-import type { NetworkStation } from "./network.js";
-import { breach, checkFields, isList, obeys, POSITIVE, SERVERS } from "./rules.js";
+import {
+  breach,
+  checkFields,
+  checkNumber,
+  isList,
+  obeys,
+  POSITIVE,
+  REPLICAS,
+  ROOM,
+  type Rule,
+  SERVERS,
+} from "./rules.js";
+import { type Discipline, type NetworkStation, serverStation, tableStation } from "./station.js";
 import { show, suggest } from "./wording.js";
 
-const FIELDS = ["name", "demand", "serviceTime", "serviceRate", "visits", "servers", "speedup"];
+const FIELDS = [
+  "name",
+  "demand",
+  "serviceTime",
+  "serviceRate",
+  "visits",
+  "servers",
+  "speedup",
+  "replicas",
+  "maxWaiting",
+  "discipline",
+];
+const DISCIPLINES: readonly Discipline[] = ["fcfs", "ps"];
 
 export function checkStations(list: unknown): NetworkStation[] {
   checkNamedList<Station>(list, "stations", "station", MAX_STATIONS);
   const stations = new Array<NetworkStation>(list.length);
   for (let index = 0; index < list.length; index++) {
     const station = list[index];
-    if (hasUnknownField(station)) checkFields(station, FIELDS, labelOf(station), ["stations", index]);
-    stations[index] = {
-      name: station.name,
-      servers: station.servers === undefined ? 1 : checkServers(station, index),
-      speedup: station.speedup === undefined ? undefined : checkSpeedup(station, index),
-    };
+    const servers = station.servers === undefined ? 1 : checkServers(station, index);
+    stations[index] = hasOnlyUsualFields(station)
+      ? serverStation(station.name, servers)
+      : checkStation(station, index, servers);
   }
   return stations;
+}
+
+function checkStation(station: Station, index: number, servers: number): NetworkStation {
+  const { name, discipline } = station;
+  const label = labelOf(station);
+  const pathOf = (field: string): ModelPath => ["stations", index, field];
+  checkFields(station, FIELDS, label, ["stations", index]);
+  const count = (field: "replicas" | "maxWaiting", rule: Rule, absent: number): number =>
+    station[field] === undefined ? absent : checkNumber(rule, station[field], `${label}: ${field}`, pathOf(field));
+  const replicas = count("replicas", REPLICAS, 1);
+  const maxWaiting = count("maxWaiting", ROOM, Infinity);
+  if (discipline !== undefined && !DISCIPLINES.includes(discipline)) {
+    throw new ModelError(`${label}: discipline must be "fcfs" or "ps", got ${show(discipline)}.`, pathOf("discipline"));
+  }
+  if (station.speedup === undefined) return serverStation(name, servers, replicas, maxWaiting, discipline);
+  if (maxWaiting === Infinity) return tableStation(name, checkSpeedup(station, index), replicas, discipline);
+  throw new ModelError(
+    `${label} has maxWaiting and a speedup table, which does not say how many jobs are in service. ` +
+      "Put the station in a region, and give that maxJobs and maxWaiting.",
+    pathOf("maxWaiting"),
+  );
 }
 
 export function labelOf(station: { name: string }): string {
@@ -37,7 +79,7 @@ export function findStation(stations: readonly NetworkStation[], name: unknown):
 }
 
 /** Spelt out, as a search through FIELDS would be a fifth of a small solve. */
-function hasUnknownField(station: Station): boolean {
+function hasOnlyUsualFields(station: Station): boolean {
   for (const field in station) {
     switch (field) {
       case "name":
@@ -46,13 +88,13 @@ function hasUnknownField(station: Station): boolean {
       case "serviceRate":
       case "visits":
       case "servers":
-      case "speedup":
         break;
       default:
-        return true;
+        return false;
     }
   }
-  return false;
+  // A field that is inherited through a getter is not listed above.
+  return (station.speedup ?? station.replicas ?? station.maxWaiting ?? station.discipline) === undefined;
 }
 
 function checkServers(station: Station, index: number): number {

@@ -1,0 +1,104 @@
+// Checks a model's regions, and finds how they nest.
+import { ModelError, type ModelPath } from "./error.js";
+import { MAX_REGIONS } from "./limits.js";
+import type { Region } from "./model.js";
+import { checkNamedList } from "./names.js";
+import type { Network, NetworkRegion } from "./network.js";
+import { linksFrom, type Routes } from "./routes.js";
+import { checkFields, checkNumber, PLACES, ROOM } from "./rules.js";
+import { show, suggest } from "./wording.js";
+
+const FIELDS = ["name", "stations", "maxJobs", "maxWaiting"];
+
+export function checkRegions(list: unknown, network: Network): NetworkRegion[] {
+  if (Array.isArray(list) && !list.length) return [];
+  checkNamedList<Region>(list, "regions", "region", MAX_REGIONS);
+  const positions = new Map(network.stations.map(({ name }, index) => [name, index]));
+  const regions = list.map((region, index) => checkRegion(region, ["regions", index], positions));
+  findParents(regions, network);
+  for (const routes of new Set(network.classes.map((jobs) => jobs.routes))) {
+    if (routes) for (const index of regions.keys()) checkEnteredOnce(regions[index], index, routes, network);
+  }
+  return regions;
+}
+
+export function regionLabelOf(region: { name: string }): string {
+  return `Region ${show(region.name)}`;
+}
+
+function checkRegion(region: Region, path: ModelPath, positions: ReadonlyMap<string, number>): NetworkRegion {
+  const { name, maxJobs, maxWaiting } = region;
+  const label = regionLabelOf(region);
+  checkFields(region, FIELDS, label, path);
+  if (positions.has(name)) {
+    throw new ModelError(`${label} has the name of a station. Give it its own.`, [...path, "name"]);
+  }
+  const names: unknown = region.stations;
+  if (!Array.isArray(names) || !names.length) {
+    throw new ModelError(`${label}: stations must be a list of stations' names, got ${show(names)}.`, [
+      ...path,
+      "stations",
+    ]);
+  }
+  const stations = new Set<number>();
+  for (const [at, station] of names.entries()) {
+    const position = positions.get(station);
+    if (position !== undefined && stations.size < stations.add(position).size) continue;
+    const fault =
+      position === undefined
+        ? `, which is not a station. ${suggest(station, [...positions.keys()])}`
+        : " twice. Remove one.";
+    throw new ModelError(`${label} lists ${show(station)}${fault}`, [...path, "stations", at]);
+  }
+  return {
+    name,
+    stations: [...stations].sort((a, b) => a - b),
+    maxJobs: checkNumber(PLACES, maxJobs, `${label}: maxJobs`, [...path, "maxJobs"]),
+    maxWaiting:
+      maxWaiting === undefined
+        ? Infinity
+        : checkNumber(ROOM, maxWaiting, `${label}: maxWaiting`, [...path, "maxWaiting"]),
+    parent: undefined,
+  };
+}
+
+/** From the largest region down, all of a region's stations must lie in one same region. Of equals, the first is outside. */
+function findParents(regions: readonly NetworkRegion[], { stations }: Network): void {
+  const innermost = new Array<number | undefined>(stations.length).fill(undefined);
+  const bySize = [...regions.keys()].sort((a, b) => regions[b].stations.length - regions[a].stations.length);
+  for (const index of bySize) {
+    const region = regions[index];
+    const around = [...new Set(region.stations.map((station) => innermost[station]))];
+    if (around.length > 1) {
+      const holdsAll = (other: number): boolean => region.stations.every((m) => regions[other].stations.includes(m));
+      const rival = regions[around.find((other) => other !== undefined && !holdsAll(other)) as number];
+      const shared = stations[region.stations.find((m) => rival.stations.includes(m)) as number].name;
+      throw new ModelError(
+        `Regions ${show(rival.name)} and ${show(region.name)} overlap in part: both hold ${show(shared)}. ` +
+          "Put one wholly inside the other, or keep them apart.",
+        ["regions", index, "stations"],
+      );
+    }
+    region.parent = around[0];
+    for (const station of region.stations) innermost[station] = index;
+  }
+}
+
+/** A route that leaves a region and comes back does not say whether the request keeps its place meanwhile. */
+function checkEnteredOnce(region: NetworkRegion, index: number, routes: Routes, { stations }: Network): void {
+  const inside = new Set(region.stations);
+  const seen = new Set(region.stations);
+  for (const from of seen) {
+    for (const to of linksFrom(routes, from).keys()) {
+      if (to === routes.reference) continue;
+      if (inside.has(to) && !inside.has(from)) {
+        throw new ModelError(
+          `${regionLabelOf(region)}: the routing leaves it and comes back by way of ${show(stations[from].name)}. ` +
+            "If a request keeps its place meanwhile, add that station to the region; if not, give visits in place of the routing.",
+          ["regions", index, "stations"],
+        );
+      }
+      seen.add(to);
+    }
+  }
+}

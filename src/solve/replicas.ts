@@ -1,0 +1,48 @@
+// Replicas for the solvers that do not know them: k replicas are k equal stations with a k-th of the demand each.
+import { ModelError } from "../model/error.js";
+import { MAX_STATIONS } from "../model/limits.js";
+import type { Network } from "../model/network.js";
+import { showCount } from "../model/wording.js";
+import type { Means } from "./means.js";
+
+/** The network with each copy as a station of its own, and the position of each station's first copy. */
+export function spellOutReplicas(network: Network): { copies: Network; firsts: number[] } {
+  const { stations } = network;
+  const firsts: number[] = [];
+  const count = stations.reduce((first, { replicas }) => firsts.push(first) && first + replicas, 0);
+  if (count > MAX_STATIONS) {
+    throw new ModelError(
+      `The model has ${showCount(count)} stations once its replicas are counted; this method takes ${showCount(MAX_STATIONS)}. ` +
+        'Use method: "auto", or fewer replicas.',
+    );
+  }
+  const byCopy = <Value>(valueAt: (index: number, replicas: number) => Value): Value[] =>
+    stations.flatMap(({ replicas }, index) => new Array<Value>(replicas).fill(valueAt(index, replicas)));
+  const copies: Network = {
+    ...network,
+    stations: byCopy((index) => ({ ...stations[index], replicas: 1 })),
+    classes: network.classes.map((jobs) => ({
+      ...jobs,
+      demands: byCopy((index, replicas) => jobs.demands[index] / replicas),
+      visits: byCopy((index, replicas) => jobs.visits[index] / replicas),
+      mix: undefined,
+      routes: undefined,
+    })),
+  };
+  return { copies, firsts };
+}
+
+export function solveCopyByCopy<Found extends Means | undefined>(
+  network: Network,
+  solve: (copies: Network) => Found,
+): Found {
+  const { copies, firsts } = spellOutReplicas(network);
+  const means = solve(copies);
+  if (!means) return means;
+  const classes = means.classes.map(({ throughput, queueLengths, busy }) => ({
+    throughput,
+    queueLengths: firsts.map((first, index) => queueLengths[first] * network.stations[index].replicas),
+    busy: firsts.map((first) => busy[first]),
+  }));
+  return { ...means, classes };
+}
