@@ -14,4 +14,12 @@ export { fitModel } from "./fit/fit.js";
 export type { Comparison, Fit, FitOptions } from "./fit/fit-types.js";
 export type { Measurement } from "./logs/log-types.js";
 export { simulate } from "./simulation/simulate.js";
-export type { Estimate, SimulateOptions, Simulation, StationSimulation } from "./simulation/simulation-types.js";
+export type {
+  ClassSimulation,
+  Estimate,
+  RegionSimulation,
+  RequestSimulation,
+  SimulateOptions,
+  Simulation,
+  StationSimulation,
+} from "./simulation/simulation-types.js";

@@ -21,7 +21,7 @@ test("--json prints the library's simulation", () => {
     cv: { db: 1.5 },
     discipline: { web: "ps" },
   };
-  expect(JSON.parse(stdout)).toEqual(simulate(readModel(MODEL), options));
+  expect(JSON.parse(stdout)).toEqual(JSON.parse(JSON.stringify(simulate(readModel(MODEL), options))));
 });
 
 test("the table marks the exact values that the simulation refutes", () => {

@@ -150,7 +150,6 @@ describe("a simulation", () => {
   test.each([
     [{ ...QUEUE, arrivalRate: 2 }, {}, /overloaded/],
     [{ ...QUEUE, arrivalRate: 0 }, {}, /no jobs/],
-    [readModel(readFileSync("examples/multi-class.yaml")), {}, /takes one class/],
     [QUEUE, { service: "gamma" }, /service must be one of/],
     [QUEUE, { discipline: { b: "ps" } }, /"b", which is not a station/],
     [QUEUE, { cv: 2 }, /only to lognormal/],

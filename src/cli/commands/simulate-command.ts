@@ -1,22 +1,27 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { METHODS } from "../../solve/methods.js";
 import { examplesHelp } from "../help.js";
-import { collect } from "../set-option.js";
+import { collect, setOption } from "../set-option.js";
 import type { SimulateFlags } from "../simulate/run-simulation.js";
 
 export function register(program: Command): void {
   program
     .command("simulate")
-    .summary("simulate a model, beside its exact solution")
-    .description(
-      "Simulates a single-class model, and shows each figure with its confidence interval beside the exact one.",
-    )
+    .summary("simulate a model, beside its solution")
+    .description("Simulates a model, and shows each figure with its confidence interval beside the solver's.")
     .argument("<file>", "a YAML, JSON or JMVA model, or - for stdin")
+    .addOption(setOption())
     .option("--service <[station=]kind>", "exponential (default), constant or lognormal (repeatable)", collect)
     .option("--cv <[station=]number>", "lognormal service: deviation over mean; 2 by default (repeatable)", collect)
-    .option("--discipline <[station=]kind>", "fcfs (default), or ps for processor sharing (repeatable)", collect)
+    .option(
+      "--discipline <[station=]kind>",
+      "fcfs, or ps for processor sharing, in place of the model's (repeatable)",
+      collect,
+    )
     .option("--completions <count>", "cycles or arrivals to measure; by default, about a second's worth")
     .option("--seed <number>", "the same seed gives the same run; 1 by default")
     .option("--log <file>", "write an event log that `buzen analyze` reads; - prints only the log")
+    .addOption(new Option("-m, --method <name>", "how to find the solver's figures").choices(METHODS))
     .option("--json", "print the result as JSON")
     .addHelpText(
       "after",

@@ -1,12 +1,10 @@
 // What `buzen simulate` does.
 import { setImmediate } from "node:timers/promises";
 import { runSimulation } from "../../measure/simulation/simulate.js";
-import type {
-  Discipline,
-  ServiceDistribution,
-  SimulateOptions,
-  Simulation,
-} from "../../measure/simulation/simulation-types.js";
+import type { ServiceDistribution, SimulateOptions, Simulation } from "../../measure/simulation/simulation-types.js";
+import { checkModel } from "../../model/check.js";
+import type { Discipline } from "../../model/station.js";
+import type { Method } from "../../solve/solve-types.js";
 import { CommandError } from "../errors.js";
 import { numberFlag, perStationFlag } from "../measure/flags.js";
 import { loadModel, locatingErrors } from "../model-file.js";
@@ -14,11 +12,13 @@ import { writeOutput } from "../output.js";
 import { print, printData, printJson, printWarnings } from "../print.js";
 import { type Progress, startProgress } from "../progress.js";
 import { checkNotInput } from "../same-file.js";
+import { applySettings } from "../set-option.js";
 import { formatSimulation } from "./simulation-report.js";
 
 export interface SimulateFlags
-  extends Partial<Record<"service" | "cv" | "discipline", string[]>>,
+  extends Partial<Record<"service" | "cv" | "discipline" | "set", string[]>>,
     Partial<Record<"completions" | "seed" | "log", string>> {
+  method?: Method;
   json?: boolean;
 }
 
@@ -27,16 +27,16 @@ export async function simulateFile(path: string, flags: SimulateFlags): Promise<
     throw new CommandError("--json and --log - both need stdout. Give --log a file name.");
   await checkNotInput(flags.log, path);
   const options = readFlags(flags);
-  const file = await loadModel(path);
+  const file = applySettings(await loadModel(path, flags.set), flags.set);
   const timeTitle = file.hasUnits ? "time (s)" : "time";
   const run = runSimulation(file.model, options, flags.log === undefined ? undefined : timeTitle);
   const simulation = await locatingErrors(file, () => drive(run, flags.log));
   printWarnings(simulation.warnings);
   if (flags.json) printJson(simulation);
-  else if (flags.log !== "-") print(formatSimulation(simulation, file.model, file.hasUnits));
+  else if (flags.log !== "-") print(formatSimulation(simulation, checkModel(file.model), file.hasUnits));
 }
 
-function readFlags({ service, cv, discipline, completions, seed }: SimulateFlags): SimulateOptions {
+function readFlags({ service, cv, discipline, completions, seed, method }: SimulateFlags): SimulateOptions {
   return {
     // The library checks the words.
     service: perStationFlag(service, "--service", (text) => text.toLowerCase() as ServiceDistribution),
@@ -44,6 +44,7 @@ function readFlags({ service, cv, discipline, completions, seed }: SimulateFlags
     cv: perStationFlag(cv, "--cv", numberFlag),
     completions: completions === undefined ? undefined : numberFlag(completions, "--completions"),
     seed: seed === undefined ? undefined : numberFlag(seed, "--seed"),
+    method,
   };
 }
 

@@ -1,30 +1,36 @@
-/** The time of each source's next event, in a tournament tree: the earliest is known after O(log n) steps. */
-export class Calendar {
-  readonly #times: Float64Array;
-  /** Node k holds the winner of nodes 2k and 2k + 1. The sources are the leaves. */
-  readonly #winners: Int32Array;
+/** Something with an event to come: a queue, a stream of arrivals, or users who think. */
+export interface Source {
+  /** The time of its next event; Infinity if it has none. */
+  dueAt: number;
+  /** Its position in the calendar, or −1 before it is first scheduled. */
+  slot: number;
+}
 
-  constructor(sources: number) {
-    this.#times = new Float64Array(sources).fill(Infinity);
-    this.#winners = new Int32Array(2 * sources).map((_, node) => Math.max(node - sources, 0));
-    for (let source = 0; source < sources; source++) this.set(source, Infinity);
-  }
+/** The sources in a binary heap, the earliest on top. */
+export class Calendar<Entry extends Source> {
+  readonly #heap: Entry[] = [];
 
-  set(source: number, time: number): void {
-    const [times, winners] = [this.#times, this.#winners];
-    times[source] = time;
-    for (let node = (source + times.length) >> 1; node > 0; node >>= 1) {
-      const left = winners[2 * node];
-      const right = winners[2 * node + 1];
-      winners[node] = times[right] < times[left] ? right : left;
+  /** Moves a source to its place after its `dueAt` has changed. */
+  schedule(source: Entry): void {
+    const heap = this.#heap;
+    const { dueAt } = source;
+    let at = source.slot < 0 ? heap.push(source) - 1 : source.slot;
+    for (; at > 0 && heap[(at - 1) >> 1].dueAt > dueAt; at = (at - 1) >> 1) this.#put(heap[(at - 1) >> 1], at);
+    for (let child = 2 * at + 1; child < heap.length; child = 2 * at + 1) {
+      if (child + 1 < heap.length && heap[child + 1].dueAt < heap[child].dueAt) child++;
+      if (heap[child].dueAt >= dueAt) break;
+      this.#put(heap[child], at);
+      at = child;
     }
+    this.#put(source, at);
   }
 
-  earliest(): number {
-    return this.#winners[1];
+  earliest(): Entry {
+    return this.#heap[0];
   }
 
-  timeOf(source: number): number {
-    return this.#times[source];
+  #put(source: Entry, slot: number): void {
+    this.#heap[slot] = source;
+    source.slot = slot;
   }
 }

@@ -1,105 +1,168 @@
-// The event loop.
-
-import type { NetworkClass } from "../../model/network.js";
-import { serverStation } from "../../model/station.js";
+// Moves requests through the network, one event at a time.
+import { ModelError } from "../../model/error.js";
+import type { Network } from "../../model/network.js";
+import type { ClassRequest } from "../../model/requests.js";
+import { showCount } from "../../model/wording.js";
+import { type Batch, emptyTally, takeTally } from "./batch-tally.js";
 import { Calendar } from "./calendar.js";
-import { type Job, Queue, type Totals } from "./queue.js";
-import { type Draw, timeDraw } from "./random.js";
-import { OUTSIDE, type Router } from "./routes.js";
+import { Copies } from "./copies.js";
+import { Places, regionsAround } from "./places.js";
+import { Queue } from "./queue.js";
+import { timeDraw, uniformDraw } from "./random.js";
+import { OUTSIDE, routersOf } from "./router.js";
+import { MAX_JOBS, type RunSettings } from "./run-settings.js";
+import { type Sender, startSenders } from "./senders.js";
+import { Job, Line } from "./simulated-job.js";
 
-/** A stretch of a run. `responseTime` is the sum over the requests that it completed. */
-export interface Batch {
-  time: number;
-  completions: number;
-  responseTime: number;
-  stations: Totals[];
+/** Hears of every visit, for the log. */
+export interface Listener {
+  start(now: number, job: Job): void;
+  visit(now: number, job: Job, event: "arrival" | "departure"): void;
+  end(now: number, job: Job, served: boolean): void;
 }
 
-/** `station` is OUTSIDE for a request that visits none. */
-export type Listener = (time: number, station: number, event: "arrival" | "departure", id: number) => void;
-
 export interface Engine {
-  /** Handles events until the batch has `completions`, or `events` have passed. Returns the batch's completions. */
-  run(completions: number, events: number): number;
-  /** Ends the batch, and starts the next. */
+  /** Handles events until `goal` requests have ended since the start, or `events` have passed. Returns how many have. */
+  run(goal: number, events: number): number;
+  /** Ends a batch, and starts the next. */
   takeBatch(): Batch;
 }
 
+/** With this many requests turned away at one instant, time has stopped. */
+const MOST_REJECTIONS_AT_ONCE = 100_000;
+
 export function startEngine(
-  jobs: NetworkClass,
-  queues: readonly Queue[],
-  route: Router,
-  uniform: Draw,
+  network: Network,
+  requests: readonly ClassRequest[],
+  { seed, services }: RunSettings,
+  onServed: (request: number, responseTime: number) => void,
   listener?: Listener,
 ): Engine {
-  /** The calendar's last source: the next arrival, or the next user to stop thinking. */
-  const outside = queues.length;
-  const calendar = new Calendar(outside + 1);
-  const pause = timeDraw(uniform, jobs.open ? 1 / jobs.arrivalRate : jobs.thinkTime, "exponential");
-  const thinkers = new Queue(serverStation("", Infinity), "fcfs", pause);
-  const newJob = (): Job => ({
-    id: 0,
-    startedAt: 0,
-    station: OUTSIDE,
-    round: 0,
-    position: 0,
-    doneAt: 0,
-    behind: undefined,
+  const stationCount = network.stations.length;
+  const uniform = uniformDraw(seed);
+  const tally = emptyTally(network, requests.length);
+  const stations = services.map(({ distribution, cv, discipline }, index) => {
+    const service = timeDraw(uniform, distribution, cv);
+    return new Copies({ station: network.stations[index], index, stationCount, discipline, service, tally }, uniform);
   });
-  const state = { now: 0, requests: 0, batchStart: 0, completions: 0, responseTime: 0 };
-
-  function moveOn(job: Job): void {
-    const { now } = state;
-    const from = job.station;
-    job.station = route(job);
-    if (job.station !== OUTSIDE || from === OUTSIDE) listener?.(now, job.station, "arrival", job.id);
-    if (job.station !== OUTSIDE) {
-      queues[job.station].arrive(job, now);
-      calendar.set(job.station, queues[job.station].due());
-      return;
-    }
-    if (from === OUTSIDE) listener?.(now, OUTSIDE, "departure", job.id);
-    state.completions++;
-    state.responseTime += now - job.startedAt;
-    if (jobs.open) return;
-    thinkers.arrive(job, now);
-    calendar.set(outside, thinkers.due());
-  }
+  const serviceTimes = Float64Array.from(
+    requests.flatMap(({ request: { demands, visits } }) => demands.map((demand, m) => demand && demand / visits[m])),
+  );
+  const around = regionsAround(network.regions, stationCount);
+  const regions = network.regions.map((region, index) => new Places(region, index, tally));
+  const placesAround = around.map((indexes) => indexes.map((index) => regions[index]));
+  const routers = routersOf(network, requests, around, uniform);
+  const senders = startSenders(network, uniform);
+  const calendar = new Calendar<Queue | Sender>();
+  for (const sender of senders.all) calendar.schedule(sender);
+  /** Jobs that have just been given a place. They go on once the job that left it has. */
+  const admitted = new Line();
+  const state = { now: 0, batchStart: 0, started: 0, ended: 0, rejectedAt: 0, rejectedAtOnce: 0 };
 
   function step(): void {
     const source = calendar.earliest();
-    const now = calendar.timeOf(source);
+    const now = source.dueAt;
     state.now = now;
     let job: Job;
-    if (source === outside) {
-      job = jobs.open ? newJob() : thinkers.depart(now);
-      calendar.set(outside, jobs.open ? now + pause() : thinkers.due());
-      job.id = ++state.requests;
-      job.startedAt = now;
+    if (source instanceof Queue) {
+      job = source.depart(now);
+      if (!source.length) stations[job.station].vacate(source);
+      listener?.visit(now, job, "departure");
     } else {
-      job = queues[source].depart(now);
-      calendar.set(source, queues[source].due());
-      listener?.(now, source, "departure", job.id);
+      job = new Job(++state.started, source.send(now), now);
+      listener?.start(now, job);
     }
+    calendar.schedule(source);
     moveOn(job);
+    for (let next = admitted.shift(); next; next = admitted.shift()) if (visit(next)) moveOn(next);
   }
 
-  for (let user = 0; user < jobs.population; user++) thinkers.arrive(newJob(), 0);
-  calendar.set(outside, jobs.open ? pause() : thinkers.due());
+  /** Takes a job onwards until it has to wait, or ends. */
+  function moveOn(job: Job): void {
+    do {
+      const next = routers[job.request](job);
+      if (next === OUTSIDE) return void end(job, true);
+      while (job.held && around[next][job.held - 1] !== around[job.station][job.held - 1]) leaveRegion(job);
+      job.station = next;
+    } while (visit(job));
+  }
+
+  /** Takes the places that the job's station needs, and joins its queue. True if the visit is over at once. */
+  function visit(job: Job): boolean {
+    const { now } = state;
+    const needed = placesAround[job.station];
+    while (job.held < needed.length) {
+      const answer = needed[job.held].ask(job, now);
+      if (answer === "rejected") reject(job);
+      if (answer !== "admitted") return false;
+    }
+    const at = job.request * stationCount + job.station;
+    job.serviceTime = serviceTimes[at];
+    if (job.serviceTime === 0) {
+      // A visit that needs no service does not queue, as in the solver.
+      tally.visits[at]++;
+      listener?.visit(now, job, "arrival");
+      listener?.visit(now, job, "departure");
+      return true;
+    }
+    const queue = stations[job.station].pick();
+    if (queue) {
+      listener?.visit(now, job, "arrival");
+      queue.arrive(job, now);
+      calendar.schedule(queue);
+    } else {
+      tally.rejectedVisits[at]++;
+      reject(job);
+    }
+    return false;
+  }
+
+  function leaveRegion(job: Job): void {
+    const next = placesAround[job.station][job.held - 1].release(job, state.now);
+    if (next) admitted.push(next);
+  }
+
+  function reject(job: Job): void {
+    state.rejectedAtOnce = state.rejectedAt === state.now ? state.rejectedAtOnce + 1 : 1;
+    state.rejectedAt = state.now;
+    if (state.rejectedAtOnce > MOST_REJECTIONS_AT_ONCE) {
+      throw new ModelError("Users who are turned away try again at once, for ever. Give them a thinkTime above 0.");
+    }
+    end(job, false);
+  }
+
+  function end(job: Job, served: boolean): void {
+    const { now } = state;
+    while (job.held) leaveRegion(job);
+    state.ended++;
+    if (served) {
+      tally.served[job.request]++;
+      tally.responseTime[job.request] += now - job.startedAt;
+      onServed(job.request, now - job.startedAt);
+    } else {
+      tally.rejected[job.request]++;
+    }
+    listener?.end(now, job, served);
+    const users = senders.after[job.request];
+    if (!users) return;
+    users.addUser(now);
+    calendar.schedule(users);
+  }
+
   return {
-    run(completions, events) {
-      for (let count = 0; count < events && state.completions < completions; count++) step();
-      return state.completions;
+    run(goal, events) {
+      for (let count = 0; count < events && state.ended < goal; count++) step();
+      if (state.started - state.ended <= MAX_JOBS) return state.ended;
+      throw new ModelError(
+        `More than ${showCount(MAX_JOBS)} requests are in the system at once, which is the simulator's limit. ` +
+          "Lower the arrival rate, or give the queue that grows more servers or a maxWaiting.",
+      );
     },
     takeBatch() {
-      const { now, batchStart, completions, responseTime } = state;
-      Object.assign(state, { batchStart: now, completions: 0, responseTime: 0 });
-      return {
-        time: now - batchStart,
-        completions,
-        responseTime,
-        stations: queues.map((queue) => queue.takeTotals(now)),
-      };
+      const { now, batchStart } = state;
+      for (const part of [...stations, ...regions]) part.tallyUpTo(now);
+      state.batchStart = now;
+      return { time: now - batchStart, tally: takeTally(tally) };
     },
   };
 }

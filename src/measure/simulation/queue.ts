@@ -1,104 +1,117 @@
-// One station in a simulation.
-import { type NetworkStation, speedupAt } from "../../model/station.js";
+// One copy of a station in a simulation.
+import { type Discipline, type NetworkStation, speedupAt } from "../../model/station.js";
+import type { Tally } from "./batch-tally.js";
+import type { Source } from "./calendar.js";
 import type { Draw } from "./random.js";
-import type { Progress } from "./routes.js";
-import type { Discipline } from "./simulation-types.js";
+import { type Job, Line } from "./simulated-job.js";
 
-export interface Job extends Progress {
-  /** Of the request: a closed job gets a new one in each cycle. */
-  id: number;
-  startedAt: number;
-  /** The reading of its station's work clock at which it is done. */
-  doneAt: number;
-  /** The next in the waiting line. */
-  behind: Job | undefined;
-}
-
-/** A station's sums since they were last taken. */
-export interface Totals {
-  completions: number;
-  jobTime: number;
-  /** The integral of the utilization, as `solve` defines it. */
-  busyTime: number;
+/** What all copies of a station share. */
+export interface QueueSetup {
+  station: NetworkStation;
+  /** The station's position, and the number of stations. */
+  index: number;
+  stationCount: number;
+  discipline: Discipline;
+  /** Draws a service time of mean 1. */
+  service: Draw;
+  tally: Tally;
 }
 
 /**
  * All jobs in service advance at one rate, so a single work clock serves them, and a change of rate moves no job.
- * The disciplines differ only in how many jobs are in service, and in that rate.
+ * They also share the utilization equally, which the busy clock integrates for one of them.
+ * The disciplines differ only in how many jobs are in service.
  */
-export class Queue {
-  #totals: Totals = { completions: 0, jobTime: 0, busyTime: 0 };
-  #length = 0;
+export class Queue implements Source {
+  dueAt = Infinity;
+  slot = -1;
+  length = 0;
+  /** Its position among the station's copies. */
+  copy: number;
   #now = 0;
   #work = 0;
-  #rate = 1;
+  #workRate = 0;
+  #busy = 0;
+  #busyRate = 0;
   /** A binary heap, the first to be done on top. */
   readonly #serving: Job[] = [];
-  #front: Job | undefined;
-  #back: Job | undefined;
-  readonly #places: number;
-  readonly #station: NetworkStation;
-  readonly #serviceTime: Draw;
+  readonly #waiting = new Line();
+  readonly #mostServing: number;
+  readonly #setup: QueueSetup;
 
-  constructor(station: NetworkStation, discipline: Discipline, serviceTime: Draw) {
-    this.#station = station;
-    this.#places = discipline === "ps" ? Infinity : station.servers;
-    this.#serviceTime = serviceTime;
+  constructor(setup: QueueSetup, copy: number) {
+    this.copy = copy;
+    this.#setup = setup;
+    this.#mostServing = setup.discipline === "ps" ? Infinity : setup.station.servers;
   }
 
-  /** When the next job is done, unless another comes first. */
-  due(): number {
-    return this.#length ? this.#now + Math.max(0, this.#serving[0].doneAt - this.#work) / this.#rate : Infinity;
+  arrive(job: Job, now: number): void {
+    this.#advance(now);
+    job.talliedAt = now;
+    if (this.#serving.length < this.#mostServing) this.#serve(job);
+    else this.#waiting.push(job);
+    this.#setLength(this.length + 1);
   }
 
-  arrive(job: Job, time: number): void {
-    this.#advance(time);
-    if (this.#serving.length < this.#places) this.#serve(job);
-    else {
-      job.behind = undefined;
-      if (this.#front && this.#back) this.#back.behind = job;
-      else this.#front = job;
-      this.#back = job;
-    }
-    this.#setLength(this.#length + 1);
-  }
-
-  depart(time: number): Job {
-    this.#advance(time);
+  depart(now: number): Job {
+    this.#advance(now);
     const job = this.#takeTop();
-    const waiting = this.#front;
-    if (waiting) {
-      this.#front = waiting.behind;
-      this.#serve(waiting);
-    }
-    this.#totals.completions++;
-    this.#setLength(this.#length - 1);
+    this.#setup.tally.visits[this.#tallyService(job)]++;
+    const next = this.#waiting.shift();
+    if (next) this.#serve(next);
+    this.#setLength(this.length - 1);
     return job;
   }
 
-  takeTotals(time: number): Totals {
-    this.#advance(time);
-    const totals = this.#totals;
-    this.#totals = { completions: 0, jobTime: 0, busyTime: 0 };
-    return totals;
+  /** Tallies the visits under way, so that a batch holds exactly its own time. */
+  tallyUpTo(now: number): void {
+    this.#advance(now);
+    for (const job of this.#serving) this.#tallyService(job);
+    for (let job = this.#waiting.front; job; job = job.behind) this.#tallyStay(job);
   }
 
-  #advance(time: number): void {
-    const elapsed = time - this.#now;
-    const { servers } = this.#station;
-    this.#totals.jobTime += elapsed * this.#length;
-    this.#totals.busyTime += elapsed * (servers === Infinity ? this.#length : Math.min(this.#length / servers, 1));
-    this.#work = this.#length ? this.#work + elapsed * this.#rate : 0;
-    this.#now = time;
+  /** Returns the job's position in the tally. */
+  #tallyStay(job: Job): number {
+    const { tally, index, stationCount } = this.#setup;
+    const at = job.request * stationCount + index;
+    tally.jobTime[at] += this.#now - job.talliedAt;
+    job.talliedAt = this.#now;
+    return at;
+  }
+
+  #tallyService(job: Job): number {
+    const at = this.#tallyStay(job);
+    this.#setup.tally.busyTime[at] += this.#busy - job.talliedBusy;
+    job.talliedBusy = this.#busy;
+    return at;
+  }
+
+  #advance(now: number): void {
+    const elapsed = now - this.#now;
+    // An empty queue starts its clocks again, which keeps their digits.
+    this.#work = this.length ? this.#work + elapsed * this.#workRate : 0;
+    this.#busy = this.length ? this.#busy + elapsed * this.#busyRate : 0;
+    this.#now = now;
   }
 
   #setLength(length: number): void {
-    this.#length = length;
-    if (length) this.#rate = speedupAt(this.#station, length) / this.#serving.length;
+    this.length = length;
+    if (!length) {
+      this.dueAt = Infinity;
+      return;
+    }
+    const { station } = this.#setup;
+    const { servers, replicas } = station;
+    const serving = this.#serving;
+    const utilization = servers === Infinity ? length : Math.min(length, servers) / (servers * replicas);
+    this.#busyRate = utilization / serving.length;
+    this.#workRate = speedupAt(station, length) / serving.length;
+    this.dueAt = this.#now + Math.max(0, serving[0].doneAt - this.#work) / this.#workRate;
   }
 
   #serve(job: Job): void {
-    job.doneAt = this.#work + this.#serviceTime();
+    job.doneAt = this.#work + job.serviceTime * this.#setup.service();
+    job.talliedBusy = this.#busy;
     const heap = this.#serving;
     let at = heap.length;
     for (; at > 0 && heap[(at - 1) >> 1].doneAt > job.doneAt; at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1];

@@ -1,11 +1,15 @@
 // Checks what to simulate, and for how long.
 import { ModelError } from "../../model/error.js";
 import type { Network } from "../../model/network.js";
+import { disciplineOf, findRequests } from "../../model/requests.js";
 import { checkOptions, POSITIVE, type Rule } from "../../model/rules.js";
+import type { Discipline } from "../../model/station.js";
 import { show, showCount } from "../../model/wording.js";
+import { sum } from "../../plan/totals.js";
+import type { Solution } from "../../solve/solve-types.js";
 import { checkChoice, checkOptional, perStation } from "../options.js";
-import { BATCHES } from "./estimate.js";
-import type { Discipline, ServiceDistribution, SimulateOptions } from "./simulation-types.js";
+import { BATCHES } from "./intervals.js";
+import type { ServiceDistribution, SimulateOptions } from "./simulation-types.js";
 
 export interface Service {
   distribution: ServiceDistribution;
@@ -13,7 +17,7 @@ export interface Service {
   discipline: Discipline;
 }
 
-export interface Plan {
+export interface RunSettings {
   seed: number;
   /** Completions that are measured, and those before them that are not. */
   completions: number;
@@ -23,14 +27,19 @@ export interface Plan {
 
 /** Visits in one run: a few minutes. */
 const MAX_VISITS = 2e9;
-/** Each job is an object; this many take some 200 MB. */
 const MAX_USERS = 1_000_000;
+/** Each request under way is an object; this many take some 300 MB. */
+export const MAX_JOBS = 1_500_000;
+/** Over all classes. Each has a histogram of some 200 KB. */
+const MAX_REQUESTS = 2_000;
+/** Each pair has its sums in every batch, and its figures in the result: some 2 KB. */
+const MAX_REQUESTS_BY_STATIONS = 200_000;
 /** The default run has about this many visits, unless its users need more. */
 const USUAL_VISITS = 4e6;
 const MOST_DEFAULT_VISITS = 4e7;
-/** Cycles that each user should make, so that a batch outlasts the memory of a closed network. */
-const CYCLES_PER_USER = 100;
-const WARM_UP = { share: 0.1, cyclesPerUser: 5 };
+/** In one turnover every user makes a cycle, and all requests under way end. A batch should last several. */
+const TURNOVERS = 100;
+const WARM_UP = { share: 0.1, turnovers: 5 };
 const DEFAULT_CV = 2;
 
 const whole = (least: number): Rule => ({
@@ -43,37 +52,43 @@ const whole = (least: number): Rule => ({
 /** Beyond this, the mean rests on draws too rare for any run to see. */
 const LARGEST_CV = 20;
 
-export function planOf(network: Network, options: SimulateOptions): Plan {
-  checkOptions(options, ["seed", "completions", "service", "cv", "discipline", "log"], "simulate");
+/** Refuses what cannot be simulated, before any time goes into solving it. */
+export function checkRun(network: Network, options: SimulateOptions): void {
+  checkOptions(options, ["seed", "completions", "service", "cv", "discipline", "log", "method"], "simulate");
   if (options.log !== undefined && typeof options.log !== "function") {
     throw new ModelError(`The option log must be a function that takes text, got ${show(options.log)}.`);
   }
-  if (network.classes.length > 1) {
+  const { classes, hasClasses, stations } = network;
+  const load = classes[0].open ? "arrivalRate" : "population";
+  const path = [hasClasses ? "classes" : load];
+  if (classes.every(({ population, arrivalRate }) => !population && !arrivalRate)) {
+    throw new ModelError(`The model has no jobs to simulate. Raise its ${load} above 0.`, path);
+  }
+  const users = usersOf(network);
+  if (users > MAX_USERS) {
+    throw new ModelError(`The simulator takes ${showCount(MAX_USERS)} users at most, got ${showCount(users)}.`, path);
+  }
+  const requests = findRequests(network).length;
+  if (requests > MAX_REQUESTS || requests * stations.length > MAX_REQUESTS_BY_STATIONS) {
     throw new ModelError(
-      `The simulator takes one class, and the model has ${network.classes.length}. Keep one, or merge them.`,
-      ["classes"],
+      `The model has ${showCount(requests)} requests over all its classes, at ${showCount(stations.length)} stations. ` +
+        `The simulator takes ${showCount(MAX_REQUESTS)} requests, and ${showCount(MAX_REQUESTS_BY_STATIONS)} requests times stations. Merge the rarest.`,
     );
   }
-  const [{ open, population, arrivalRate, visits }] = network.classes;
-  const load = open ? "arrivalRate" : "population";
-  if (!population && !arrivalRate)
-    throw new ModelError(`The model has no jobs to simulate. Raise its ${load} above 0.`, [load]);
-  if (population > MAX_USERS) {
-    throw new ModelError(`The simulator takes ${showCount(MAX_USERS)} users at most, got ${showCount(population)}.`, [
-      load,
-    ]);
-  }
+}
 
-  // A station that is rarely visited still costs a draw.
-  const steps = visits.reduce((sum, count) => sum + Math.max(count, 1), 1);
-  const usual = Math.min(Math.max(USUAL_VISITS / steps, CYCLES_PER_USER * population), MOST_DEFAULT_VISITS / steps);
+/** The solution, if there is one, tells how long the network takes to fill. */
+export function settingsOf(network: Network, options: SimulateOptions, solution: Solution | undefined): RunSettings {
+  const steps = stepsPerRequest(network, solution);
+  const turnover = Math.max(usersOf(network), Math.min(requestsPerResponse(solution), MAX_USERS));
+  const usual = Math.min(Math.max(USUAL_VISITS / steps, TURNOVERS * turnover), MOST_DEFAULT_VISITS / steps);
   const completions =
     checkOptional(whole(BATCHES), options.completions, "The number of completions") ??
     Math.max(Math.round(Number(usual.toPrecision(1))), BATCHES);
-  const warmUp = Math.ceil(Math.max(WARM_UP.share * completions, WARM_UP.cyclesPerUser * population));
+  const warmUp = Math.ceil(Math.max(WARM_UP.share * completions, WARM_UP.turnovers * turnover));
   if ((completions + warmUp) * steps > MAX_VISITS) {
     throw new ModelError(
-      `This run needs about ${showCount((completions + warmUp) * steps)} visits; the limit is ${showCount(MAX_VISITS)}. ` +
+      `This run needs about ${showCount(Math.round((completions + warmUp) * steps))} visits; the limit is ${showCount(MAX_VISITS)}. ` +
         "Ask for fewer completions, or give stations their demand in fewer visits.",
     );
   }
@@ -85,10 +100,34 @@ export function planOf(network: Network, options: SimulateOptions): Plan {
   };
 }
 
-function servicesOf({ stations }: Network, options: SimulateOptions): Service[] {
-  const names = stations.map(({ name }) => name);
-  const choose = <Choice extends string>(field: "service" | "discipline", ...choices: Choice[]): Choice[] =>
-    perStation(options[field], field, names, (value, subject) => checkChoice(value, choices, subject) ?? choices[0]);
+function usersOf({ classes }: Network): number {
+  return sum(classes.map(({ population }) => population));
+}
+
+/** The requests that end while one of the slowest class is under way. */
+function requestsPerResponse(solution: Solution | undefined): number {
+  if (!solution) return 0;
+  const times = (solution.classes ?? [solution]).map(({ responseTime }) => responseTime);
+  return Math.floor(solution.throughput * Math.max(...times));
+}
+
+/** The mean work of a request, in visits. A station that is rarely visited still costs a draw. */
+function stepsPerRequest({ classes }: Network, solution: Solution | undefined): number {
+  const rates = classes.map(
+    ({ open, arrivalRate, population, thinkTime, demands }, index) =>
+      solution?.classes?.[index].throughput ??
+      (open ? arrivalRate : population && population / (thinkTime + sum(demands))),
+  );
+  const total = sum(rates);
+  return (
+    1 + sum(classes.map(({ visits }, index) => (rates[index] / total) * sum(visits.map((count) => Math.max(count, 1)))))
+  );
+}
+
+function servicesOf(network: Network, options: SimulateOptions): Service[] {
+  const names = network.stations.map(({ name }) => name);
+  const choose = <Choice extends string>(field: "service" | "discipline", ...choices: Choice[]) =>
+    perStation(options[field], field, names, (value, subject) => checkChoice(value, choices, subject));
   const distributions = choose<ServiceDistribution>("service", "exponential", "constant", "lognormal");
   const disciplines = choose<Discipline>("discipline", "fcfs", "ps");
   const cvs = perStation(options.cv, "cv", names, (value, subject) => {
@@ -100,8 +139,8 @@ function servicesOf({ stations }: Network, options: SimulateOptions): Service[] 
     throw new ModelError('The option cv applies only to lognormal service. Set service to "lognormal", or remove it.');
   }
   return names.map((_, index) => ({
-    distribution: distributions[index],
+    distribution: distributions[index] ?? "exponential",
     cv: cvs[index] ?? DEFAULT_CV,
-    discipline: disciplines[index],
+    discipline: disciplines[index] ?? disciplineOf(network, index),
   }));
 }

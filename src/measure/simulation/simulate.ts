@@ -1,19 +1,18 @@
-import { solve } from "../../index.js";
 import { checkModel } from "../../model/check.js";
 import { ModelError } from "../../model/error.js";
 import type { Model } from "../../model/model.js";
-import type { Network } from "../../model/network.js";
-import { isDelay } from "../../model/station.js";
-import { showCount, showNames } from "../../model/wording.js";
-import { BATCHES, CONFIDENCE, estimatesOf } from "./estimate.js";
+import { findRequests } from "../../model/requests.js";
+import { checkMethod } from "../../solve/methods.js";
+import { analyticOf, meetsAssumptions } from "./analytic.js";
+import { type Batch, extendBatch } from "./batch-tally.js";
 import { logWriter } from "./event-log.js";
-import { type Batch, startEngine } from "./event-loop.js";
-import { Queue } from "./queue.js";
-import { type Draw, timeDraw, uniformDraw } from "./random.js";
-import { routerOf } from "./routes.js";
-import { planOf, type Service } from "./run-settings.js";
+import { startEngine } from "./event-loop.js";
+import { BATCHES, CONFIDENCE } from "./intervals.js";
+import { checkRun, settingsOf } from "./run-settings.js";
+import { levelsOf, SLICES, warningsOf } from "./run-warnings.js";
+import { figuresOf } from "./simulated-figures.js";
 import type { SimulateOptions, Simulation } from "./simulation-types.js";
-import { areCorrelated, joined, levelsOf, SLICES } from "./slices.js";
+import { addTime, type TimeHistogram } from "./time-histogram.js";
 
 /** A run between two pauses: its share of the completions, and its piece of the log. */
 export interface Stretch {
@@ -24,13 +23,9 @@ export interface Stretch {
 
 /** Events between two pauses: about a megabyte of log. */
 const STRETCH = 20_000;
-/** With fewer visits in a batch, a station's batch means are far from normal. */
-const LEAST_VISITS = 5 * BATCHES;
-/** A service time below this share of the clock's reading keeps only two of its digits. */
-const FINEST_SERVICE = 1e-14;
 
 /**
- * A seeded discrete-event simulation of a single-class model, open or closed, beside its exact solution.
+ * A seeded discrete-event simulation of any model, beside the solver's figures where it has them.
  * Costs O(log M + log N) for each visit, with M stations and N jobs.
  * Source: Law, "Simulation Modeling and Analysis".
  */
@@ -49,22 +44,24 @@ export function* runSimulation(
   timeTitle?: string,
 ): Generator<Stretch, Simulation> {
   const network = checkModel(model);
-  const { seed, completions, warmUp, services } = planOf(network, options);
-  const exact = solve(model);
-  const uniform = uniformDraw(seed);
-  const log = timeTitle ? logWriter(network, timeTitle) : undefined;
-  const engine = startEngine(
-    network.classes[0],
-    queuesOf(network, services, uniform),
-    routerOf(model, network, uniform),
-    uniform,
-    log?.listener,
-  );
+  checkRun(network, options);
+  const analytic = analyticOf(network, checkMethod(options));
+  const settings = settingsOf(network, options, analytic.solution);
+  const { seed, completions, warmUp, services } = settings;
+  const requests = findRequests(network);
+  const histograms = requests.map((): TimeHistogram => new Map());
+  const log = timeTitle ? logWriter(network, requests, timeTitle) : undefined;
+  /** The batch under way; −1 in the warm-up. */
+  let batch = -1;
+  const onServed = (request: number, time: number): void => {
+    if (batch >= 0) addTime(histograms[request], time, batch);
+  };
+  const engine = startEngine(network, requests, settings, onServed, log);
 
   let done = 0;
-  function* runUntil(end: number): Generator<Stretch, Batch> {
-    for (const start = done; done < end; ) {
-      done = start + engine.run(end - start, STRETCH);
+  function* runUntil(goal: number): Generator<Stretch, Batch> {
+    while (done < goal) {
+      done = engine.run(goal, STRETCH);
       yield { done, total: warmUp + completions, log: log?.take() ?? "" };
     }
     return engine.takeBatch();
@@ -73,70 +70,26 @@ export function* runSimulation(
   const discarded = yield* runUntil(warmUp);
   const batches: Batch[] = [];
   const levels: Float64Array[] = [];
-  for (let batch = 0; batch < BATCHES; batch++) {
-    const slices: Batch[] = [];
-    for (let slice = batch * SLICES + 1; slices.length < SLICES; slice++) {
-      slices.push(yield* runUntil(warmUp + Math.round((slice * completions) / (BATCHES * SLICES))));
-    }
-    batches.push(joined(slices));
-    levels.push(...slices.filter(({ time }) => time > 0).map(levelsOf));
+  for (let count = 0; count < BATCHES * SLICES; count++) {
+    batch = Math.floor(count / SLICES);
+    const slice = yield* runUntil(warmUp + Math.round(((count + 1) * completions) / (BATCHES * SLICES)));
+    if (slice.time > 0) levels.push(levelsOf(slice, network.stations.length));
+    if (batches[batch]) extendBatch(batches[batch], slice);
+    else batches.push(slice);
   }
 
   const period = batches.reduce((sum, { time }) => sum + time, 0);
   if (!(period > 0 && period < Infinity))
     throw new ModelError("The run measured no time. Ask for more completions, or choose another unit.");
-  const productForm = services.every(
-    ({ distribution, discipline }, index) =>
-      distribution === "exponential" || discipline === "ps" || neverQueues(network, index),
-  );
+  const run = { network, requests, batches, histograms };
   return {
-    ...estimatesOf(batches, exact),
+    ...figuresOf(run, analytic),
     confidence: CONFIDENCE,
-    productForm,
+    productForm: analytic.solution?.exact === true && meetsAssumptions(network, services),
     seed,
     completions,
     warmUp: discarded.time,
     period,
-    warnings: [...exact.warnings, ...warningsOf(network, batches, levels, discarded.time + period)],
+    warnings: [...analytic.warnings, ...warningsOf(run, levels, discarded.time + period)],
   };
-}
-
-function queuesOf(
-  { stations, classes: [{ demands, visits }] }: Network,
-  services: readonly Service[],
-  uniform: Draw,
-): Queue[] {
-  return services.map(({ distribution, cv, discipline }, index) => {
-    const mean = visits[index] && demands[index] / visits[index];
-    return new Queue(stations[index], discipline, timeDraw(uniform, mean, distribution, cv));
-  });
-}
-
-function neverQueues({ stations, classes: [jobs] }: Network, index: number): boolean {
-  return isDelay(stations[index]) || !jobs.demands[index] || (!jobs.open && stations[index].servers >= jobs.population);
-}
-
-function warningsOf(
-  { stations, classes: [{ visits, demands }] }: Network,
-  batches: readonly Batch[],
-  levels: readonly Float64Array[],
-  end: number,
-): string[] {
-  const seen = (index: number): number => batches.reduce((sum, batch) => sum + batch.stations[index].completions, 0);
-  const rare = stations.filter((_, index) => visits[index] > 0 && seen(index) < LEAST_VISITS).map(({ name }) => name);
-  const blurred = stations
-    .filter((_, index) => demands[index] && demands[index] / visits[index] < FINEST_SERVICE * end)
-    .map(({ name }) => name);
-  const cure = "Ask for more completions.";
-  return [
-    ...(blurred.length
-      ? [
-          `The service at ${showNames(blurred)} is too short for the clock of so long a run, so its figures are wrong. Ask for fewer completions.`,
-        ]
-      : []),
-    ...(areCorrelated(levels) ? [`The run is short for this load, so the intervals may be too narrow. ${cure}`] : []),
-    ...(rare.length
-      ? [`The intervals at ${showNames(rare)} rest on fewer than ${showCount(LEAST_VISITS)} visits. ${cure}`]
-      : []),
-  ];
 }

@@ -1,23 +1,24 @@
-import type { StationSolution } from "../../solve/solve-types.js";
+import type { Discipline } from "../../model/station.js";
+import type { Method, RegionSolution, StationSolution } from "../../solve/solve-types.js";
 import type { PerStation } from "../options.js";
 
 export type ServiceDistribution = "exponential" | "constant" | "lognormal";
-/** First come, first served, or processor sharing. */
-export type Discipline = "fcfs" | "ps";
 
 export interface SimulateOptions {
   /** A whole number; 1 by default. The same seed gives the same run. */
   readonly seed?: number;
-  /** The cycles, or arrivals, to measure after the warm-up. By default, a number that takes about a second. */
+  /** The cycles, or arrivals, to measure after the warm-up, served or not. By default, a number that takes about a second. */
   readonly completions?: number;
   /** "exponential" by default. Think times and the gaps between arrivals are always exponential. */
   readonly service?: PerStation<ServiceDistribution>;
   /** A lognormal service time's standard deviation over its mean; 2 by default. */
   readonly cv?: PerStation<number>;
-  /** "fcfs" by default. */
+  /** Overrides the stations' own `discipline`, and its default. */
   readonly discipline?: PerStation<Discipline>;
   /** Takes the event log, warm-up included, as pieces of CSV text that `analyzeTrace` reads. */
   readonly log?: (text: string) => void;
+  /** How to find the solver's figures that stand beside the simulated ones. */
+  readonly method?: Method;
 }
 
 /** A simulated figure with its confidence interval, beside the value that `solve` gives. */
@@ -25,19 +26,48 @@ export interface Estimate {
   mean: number;
   lower: number;
   upper: number;
+  /** NaN where the solver has no exact value. */
   exact: number;
+  /** The solver's estimate, where it has one and no exact value. */
+  approximate?: number;
 }
 
 type StationFigure = Exclude<keyof StationSolution, "name" | "rejectedShare">;
-export type StationSimulation = { name: string } & Record<StationFigure, Estimate>;
+export type StationSimulation = { name: string; rejectedShare?: Estimate } & Record<StationFigure, Estimate>;
+export type RegionSimulation = { name: string } & Record<Exclude<keyof RegionSolution, "name">, Estimate>;
 
-export interface Simulation {
+/** The figures of a request, a class or all. The first five are those of served requests. */
+export interface SimulatedFigures {
   throughput: Estimate;
   responseTime: Estimate;
+  /** Percentiles of the response time, from end to end. */
+  p50: Estimate;
+  p95: Estimate;
+  p99: Estimate;
+  /** In a model with a region or a finite queue: the share that is turned away. */
+  rejectedShare?: Estimate;
   stations: StationSimulation[];
+}
+
+export interface RequestSimulation extends SimulatedFigures {
+  name: string;
+}
+
+export interface ClassSimulation extends RequestSimulation {
+  /** In a class with a mix. */
+  requests?: RequestSimulation[];
+}
+
+export interface Simulation extends SimulatedFigures {
+  /** In a model with classes. */
+  classes?: ClassSimulation[];
+  /** In a model with a mix: each request, over all the classes that make it. */
+  requests?: RequestSimulation[];
+  /** In a model with regions. */
+  regions?: RegionSimulation[];
   /** The probability that each interval holds its true value. */
   confidence: number;
-  /** Whether the service meets the solver's assumptions, so that the exact values are the true ones. */
+  /** Whether the solver has exact means, and the run meets its assumptions, so that they are the true ones. */
   productForm: boolean;
   seed: number;
   completions: number;

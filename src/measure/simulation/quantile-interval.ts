@@ -1,0 +1,38 @@
+import { sum } from "../../plan/totals.js";
+import { BATCHES, type Interval, ROUNDING, ratioInterval } from "./intervals.js";
+import type { Bucket } from "./time-histogram.js";
+
+/** Woodruff's interval: that of the share of the times beyond the quantile, read back through their distribution. */
+export function quantileInterval(buckets: readonly Bucket[], p: number): Interval {
+  if (!buckets.length) return { mean: 0, lower: 0, upper: 0 };
+  const totals = countsBeyond(buckets, -Infinity);
+  const timeAt = (shareBeyond: number): number => timeOfRank(buckets, (1 - shareBeyond) * sum(totals));
+  const mean = timeAt(1 - p);
+  const beyond = ratioInterval(countsBeyond(buckets, mean), totals);
+  const scale = beyond.mean && (1 - p) / beyond.mean;
+  return {
+    mean,
+    lower: Math.min(mean, timeAt(scale * beyond.upper)) * (1 - ROUNDING),
+    upper: timeAt(scale * beyond.lower) * (1 + ROUNDING),
+  };
+}
+
+/** In each batch, the times in the buckets that reach `time`. */
+function countsBeyond(buckets: readonly Bucket[], time: number): number[] {
+  const found = new Array<number>(BATCHES).fill(0);
+  for (const { most, counts } of buckets) {
+    if (most >= time) for (let batch = 0; batch < BATCHES; batch++) found[batch] += counts[batch];
+  }
+  return found;
+}
+
+/** The time that has `rank` others below it. Within a bucket the times are taken as evenly spread. */
+function timeOfRank(buckets: readonly Bucket[], rank: number): number {
+  let left = Math.max(rank, 0);
+  for (const { least, most, counts } of buckets) {
+    const count = counts.reduce((total, part) => total + part);
+    if (left <= count) return least + (most - least) * (left / count);
+    left -= count;
+  }
+  return buckets[buckets.length - 1].most;
+}
