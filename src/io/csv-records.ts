@@ -1,8 +1,7 @@
-// Cuts CSV text into rows, a piece at a time.
-// The self-contained build, as the default one needs Node's Buffer.
-import { parse } from "csv-parse/browser/esm/sync";
+// Cuts CSV text into rows, a piece at a time. The libraries for this took twenty times as long on ten million rows.
 import { ModelError } from "../model/error.js";
 import { showCount } from "../model/wording.js";
+import { unguarded } from "./csv-cell.js";
 
 export interface Row {
   /** Unquoted and trimmed. */
@@ -16,47 +15,31 @@ export interface TextSink {
   end(): void;
 }
 
+/** A row as far as it has been read. `open` is the text so far of a quoted cell that goes on in the next line. */
+interface Unfinished extends Row {
+  open?: string;
+}
+
 /** Room for a stack trace or a response body in a cell. Anything longer is a quote that never closes, or no table. */
 const LONGEST_ROW = 4_000_000;
 const LINE_BREAK = /\r*\n|\r/;
 
-/**
- * Calls `onRow` for each row that is not blank. A line whose quotes hide nothing is simply split, some twenty
- * times faster than csv-parse, which gets the rest. A separator of " " stands for any run of blanks.
- */
+/** Calls `onRow` for each row that is not blank. A separator of " " stands for any run of blanks. */
 export function rowCutter(separator: string, onRow: (row: Row) => void): TextSink {
   let rest = "";
   let line = 0;
-  /** The lines so far of a row whose quote is still open. */
-  let open: string | undefined;
-  let openedAt = 0;
-
-  function pass(row: Row): void {
-    if (row.cells.some(Boolean)) onRow(row);
-  }
+  let unfinished: Unfinished | undefined;
+  let rowLength = 0;
 
   function cut(lines: readonly string[]): void {
-    // From the first quoted row on, rows wait for csv-parse, so that they keep their order.
-    const rows: Row[] = [];
-    const quoted: { row: Row; text: string }[] = [];
     for (const text of lines) {
       line++;
-      const cells = open === undefined ? splitPlain(text, separator) : undefined;
-      if (cells) {
-        if (rows.length) rows.push({ cells, line });
-        else pass({ cells, line });
-        continue;
-      }
-      if (open === undefined) openedAt = line;
-      const whole = open === undefined ? text : `${open}\n${text}`;
-      open = endsInQuotes(text, separator, open !== undefined) ? whole : undefined;
-      if (open !== undefined) continue;
-      const row = { cells: [], line: openedAt };
-      rows.push(row);
-      quoted.push({ row, text: whole });
+      const row: Unfinished = unfinished ?? { cells: [], line };
+      const open = addCells(row.cells, text, separator, row.open);
+      unfinished = open === undefined ? undefined : { ...row, open };
+      rowLength = unfinished ? rowLength + text.length + 1 : 0;
+      if (!unfinished && row.cells.some(Boolean)) onRow({ cells: row.cells, line: row.line });
     }
-    if (quoted.length) fillQuoted(quoted, separator);
-    rows.forEach(pass);
   }
 
   return {
@@ -68,78 +51,67 @@ export function rowCutter(separator: string, onRow: (row: Row) => void): TextSin
       const lines = all.slice(0, end).split(all.includes("\r") ? LINE_BREAK : "\n");
       rest = lines.pop() + all.slice(end);
       cut(lines);
-      if (rest.length + (open?.length ?? 0) <= LONGEST_ROW) return;
-      if (open !== undefined) throw unclosedQuote(openedAt);
+      if (rest.length + rowLength <= LONGEST_ROW) return;
+      if (unfinished) throw unclosedQuote(unfinished.line);
       throw new ModelError(`Line ${line + 1} is over ${showCount(LONGEST_ROW)} characters long. Is this a CSV file?`);
     },
     end() {
       cut(rest.split(LINE_BREAK));
-      if (open === undefined) return;
-      if (open.trimEnd().includes("\n") && swallowsRows(open, separator)) throw unclosedQuote(openedAt);
+      if (!unfinished) return;
+      if (swallowsRows(unfinished, separator)) throw unclosedQuote(unfinished.line);
       // The file was cut off inside a cell: the row shows as one with fields missing.
-      onRow({ cells: splitPlain(open.slice(0, open.indexOf('"')), separator) ?? [], line: openedAt });
+      onRow({ cells: [...unfinished.cells, ""], line: unfinished.line });
     },
   };
 }
 
-/** The cells of a line, or undefined where a quoted cell holds a separator, a quote or a line break. */
-function splitPlain(text: string, separator: string): string[] | undefined {
-  if (separator === " ") return text.trim().split(/\s+/);
-  const cells: string[] = [];
-  for (let start = 0; start <= text.length; ) {
-    const found = text.indexOf(separator, start);
-    const end = found < 0 ? text.length : found;
+/**
+ * Adds a line's cells to `cells`. A quoted cell that the line leaves open is returned, and comes back as `open` with
+ * the next line. Only a quote at the start of a cell opens one.
+ */
+function addCells(cells: string[], text: string, separator: string, open: string | undefined): string | undefined {
+  if (separator === " ") {
+    for (const cell of text.trim().split(/\s+/)) cells.push(unguarded(cell));
+    return undefined;
+  }
+  const endFrom = (from: number): number => {
+    const found = text.indexOf(separator, from);
+    return found < 0 ? text.length : found;
+  };
+  let before = open === undefined ? undefined : `${open}\n`;
+  for (let start = 0; start <= text.length; before = undefined) {
+    let end = endFrom(start);
     let cell = text.slice(start, end).trim();
-    if (cell.startsWith('"')) {
-      if (cell.indexOf('"', 1) !== cell.length - 1) return undefined;
-      cell = cell.slice(1, -1).trim();
+    if (before !== undefined || cell.startsWith('"')) {
+      const from = before === undefined ? text.indexOf('"', start) + 1 : 0;
+      const close = closingQuote(text, from);
+      const quoted = (before ?? "") + text.slice(from, close).replaceAll('""', '"');
+      if (close === text.length) return quoted;
+      end = endFrom(close);
+      const after = text.slice(close + 1, end).trimEnd();
+      // Quotes that follow no rule stay in the text, where they harm only their own cell.
+      cell = after ? `"${quoted}"${after}` : quoted.trim();
     }
-    cells.push(cell);
+    cells.push(unguarded(cell));
     start = end + 1;
   }
-  return cells;
+  return undefined;
 }
 
-/** Whether a line leaves a quoted cell open. Only a quote at the start of a cell opens one. */
-function endsInQuotes(text: string, separator: string, startsInside: boolean): boolean {
-  let inside = startsInside;
-  let atStart = !inside;
-  for (let i = 0; i < text.length; i++) {
-    const char = text[i];
-    if (!inside) {
-      inside = atStart && char === '"';
-      atStart = char === separator || (atStart && char === " ");
-    } else if (char === '"') {
-      if (text[i + 1] === '"') i++;
-      else inside = false;
-    }
-  }
-  return inside;
-}
-
-/** One call for many rows, as csv-parse is slow to start. */
-function fillQuoted(quoted: readonly { row: Row; text: string }[], separator: string): void {
-  const options = { delimiter: separator, record_delimiter: "\n", relax_quotes: true, relax_column_count: true };
-  let records: string[][] = [];
-  try {
-    records = parse(quoted.map(({ text }) => text).join("\n"), { ...options, trim: true });
-  } catch {
-    // The rows are tried one by one below, to find the one at fault.
-  }
-  if (records.length === quoted.length) {
-    for (const [index, { row }] of quoted.entries()) row.cells = records[index].map((cell) => cell.trim());
-  } else if (quoted.length > 1) {
-    for (const one of quoted) fillQuoted([one], separator);
-  } else {
-    // Quotes that follow no rule stay in the text, where they harm only their own cells.
-    quoted[0].row.cells = quoted[0].text.split(separator).map((cell) => cell.trim());
-  }
+/** The position of the next quote that is not doubled, or the length of the text. */
+function closingQuote(text: string, from: number): number {
+  let at = text.indexOf('"', from);
+  while (at >= 0 && text[at + 1] === '"') at = text.indexOf('"', at + 2);
+  return at < 0 ? text.length : at;
 }
 
 /** Tells a stray quote, which takes in the rows below it, from a message that was cut off. */
-function swallowsRows(open: string, separator: string): boolean {
-  const lines = open.trimEnd().split("\n");
-  return lines[lines.length - 1].split(separator).length >= lines[0].split(separator).length;
+function swallowsRows({ cells, open = "" }: Unfinished, separator: string): boolean {
+  const widths = open
+    .trimEnd()
+    .split("\n")
+    .map((text) => text.split(separator).length);
+  return widths.length > 1 && widths[widths.length - 1] >= cells.length + widths[0];
 }
 
 function unclosedQuote(line: number): ModelError {

@@ -1,8 +1,10 @@
 // CSV as spreadsheets and people save it: any separator, a `sep=` line, decimal commas, title and blank rows.
+// A Markdown table is read too.
 import { ModelError } from "../model/error.js";
 import { show } from "../model/wording.js";
 import { type DecimalMark, looksNumeric, plainNumber, sniffDecimalMark } from "./csv-numbers.js";
 import { type Row, rowCutter, type TextSink } from "./csv-records.js";
+import { isRule, markdownRow } from "./markdown-table.js";
 
 export type { Row, TextSink };
 
@@ -12,6 +14,8 @@ export interface Dialect {
   decimalMark: DecimalMark;
   /** The first rows that are not blank, titles included. */
   sample: Row[];
+  /** In a Markdown table, the rule below the header. */
+  rule?: Row;
 }
 
 /** Enough text to get past any title and see a few hundred rows. */
@@ -32,7 +36,8 @@ export function csvReader(begin: (dialect: Dialect) => (row: Row) => void): Text
     // The line breaks stay, so that line numbers hold.
     const text = declared ? declared[0].replace(/[^\r\n]/g, "") + head.slice(declared[0].length) : head;
     const dialect = sniffDialect(complete ? `${text}\n` : text, declared ? [declared[1]] : SEPARATORS);
-    const started = rowCutter(dialect.separator, begin(dialect));
+    const onRow = begin(dialect);
+    const started = rowCutter(dialect.separator, dialect.rule ? inMarkdown(dialect.rule, onRow) : onRow);
     started.write(text);
     return started;
   }
@@ -67,8 +72,22 @@ export function repeats({ cells }: Row, header: Row): boolean {
   return cells[0] === header.cells[0] && cells.every((cell, index) => cell === (header.cells[index] ?? ""));
 }
 
+function inMarkdown(rule: Row, onRow: (row: Row) => void): (row: Row) => void {
+  return (row) => {
+    const plain = markdownRow(row, rule);
+    if (plain) onRow(plain);
+  };
+}
+
 function sniffDialect(text: string, separators: readonly string[]): Dialect {
   const readings = separators.map((separator) => readSample(text, separator));
+  const bars = readings.find(({ separator }) => separator === "|")?.sample ?? [];
+  const rule = bars.find(isRule);
+  const table = rule ? bars.flatMap((row) => markdownRow(row, rule) ?? []) : [];
+  // A log may quote a table in one of its messages, but then it has far more rows of its own.
+  if (2 * table.length > Math.max(...readings.map(({ score }) => score))) {
+    return { separator: "|", sample: table, rule, decimalMark: sniffDecimalMark(cellsOf(table), "|") };
+  }
   let best = readings.reduce((leader, reading) => (reading.score > leader.score ? reading : leader));
   if (separators.length > 1) {
     const spaced = readSample(text, " ");

@@ -21,7 +21,6 @@ test("a browser analyzes a streamed file, fits a model and simulates it, as Node
   const page = await browser.newPage();
   await page.addScriptTag({ content: outputFiles[0].text });
 
-  // It has quoted cells with commas, which take csv-parse.
   const log = readFileSync("examples/traces/jmeter.csv", "utf8");
   const got = await page.evaluate(async (text) => {
     const analysis = await measure.analyzeTrace(new Blob([text]).stream());

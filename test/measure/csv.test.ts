@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { csvReader, isComment, numberAt, repeats } from "../../src/io/csv.js";
+import { csvCell } from "../../src/io/csv-cell.js";
 
 /** The numbers below the header that starts with "a". */
 function numbers(text) {
@@ -38,6 +39,11 @@ describe("a CSV table", () => {
     ["thousands commas", 'a,b\n1.5,"2,000"\n3,4.25\n'],
     ["thousands points", "a;b\n1,5;2.000\n3;4,25\n"],
     ["thousands blanks", "a;b\n1,5;2\u202f000,0\n3;4,25\n"],
+    [
+      "Markdown",
+      "# Runs, March\n\nSome prose.\n\n| a | **b** |\n|:--|--:|\n| 1.5 | 2,000 |\n| `3` | 4.25\n\nThe end, at last.\n",
+    ],
+    ["Markdown without outer bars", "a | b\n--- | ---\n1.5 | 2000\n3 | 4.25\n"],
     ["comments and a repeated header", "a,b\n1.5,2E+03\n# later, warm\na,b\n3,4.25\n"],
   ])("reads the same with %s", (_, text) => {
     expect(numbers(text)).toEqual([
@@ -81,6 +87,15 @@ describe("a CSV table", () => {
       { cells: ["1", 'x\n\n"y", z'], line: 2 },
       { cells: ["2", '5" disk'], line: 5 },
     ]);
+  });
+
+  test("gives back any name that csvCell wrote", () => {
+    const unit = fc.constantFrom("x", "'", "@", "=", "-", "＋", ",", '"', "\n", " ", ";", "|");
+    const name = fc.string({ unit }).map((text) => text.trim());
+    const property = fc.property(name, (text) => {
+      expect(rowsOf(`a,b,c\n1,${csvCell(text)},3\n`)[1].cells).toEqual(["1", text, "3"]);
+    });
+    fc.assert(property, { seed: 1, numRuns: 500, examples: [["@cache"], ["'@cache"], ["'tis"]] });
   });
 
   test("gives back any cells, wherever the text is cut", () => {

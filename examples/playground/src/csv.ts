@@ -1,3 +1,5 @@
+import { csvCell } from "../../../src/io/csv-cell.js";
+
 export type Row = readonly (string | number)[];
 
 /** It tells spreadsheets that the text is UTF-8. */
@@ -9,8 +11,5 @@ export function toCsv(rows: Iterable<Row>): Blob {
 }
 
 function cellOf(value: string | number): string {
-  if (typeof value === "number") return String(value);
-  // A spreadsheet would run a cell that starts like a formula.
-  const text = /^\s*[=+\-@]|^[\t\r]/.test(value) ? `'${value}` : value;
-  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  return typeof value === "number" ? String(value) : csvCell(value);
 }

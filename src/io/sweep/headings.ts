@@ -1,6 +1,5 @@
 // A column's heading to the parameter that it means: `db.demand`, `DB demand`, `db_demand (ms)`.
 import type { Network } from "../../model/network.js";
-import { FORMULA } from "./text.js";
 
 export interface Heading {
   path: string;
@@ -27,8 +26,7 @@ export function isHeading(cell: string): boolean {
 /** The path is left as it was typed unless it is another spelling of exactly one of the model's own. */
 export function readHeading(cell: string, { stations, classes, hasClasses }: Network): Heading {
   const unit = UNIT_IN_BRACKETS.exec(cell)?.[1].trim().replace(/^1\//, "/") ?? "";
-  const name = cell.replace(UNIT_IN_BRACKETS, "").trim();
-  const typed = name.startsWith("'") && FORMULA.test(name.slice(1)) ? name.slice(1) : name;
+  const typed = cell.replace(UNIT_IN_BRACKETS, "").trim();
   const folded = fold(typed);
   const mentioned = (items: readonly { name: string }[]): string[] =>
     items.map(({ name }) => name).filter((name) => folded.includes(fold(name)));

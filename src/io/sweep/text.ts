@@ -1,3 +1,4 @@
+import { csvCell } from "../csv-cell.js";
 import { safeText } from "../format.js";
 import type { Block, TableColumns, TableWriter } from "./sweep-table.js";
 
@@ -27,14 +28,6 @@ export function ndjsonWriter({ parameters, outputs }: TableColumns): TableWriter
     block: (columns) => textBlock(columns, parameters.length, before, utf8("}\n"), print),
     tail: nothing,
   };
-}
-
-/** What a spreadsheet would run as a formula. A leading apostrophe keeps it text. */
-export const FORMULA = /^\s*[=+\-@＝＋－＠]/;
-
-export function csvCell(name: string): string {
-  const text = FORMULA.test(name) ? `'${name}` : name;
-  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 /** Printing a double is most of the cost, and a grid's parameters repeat: those are printed once. */
