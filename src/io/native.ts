@@ -1,12 +1,14 @@
 // The project's own model files: YAML or JSON in the shape of a model.
 import { modelOf } from "./fields.js";
+import { MAX_YAML_SIZE } from "./file-limits.js";
 import { parseJson } from "./json.js";
 import { placingErrors } from "./place.js";
 import type { FileContent } from "./source.js";
 import { parseYaml } from "./yaml.js";
 
 export function readNative(pasted: string): FileContent {
-  const text = withoutPasteMarks(pasted);
+  // Nobody pastes more, and millions of marks would fill the heap.
+  const text = pasted.length <= MAX_YAML_SIZE ? withoutPasteMarks(pasted) : pasted;
   const { data, offsetOf } = /^\s*(\{|\/[/*])/.test(text) ? parseJson(text) : parseYaml(text);
   return { ...placingErrors(offsetOf, () => modelOf(data)), warnings: [], offsetOf };
 }

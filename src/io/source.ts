@@ -80,8 +80,15 @@ function textOf(input: string | Uint8Array): string {
     throw new ModelError(`A model file must be given as its text or as a Uint8Array, got ${show(input)}.`);
   }
   checkFileSize(input.length);
-  const text = decodeText(input).replace(/\r\n?/g, "\n");
+  const text = withLineFeeds(decodeText(input));
   if (text.includes("\0")) throw new ModelError("The file is not text. A model file is YAML, JSON or JMVA.");
   if (text.trim() === "") throw new ModelError("The file is empty. A model needs stations and a population.");
   return text;
+}
+
+/** Block by block, since one replacement of millions of line ends would fill the heap. */
+function withLineFeeds(text: string): string {
+  if (!text.includes("\r")) return text;
+  const blocks = text.match(/[\s\S]{1,10000}\n?/g) ?? [];
+  return blocks.map((block) => block.split(/\r\n?/).join("\n")).join("");
 }

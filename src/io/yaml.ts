@@ -1,5 +1,6 @@
 // YAML text to plain data. Every scalar stays text, so a station called `1.10` or `no` keeps its name.
 import {
+  type Document,
   isAlias,
   isMap,
   isNode,
@@ -10,10 +11,11 @@ import {
   type YAMLError,
   type YAMLMap,
 } from "yaml";
-import { ModelError, type ModelPath } from "../model/error.js";
+import type { ModelPath } from "../model/error.js";
 import { isRecord } from "../model/rules.js";
 import { show, showCount } from "../model/wording.js";
-import { MAX_NESTING, MAX_VALUES, MAX_YAML_ITEMS, MAX_YAML_SIZE, showMegabytes } from "./file-limits.js";
+import { checkYaml } from "./check-yaml.js";
+import { MAX_NESTING, MAX_VALUES, nestedTooDeep } from "./file-limits.js";
 import { type OffsetFinder, TextError } from "./place.js";
 
 export interface ParsedText {
@@ -28,27 +30,31 @@ const SYNTAX_ADVICE: Partial<Record<YAMLError["code"], string>> = {
   BLOCK_AS_IMPLICIT_KEY:
     'A value runs on into another key. Align the keys of each entry, and put quotes round text that holds ": ".',
   MULTILINE_IMPLICIT_KEY: 'This is not "key: value". Check for a missing colon, or a missing space after it.',
-  RESOURCE_EXHAUSTION: `The file is nested more than ${MAX_NESTING} levels deep. A model needs 5 at most.`,
 };
 
-export function fitsYaml(text: string): boolean {
-  return text.length <= MAX_YAML_SIZE && text.replace(/[^\n,[{]+/g, "").length <= MAX_YAML_ITEMS;
-}
-
 export function parseYaml(text: string): ParsedText {
-  if (!fitsYaml(text)) {
-    const limits = `${showMegabytes(MAX_YAML_SIZE)} or ${showCount(MAX_YAML_ITEMS)} lines and list items`;
-    throw new ModelError(`The file has more than ${limits}, the limit for YAML. Save the model as JSON.`);
-  }
-  // The parser's own check of keys takes quadratic time.
-  const { contents, errors } = parseDocument(text, { schema: "failsafe", uniqueKeys: false, prettyErrors: false });
+  checkYaml(text);
+  const { contents, errors } = documentOf(text);
   if (errors.length) {
     const { code, message, pos } = errors[0];
+    if (code === "RESOURCE_EXHAUSTION") throw nestedTooDeep(pos[0]);
     const advice = SYNTAX_ADVICE[code] ?? `This is not valid YAML or JSON: ${message.replace(/\.?$/, ".")}`;
     throw new TextError(advice, Math.min(pos[0], text.trimEnd().length));
   }
   const data = dataOf(contents, { anchors: new Map(), values: 0 }, 0);
   return { data, offsetOf: (path) => offsetIn(contents, path) };
+}
+
+function documentOf(text: string): Document.Parsed {
+  // The parser goes on past a fault, and the stack traces of half a million errors would fill the heap.
+  const { stackTraceLimit } = Error;
+  Reflect.set(Error, "stackTraceLimit", 0);
+  try {
+    // The parser's own check of keys takes quadratic time.
+    return parseDocument(text, { schema: "failsafe", uniqueKeys: false, prettyErrors: false });
+  } finally {
+    Reflect.set(Error, "stackTraceLimit", stackTraceLimit);
+  }
 }
 
 interface Expansion {
@@ -60,7 +66,7 @@ interface Expansion {
 
 function dataOf(node: ParsedNode | null, expansion: Expansion, depth: number): unknown {
   if (node === null) return "";
-  if (depth > MAX_NESTING) throw new TextError(SYNTAX_ADVICE.RESOURCE_EXHAUSTION as string, node.range[0]);
+  if (depth > MAX_NESTING) throw nestedTooDeep(node.range[0]);
   if (isAlias(node)) return aliasedData(node.source, node.range[0], expansion);
   const before = expansion.values++;
   let data: unknown;

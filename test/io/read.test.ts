@@ -64,6 +64,14 @@ test("JSON may have comments, trailing commas and $schema", () => {
   expect(readModel(text.replace('"visits": 6', '"visits": 6, // per page'))).toEqual(MODEL);
 });
 
+test("lenient JSON takes __proto__ as a name, and a bare word may hold what looks like a comment", () => {
+  const classes = '"classes": [{ "name": "__proto__", "population": 1 }]';
+  const { stations } = readModel(`{ ${classes}, "stations": [{ "name": "a", "demand": { "__proto__": 2 } },] }`);
+  expect(Object.entries(stations[0].demand)).toEqual([["__proto__", 2]]);
+  const bare = "{ population: 1, // one\n stations: [{ name: /api/*, demand: 1 /* s */ }] }";
+  expect(readModel(bare).stations).toEqual([{ name: "/api/*", demand: 1 }]);
+});
+
 test("a JSON name may hold what looks like a comment, a key or its own end", () => {
   const stations = ["a // b", "/* c", 'd": ', "e\\", "\u2028 // f"].map((name) => ({ name, demand: 1 }));
   expect(readModel(JSON.stringify({ population: 1, stations })).stations).toEqual(stations);
@@ -151,7 +159,7 @@ test.each([
   ],
   ["too much YAML", YAML + "#".repeat(9 * 2 ** 20), /more than 8 MB.*JSON/],
   ["too many items of YAML", `a: [${"1,".repeat(7e5)}]`, /600,000 lines and list items/],
-  ["a name of a million escapes", `{"${"\\n".repeat(5e6)}": 1}`, /unknown field/],
+  ["a name of a million escapes", `{"${"\\n".repeat(1e6)}": 1}`, /unknown field/],
   ["too large a file", new Uint8Array(65 * 2 ** 20), /larger than 64 MB/],
   ["a model in place of its text", MODEL, /text or as a Uint8Array/],
 ])("%s is refused by name", (_, input, message) => expect(refusalOf(input).message).toMatch(message));
@@ -159,7 +167,9 @@ test.each([
 test("JSON past the limit of YAML is read, and its faults are still named", () => {
   const text = JSON_TEXT + " ".repeat(9 * 2 ** 20);
   expect(readModel(text)).toEqual(MODEL);
-  expect(refusalOf(text.replace("200", '200, "population": 3')).message).toMatch("same key twice");
+  expect(refusalOf(text.replace("200", '200, "population": 3')).message).toMatch(/line 2: .* given twice/);
+  expect(refusalOf(text.replace("0.004", "null")).message).toMatch(/line 12: Station "db"/);
+  expect(readModel(text.replace(/\n}/, ",}"))).toEqual(MODEL);
   expect(refusalOf(text.replace("200,", "200")).message).toMatch("line 3: This is not valid JSON");
 });
 

@@ -5,6 +5,7 @@ import { show } from "../../model/wording.js";
 import { MAX_NESTING } from "../file-limits.js";
 import { offsetOfLine, TextError } from "../place.js";
 import { parseQuantity } from "../units.js";
+import { checkXml } from "./check-xml.js";
 
 /** Tag and attribute names are in lower case, as tools differ in theirs. */
 export interface XmlElement {
@@ -25,6 +26,7 @@ const TEXT = "#text";
 export function parseXml(text: string): XmlElement {
   const entity = text.search(/<!ENTITY/i);
   if (entity >= 0) throw new TextError("The file defines an XML entity. Write its text in place.", entity);
+  checkXml(text);
   // The validator allows nothing before the declaration, not even a blank line.
   const body = text.replace(/^\s*<\?xml\s[^>]*>/i, (declaration) => declaration.replace(/./g, " "));
   const verdict = XMLValidator.validate(body);
