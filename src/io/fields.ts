@@ -53,6 +53,8 @@ const MODEL: Fields = {
   classes: listReader("Class", { name: readName, ...WORKLOAD }),
   regions: listReader("Region", REGION),
   caveats: (value) => (typeof value === "string" ? [value] : value),
+  tested: (load, path, reading) =>
+    isRecord(load) ? readRecord(load, { population: readCount, arrivalRate: readFigures }, path, reading) : load,
 };
 
 export function modelOf(data: unknown): { model: Model; hasUnits: boolean } {

@@ -12,7 +12,7 @@ export interface WriteOptions {
 
 /** The load comes first and the long tables last, whatever order the object has. */
 const FIELD_ORDER = [
-  ...["caveats", "name", "population", "thinkTime", "arrivalRate", "thinkTimes", "mix", "transitions"],
+  ...["caveats", "tested", "name", "population", "thinkTime", "arrivalRate", "thinkTimes", "mix", "transitions"],
   ...["demand", "serviceTime", "serviceRate", "visits", "replicas", "servers", "speedup", "discipline"],
   ...["classes", "stations", "maxJobs", "maxWaiting", "regions", "reference", "entry", "routing"],
 ];
@@ -41,7 +41,9 @@ function fieldsOf(record: object, units: boolean): Map<string, unknown> {
     const isNamedList = Array.isArray(value) && isRecord(value[0]);
     const written = isNamedList
       ? (value as object[]).map((item) => fieldsOf(item, units))
-      : figuresOf(value, units ? dimensionOf(field) : "number");
+      : field === "tested"
+        ? fieldsOf(value as object, units)
+        : figuresOf(value, units ? dimensionOf(field) : "number");
     fields.set(field, written);
   }
   return fields;

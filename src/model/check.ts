@@ -11,11 +11,12 @@ import type { Network, NetworkClass, NetworkRegion } from "./network.js";
 import { blendRequests, hasMix, requestNamesOf, requestsOf, unequalFcfsStations } from "./requests.js";
 import { AMOUNT, breach, checkFields, isRecord, obeys, POPULATION, type Rule } from "./rules.js";
 import { checkDemand, checkFigureKeys, readService } from "./service.js";
+import { checkTested } from "./tested.js";
 import { show, showCount } from "./wording.js";
 
 const LOAD_FIELDS = ["population", "thinkTime", "arrivalRate"] as const;
 const WORKLOAD_FIELDS = [...LOAD_FIELDS, "mix", "transitions", "thinkTimes", "routing", "reference", "entry"];
-const MODEL_FIELDS = ["stations", ...WORKLOAD_FIELDS, "classes", "regions", "caveats"];
+const MODEL_FIELDS = ["stations", ...WORKLOAD_FIELDS, "classes", "regions", "caveats", "tested"];
 const CLASS_FIELDS = ["name", ...WORKLOAD_FIELDS];
 /** A station's figures for one request of one class, as objects in a solution. */
 const BYTES_PER_REQUEST_AND_STATION = 200;
@@ -27,6 +28,7 @@ export function checkModel(model: Model): Network {
     throw new ModelError(`A model must be an object with stations and a population, got ${show(model)}.`);
   }
   checkFields(model, MODEL_FIELDS, "The model");
+  if (model.tested !== undefined) checkTested(model.tested);
   const network: Network = {
     stations: checkStations(model.stations),
     classes: [],

@@ -75,4 +75,6 @@ export interface Model extends Workload {
   readonly regions?: readonly Region[];
   /** What the model's author could only guess. Every solution repeats these in its `warnings`. */
   readonly caveats?: readonly string[];
+  /** The highest load at which the real system was measured. A plan says when its answer lies beyond it. */
+  readonly tested?: Pick<Workload, "population" | "arrivalRate">;
 }
