@@ -110,7 +110,11 @@ function sourcesOf(rows: readonly Links[]): number[][] {
 }
 
 /** Adds to `seen` the start and every station that `next` leads to from there. */
-function reachable(start: number, next: (station: number) => Iterable<number>, seen = new Set<number>()): Set<number> {
+export function reachable(
+  start: number,
+  next: (station: number) => Iterable<number>,
+  seen = new Set<number>(),
+): Set<number> {
   const queue = [start];
   seen.add(start);
   for (const station of queue) {

@@ -1,5 +1,6 @@
+import type { ModelError } from "../model/error.js";
 import type { Network } from "../model/network.js";
-import type { Solution } from "./solve-types.js";
+import type { RegionSolution, Solution } from "./solve-types.js";
 
 /** What a method finds for one class. Every other figure follows from these by Little's law. */
 export interface ClassMeans {
@@ -16,6 +17,35 @@ export interface Means {
   logG: number | undefined;
   /** In the network's order. */
   classes: ClassMeans[];
+  /** Where a region or a finite queue binds, the figures that no longer follow from those of the classes. */
+  limits?: JobLimitMeans;
+  /** Where the network has limits that never bind, its regions' figures. */
+  slackRegions?: RegionSolution[];
+}
+
+/** One class's making of one request, where some are turned away. Its `throughput` is that of the served ones. */
+export interface ServedRequest extends ClassMeans {
+  name: string;
+  /** Requests turned away per unit of time. */
+  rejections: number;
+  /** By station: the visits per unit of time, and the servers that they keep busy. */
+  visitRates: number[];
+  loads: number[];
+  /** The mean number of its jobs that will be served in the end: at each station, and waiting for any region. */
+  servedJobs: number[];
+  servedWaiting: number;
+}
+
+export interface JobLimitMeans {
+  exact: boolean;
+  /** By class. */
+  requests: ServedRequest[][];
+  regions: RegionSolution[];
+  /** The share of its visits that each finite queue turns away, by the station's position. */
+  stationRejections: Map<number, number>;
+  bottleneck: string | null;
+  /** The error that names what arrivals overload, if they do. Finding the cure takes work that a sweep can skip. */
+  overload(): ModelError | undefined;
 }
 
 /** Every class with no jobs. */

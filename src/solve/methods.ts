@@ -11,6 +11,7 @@ import { solveByMva } from "./mean-value/mva.js";
 import type { Means } from "./means.js";
 import { solveMixed } from "./mixed/solve-mixed.js";
 import { solveOpen } from "./open/solve-open.js";
+import { solveWithJobLimits } from "./regions/decomposition.js";
 import { solveCopyByCopy } from "./replicas.js";
 import type { Method, SolveOptions } from "./solve-types.js";
 import type { Solver } from "./solver.js";
@@ -57,7 +58,9 @@ export function methodOf(options: SolveOptions | undefined, call: string): Metho
 
 /** Solves any checked network. An overloaded open station is no error here: its queue is Infinity. */
 export function findMeans(kernels: Kernels, network: Network, method: Method): Means {
-  if (hasJobLimits(network)) throw new ModelError("Regions and finite queues cannot be solved yet. Use simulate.");
+  if (hasJobLimits(network)) {
+    return solveWithJobLimits(kernels, network, method, (level, method) => findMeans(kernels, level, method));
+  }
   let open = 0;
   for (const jobs of network.classes) if (jobs.open) open++;
   if (open === network.classes.length) return solveOpen(network);

@@ -4,10 +4,15 @@ import { hasMix, requestsOf, unequalFcfsStations } from "../model/requests.js";
 import { hasTable, isDelay, peakSpeedup } from "../model/station.js";
 import { checkStationRange, utilizationOf, waitOf } from "./figures.js";
 import type { ClassMeans, Means } from "./means.js";
+import { addSlackLimits, limitedSolutionOf } from "./regions/limited-solution.js";
 import type { ClassSolution, RequestSolution, Solution, StationSolution } from "./solve-types.js";
 
 export function solutionOf(network: Network, means: Means): Solution {
   const { method, logG } = means;
+  if (means.limits) {
+    const exact = means.limits.exact && !unequalFcfsStations(network).length;
+    return limitedSolutionOf(network, method, { ...means.limits, exact });
+  }
   const classes = network.hasClasses
     ? network.classes.map((jobs, index): ClassSolution => figuresOf(network, jobs, means.classes[index]))
     : undefined;
@@ -24,6 +29,7 @@ export function solutionOf(network: Network, means: Means): Solution {
       : { throughput, responseTime, logG, bottleneck, method, exact, warnings, stations };
   if (classes) solution.classes = classes;
   if (isMixed) addRequests(solution, network, means);
+  if (means.slackRegions) addSlackLimits(solution, network, means.slackRegions);
   return solution;
 }
 

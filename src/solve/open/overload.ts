@@ -1,7 +1,7 @@
 import { labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
 import type { Network } from "../../model/network.js";
-import { hasTable } from "../../model/station.js";
+import { finalSpeedup, hasTable, type NetworkStation } from "../../model/station.js";
 import { showFigure } from "../../model/wording.js";
 import { capacityOf, loadAt, ROUNDING_OF_FULL, spareAt } from "./load.js";
 
@@ -17,21 +17,29 @@ export function checkStable(network: Network): void {
   if (fullest >= 0) throw overload(network, fullest);
 }
 
+/** The sentence that says a station is overloaded, and what it needs, without its full stop. */
+export function needOf(station: NetworkStation, rate: number, load: number): string {
+  const { servers, replicas } = station;
+  const opening = `${labelOf(station)} is overloaded: ${showFigure(rate)} arrivals`;
+  const each = showFigure(load / replicas);
+  const least = (per: number): number => Math.floor((load / per) * (1 + ROUNDING_OF_FULL)) + 1;
+  if (hasTable(station)) {
+    const final = finalSpeedup(station);
+    const [where, copies] = replicas > 1 ? [" to each replica", ` or ${least(final)} replicas`] : ["", ""];
+    return `${opening} bring a load of ${each}${where} and its speedup ends at ${showFigure(final)}. It needs a last speedup above ${each}${copies}`;
+  }
+  const busy = showFigure(load);
+  const has = `keep ${busy} ${busy === "1" ? "server" : "servers"} busy and it has ${servers * replicas}`;
+  const need = replicas > 1 ? `${least(servers)} replicas or ${least(replicas)} servers in each` : least(1);
+  return `${opening} ${has}. It needs at least ${need}`;
+}
+
 function overload(network: Network, index: number): ModelError {
   const station = network.stations[index];
   const load = loadAt(network, index);
-  const capacity = capacityOf(station);
   const open = network.classes.filter((jobs) => jobs.open);
   const rate = open.reduce((sum, jobs) => sum + jobs.arrivalRate, 0);
-  const [busy, has] = [showFigure(load), showFigure(capacity)];
-  const need = hasTable(station)
-    ? `bring a load of ${busy} and its speedup ends at ${has}. It needs a last speedup above ${busy}`
-    : `keep ${busy} ${busy === "1" ? "server" : "servers"} busy and it has ${capacity}. ` +
-      `It needs at least ${Math.floor(load * (1 + ROUNDING_OF_FULL)) + 1}`;
-  const limit = `an arrival rate below ${showFigure((rate / load) * capacity)}`;
+  const limit = `an arrival rate below ${showFigure((rate / load) * capacityOf(station))}`;
   const mix = open.length > 1 ? " in all, at this mix of classes" : "";
-  return new ModelError(`${labelOf(station)} is overloaded: ${showFigure(rate)} arrivals ${need}, or ${limit}${mix}.`, [
-    "stations",
-    index,
-  ]);
+  return new ModelError(`${needOf(station, rate, load)}, or ${limit}${mix}.`, ["stations", index]);
 }

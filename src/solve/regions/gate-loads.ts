@@ -1,0 +1,64 @@
+// The way down the tree of gates: the arrivals that each gate sees, its queue under them, and the stations' queues.
+// By Norton's theorem, a gate that holds n of a closed level's N jobs receives what the rest would pass with N − n.
+import type { Network } from "../../model/network.js";
+import { tableStation } from "../../model/station.js";
+import type { ClassMeans } from "../means.js";
+import { throughputsOf } from "./equivalent-rates.js";
+import { AT_ONCE, type GateLoad, type GateQueue, solveGate } from "./gate-queue.js";
+import { type Gate, isGate, type Member } from "./gates.js";
+import { admissionsOf, type Decomposition, type GateState, levelOf, withoutOneReplica, withStation } from "./level.js";
+
+/** Solves a level and all below it, and returns the level's means. `build` makes it from the gates' current states. */
+export function solveLevel(whole: Decomposition, members: readonly Member[], build: () => Network): ClassMeans {
+  members.forEach((member, position) => {
+    const state = isGate(member) && whole.states[member.index];
+    if (!state) return;
+    const load = loadOn(whole, build(), position, member, state);
+    state.queue = solveGate(load);
+    if (member.station === undefined) solveInside(whole, member, load, state.queue);
+    else whole.stretches[member.station] = 1 + state.queue.waiting / state.queue.inside;
+  });
+  const level = build();
+  const [means] = whole.solveProductForm(level).classes;
+  members.forEach((member, position) => {
+    const load = means.throughput * level.classes[0].demands[position];
+    if (isGate(member) || !load) return;
+    whole.stretches[member] = means.queueLengths[position] / load;
+    whole.busyPerLoad[member] = (means.busy[position] ?? 0) / load;
+  });
+  return means;
+}
+
+function loadOn(
+  whole: Decomposition,
+  level: Network,
+  position: number,
+  gate: Gate,
+  { rates, scv }: GateState,
+): GateLoad {
+  const [{ open, arrivalRate, population, demands }] = level.classes;
+  const visits = demands[position] / gate.replicas;
+  const most = gate.places + gate.maxWaiting;
+  if (open) return { rates, scv, most, arrivalRateAt: () => arrivalRate * visits };
+  const rest = withoutOneReplica(level, position);
+  const [{ thinkTime, demands: others }] = rest.classes;
+  // Where the rest takes no time, every job that leaves is back at once.
+  const throughputs = thinkTime > 0 || others.some(Boolean) ? throughputsOf(whole, rest) : undefined;
+  const arrivalRateAt = (jobs: number): number =>
+    jobs < population ? (throughputs ? throughputs[population - jobs] * visits : AT_ONCE * rates[rates.length - 1]) : 0;
+  return { rates, scv, most: Math.min(most, population), arrivalRateAt };
+}
+
+/** A region's inside is a closed network of its places. The free ones wait at one more station until a request takes them. */
+function solveInside(whole: Decomposition, region: Gate, load: GateLoad, { lastPlaceRate }: GateQueue): void {
+  const population = load.rates.length;
+  const speedup = Array.from({ length: population }, (_, k) =>
+    k ? load.arrivalRateAt(population - 1 - k) : lastPlaceRate,
+  );
+  while (speedup.length > 1 && speedup[speedup.length - 1] === speedup[speedup.length - 2]) speedup.pop();
+  const freePlaces = tableStation(region.label, speedup);
+  const passages = admissionsOf(whole, region);
+  solveLevel(whole, region.members, () =>
+    withStation(levelOf(whole, region.members, passages, { population }), freePlaces),
+  );
+}

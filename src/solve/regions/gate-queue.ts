@@ -1,0 +1,115 @@
+// One gate alone, as a birth–death chain over its jobs n, inside and waiting: μ(n)·P(n) = λ(n − 1)·P(n − 1).
+//
+// For a wait that is θ times that of exponential service, the states with all places taken obey Kimura's
+//   μ·P(n) = θ·λ(n − 1)·P(n − 1) + (1 − θ)·λ(n)·P(n)
+// in its stead. Summed over n these still say that as many jobs leave as are let in.
+import { logRatio } from "../../numerics/log-weights.js";
+import { sumError } from "../../numerics/sum.js";
+import { waitFactorOf } from "./variability.js";
+
+export interface GateLoad {
+  /** μ(1), μ(2), … up to all places taken, or up to all the jobs that there are. */
+  rates: ArrayLike<number>;
+  /** λ(n), those that will be turned away included. */
+  arrivalRateAt(jobs: number): number;
+  /** The most jobs that it can hold. It may be Infinity only if the arrival rate is constant. */
+  most: number;
+  /** The squared coefficient of variation of its departures while it is full. 1 is exponential. */
+  scv: number;
+}
+
+export interface GateQueue {
+  rejectedShare: number;
+  /** Jobs let in per unit of time, and the mean numbers inside and waiting. */
+  throughput: number;
+  inside: number;
+  waiting: number;
+  /** The rates, over μ of the last place, at which a product-form station would have the same P(n), from that place on. */
+  corrections: number[];
+  /** The rate at which the last free place is taken, counting those that go straight to a waiting job. */
+  lastPlaceRate: number;
+}
+
+/** A state this unlikely, beside the likeliest, changes no figure. */
+const NEGLIGIBLE = 1e-20;
+/** Stands for a rate without bound, as a multiple of a usual one. */
+export const AT_ONCE = 1e30;
+
+export function solveGate(load: GateLoad): GateQueue {
+  const plain = solveChain(load, 1);
+  const isAlwaysFull = plain.lastPlaceRate > (AT_ONCE / 2) * load.rates[load.rates.length - 1];
+  if (load.scv === 1 || plain.waiting === 0 || isAlwaysFull) return plain;
+  return solveChain(load, waitFactorOf(load.scv, load.rates.length, plain.spread));
+}
+
+/** `spread` is the mean of the geometric queue that varies as much as this one does while all places are taken. */
+function solveChain({ rates, arrivalRateAt, most }: GateLoad, waitFactor: number): GateQueue & { spread: number } {
+  const places = rates.length;
+  const full = rates[places - 1];
+  const isEndless = most === Infinity;
+  const last = isEndless ? places : most;
+  const admittedAt = (jobs: number): number => (jobs < most ? arrivalRateAt(jobs) : 0);
+  const factorAt = (jobs: number): number => (jobs < places ? 1 : boundedFactor(waitFactor, admittedAt(jobs) / full));
+  const rateAt = (jobs: number): number =>
+    (rates[Math.min(jobs, places) - 1] - (1 - factorAt(jobs)) * admittedAt(jobs)) / factorAt(jobs - 1);
+  if (isEndless && !(arrivalRateAt(places) < full)) {
+    const overload = { throughput: arrivalRateAt(places), waiting: Infinity, lastPlaceRate: AT_ONCE * full };
+    return { rejectedShare: 0, inside: places, corrections: [], spread: Infinity, ...overload };
+  }
+
+  const weights = weightsOf(last, (jobs) => logRatio(arrivalRateAt(jobs - 1), rateAt(jobs)));
+  let [total, admitted, inside, blocked, first] = [0, 0, 0, 0, 0];
+  let end = places;
+  for (let jobs = 0; jobs <= last; jobs++) {
+    const weight = weights[jobs];
+    total += weight;
+    admitted += weight * admittedAt(jobs);
+    inside += weight * Math.min(jobs, places);
+    if (jobs < places) continue;
+    blocked += weight;
+    first += weight * (jobs - places);
+    if (weight > NEGLIGIBLE) end = jobs;
+  }
+  let variance = 0;
+  for (let jobs = places; jobs <= end; jobs++)
+    variance += (weights[jobs] / blocked) * (jobs - places - first / blocked) ** 2;
+  if (isEndless) {
+    // The geometric tail holds `queue` times the weight of its first state.
+    const rate = arrivalRateAt(places);
+    const queue = (waitFactor * rate) / (full - rate);
+    const tail = weights[places] * queue;
+    [total, admitted, inside, blocked] = [total + tail, admitted + tail * rate, inside + tail * places, blocked + tail];
+    [first, variance] = [tail * (1 + queue), queue * (1 + queue)];
+  }
+  const rejected = isEndless ? 0 : weights[last] * arrivalRateAt(last);
+  return {
+    rejectedShare: rejected / (admitted + rejected),
+    throughput: admitted / total,
+    inside: inside / total,
+    waiting: first / total,
+    corrections: waitFactor === 1 ? [] : Array.from({ length: end - places + 1 }, (_, k) => rateAt(places + k) / full),
+    lastPlaceRate: blocked > 0 ? full * Math.min(AT_ONCE, blocked / weights[places - 1]) : arrivalRateAt(places - 1),
+    spread: Math.sqrt(variance + 0.25) - 0.5,
+  };
+}
+
+/** Past overload θ would make the recurrence negative. This one gives each step the ratio load^(1/θ) there. */
+function boundedFactor(waitFactor: number, load: number): number {
+  if (waitFactor === 1 || load <= 1) return waitFactor;
+  const logLoad = Math.log(Math.min(load, 1e6));
+  return Math.expm1(-logLoad) / Math.expm1(-logLoad / waitFactor);
+}
+
+/** The weights of 0 to `last` jobs over the largest. Their logarithms are summed with the rounding carried along. */
+function weightsOf(last: number, logStepAt: (jobs: number) => number): Float64Array {
+  const sums = new Float64Array(last + 1);
+  const dropped = new Float64Array(last + 1);
+  let peak = 0;
+  for (let jobs = 1; jobs <= last; jobs++) {
+    const step = logStepAt(jobs);
+    sums[jobs] = sums[jobs - 1] + step;
+    dropped[jobs] = dropped[jobs - 1] + sumError(sums[jobs - 1], step, sums[jobs]);
+    if (sums[jobs] > sums[peak]) peak = jobs;
+  }
+  return sums.map((sum, jobs) => Math.exp(sum - sums[peak] + (dropped[jobs] - dropped[peak])));
+}

@@ -1,0 +1,100 @@
+// One level of the tree of gates as a product-form network, in which each gate is a station with a speedup table.
+import type { Kernels } from "../../kernels/interface.js";
+import type { Network } from "../../model/network.js";
+import { type NetworkStation, tableStation } from "../../model/station.js";
+import type { Means } from "../means.js";
+import { AT_ONCE, type GateQueue } from "./gate-queue.js";
+import { type Gate, type GateTree, isGate, type Member } from "./gates.js";
+import type { Stream } from "./stream.js";
+
+/** What is known of a gate so far. A gate in which no time is spent has none. */
+export interface GateState {
+  /** The rate at which it lets jobs out with 1, 2, … inside, in each replica. */
+  rates: Float64Array;
+  scv: number;
+  /** By station: the elasticity of the last of those rates to the speed there. */
+  elasticities: Map<number, number>;
+  queue: GateQueue | undefined;
+}
+
+/** The figures that a fixed point improves from round to round. */
+export interface Decomposition {
+  kernels: Kernels;
+  solveProductForm(network: Network): Means;
+  network: Network;
+  tree: GateTree;
+  stream: Stream;
+  /** By gate. `rejected` is what `stream` was found for. */
+  rejected: number[];
+  states: (GateState | undefined)[];
+  /** By station: a job's time there, and the probability that a replica is busy, for each unit of demand and of load. */
+  stretches: number[];
+  busyPerLoad: number[];
+}
+
+export interface Load {
+  population?: number;
+  thinkTime?: number;
+  arrivalRate?: number;
+}
+
+/** How many requests of the stream get into a gate, for each that is made. */
+export function admissionsOf({ stream, rejected }: Decomposition, { index }: Gate): number {
+  return stream.arrivals[index] * (1 - rejected[index]);
+}
+
+/** The members as stations, in their order. Demands are for one request that comes to this level; `passages` do. */
+export function levelOf(whole: Decomposition, members: readonly Member[], passages: number, load: Load): Network {
+  const { population = 0, thinkTime = 0, arrivalRate = 0 } = load;
+  const { network, stream, states } = whole;
+  const stations = members.map((member) =>
+    isGate(member) ? equivalentStation(member, states[member.index], population) : network.stations[member],
+  );
+  const demands = members.map(
+    (member) =>
+      (isGate(member) ? (states[member.index] ? stream.arrivals[member.index] : 0) : stream.demands[member]) / passages,
+  );
+  const open = arrivalRate > 0;
+  const jobs = {
+    name: "",
+    open,
+    population,
+    thinkTime,
+    arrivalRate,
+    demands,
+    visits: demands,
+    mix: undefined,
+    routes: undefined,
+  };
+  return { stations, classes: [jobs], hasClasses: false, regions: [], warnings: [] };
+}
+
+/** The level with one more station, which each request visits once. */
+export function withStation(level: Network, station: NetworkStation): Network {
+  const [jobs] = level.classes;
+  const demands = [...jobs.demands, 1];
+  return { ...level, stations: [...level.stations, station], classes: [{ ...jobs, demands, visits: demands }] };
+}
+
+/** The level less one replica of the station at `position`. */
+export function withoutOneReplica(level: Network, position: number): Network {
+  const [jobs] = level.classes;
+  const station = level.stations[position];
+  const { replicas } = station;
+  const demands = jobs.demands.with(position, (jobs.demands[position] * (replicas - 1)) / replicas);
+  const stations = level.stations.with(position, { ...station, replicas: Math.max(1, replicas - 1) });
+  return { ...level, stations, classes: [{ ...jobs, demands, visits: demands }] };
+}
+
+/** The flow-equivalent server of Chandy, Herzog and Woo. A job that is turned away passes through it in no time. */
+function equivalentStation(gate: Gate, state: GateState | undefined, population: number): NetworkStation {
+  if (!state || !population) return tableStation(gate.label, [1]);
+  const speedup = Array.from(state.rates.subarray(0, population));
+  const full = speedup[speedup.length - 1];
+  const corrections = state.queue?.corrections ?? [];
+  const most = gate.places + gate.maxWaiting;
+  const last = Math.min(population, most < population ? most : gate.places + corrections.length);
+  for (let jobs = gate.places; jobs <= last; jobs++) speedup[jobs - 1] = full * (corrections[jobs - gate.places] ?? 1);
+  if (most < population) speedup.push(full * AT_ONCE);
+  return tableStation(gate.label, speedup, gate.replicas);
+}

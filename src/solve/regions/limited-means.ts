@@ -1,0 +1,124 @@
+// From a settled decomposition to the figures of each request, station and region.
+import type { Network } from "../../model/network.js";
+import { finalSpeedup, peakSpeedup } from "../../model/station.js";
+import { waitOf } from "../figures.js";
+import type { ClassMeans, JobLimitMeans, Means, ServedRequest } from "../means.js";
+import type { RegionSolution } from "../solve-types.js";
+import { type Gate, isGate, type Member } from "./gates.js";
+import { admissionsOf, type Decomposition } from "./level.js";
+import { overloadOf } from "./region-overload.js";
+import type { Strand } from "./stream.js";
+
+/** A full region that gets this much of what its stations could do is held back by them, and not by its places. */
+const NEARLY_ALL = 0.95;
+
+/** `rate` is that at which requests are made. */
+export function limitedMeansOf(whole: Decomposition, rate: number, exact: boolean): Means {
+  const { network, tree, stream, states } = whole;
+  const regions = network.regions.map(({ name, maxJobs }, index): RegionSolution => {
+    const { inside = 0, waiting = 0, throughput = 0, rejectedShare = 0 } = states[index]?.queue ?? {};
+    return { name, utilization: inside / maxJobs, waiting, waitingTime: waitOf(waiting, throughput), rejectedShare };
+  });
+  const requests = network.classes.map((): ServedRequest[] => []);
+  for (const strand of stream.strands) requests[strand.classIndex].push(servedRequestOf(whole, strand, rate, regions));
+
+  const classes = requests.map((parts): ClassMeans => {
+    const totalOf = (figureOf: (part: ServedRequest) => number): number =>
+      parts.reduce((sum, part) => sum + figureOf(part), 0);
+    return {
+      throughput: totalOf(({ throughput }) => throughput),
+      queueLengths: network.stations.map((_, m) => totalOf(({ queueLengths }) => queueLengths[m])),
+      busy: network.stations.map((_, m) => totalOf(({ busy }) => busy[m])),
+    };
+  });
+  const stationRejections = new Map(
+    tree.gates.flatMap(({ station, index }) =>
+      station === undefined ? [] : [[station, whole.rejected[index]] as const],
+    ),
+  );
+  const bottleneck = bottleneckAmong(whole, tree.members, rate)?.name ?? null;
+  const limits: JobLimitMeans = {
+    exact,
+    requests,
+    regions,
+    stationRejections,
+    bottleneck,
+    overload: () => overloadOf(whole, rate),
+  };
+  const method = !exact
+    ? "approximate"
+    : network.regions.length || !network.classes[0].open
+      ? "convolution"
+      : "formula";
+  return { method, logG: undefined, classes, limits };
+}
+
+/** The means of a network whose limits never bind, given those without the limits. */
+export function slackMeansOf({ regions }: Network, means: Means): Means {
+  const jobsAt = (m: number): number => means.classes.reduce((sum, { queueLengths }) => sum + queueLengths[m], 0);
+  const slackRegions = regions.map(({ name, stations, maxJobs }): RegionSolution => {
+    const utilization = Math.min(1, stations.reduce((sum, m) => sum + jobsAt(m), 0) / maxJobs);
+    return { name, utilization, waiting: 0, waitingTime: 0, rejectedShare: 0 };
+  });
+  return { ...means, slackRegions };
+}
+
+function servedRequestOf(
+  { tree, rejected, stretches, busyPerLoad }: Decomposition,
+  { request, share, visitTimes, flow }: Strand,
+  rate: number,
+  regions: readonly RegionSolution[],
+): ServedRequest {
+  const made = rate * share;
+  const throughput = made * flow.served;
+  const loads = visitTimes.map((time, m) => made * flow.visits[m] * time);
+  const times = (amount: number, factor: number): number => (amount > 0 ? amount * factor : 0);
+  return {
+    name: request.name,
+    throughput,
+    // A sum of small shares keeps the digits that 1 less the share served would lose.
+    rejections: tree.gates.reduce((sum, { index }) => sum + made * flow.arrivals[index] * rejected[index], 0),
+    visitRates: flow.visits.map((visits) => made * visits),
+    loads,
+    queueLengths: loads.map((load, m) => times(load, stretches[m])),
+    busy: loads.map((load, m) => load * busyPerLoad[m]),
+    servedJobs: visitTimes.map((time, m) => times(throughput * flow.servedVisits[m] * time, stretches[m])),
+    servedWaiting: regions.reduce(
+      (sum, { waitingTime }, g) => sum + times(throughput * flow.servedArrivals[g], waitingTime),
+      0,
+    ),
+  };
+}
+
+/** The member, or what lies within one, that uses most of the throughput that it can give. */
+function bottleneckAmong(
+  whole: Decomposition,
+  members: readonly Member[],
+  rate: number,
+): { name: string; share: number } | undefined {
+  const { network, stream, states, stretches } = whole;
+  const ofStation = (m: number): { name: string; share: number } => {
+    const station = network.stations[m];
+    const load = (rate * stream.demands[m]) / station.replicas;
+    const best =
+      load && stretches[m] < Infinity ? peakSpeedup(station, Math.round(load * stretches[m])) : finalSpeedup(station);
+    return { name: station.name, share: load / best };
+  };
+  const ofRegion = (region: Gate): { name: string; share: number } | undefined => {
+    const inner = bottleneckAmong(whole, region.members, rate);
+    const rates = states[region.index]?.rates;
+    if (rates?.length !== region.places) return inner;
+    const share = (rate * admissionsOf(whole, region)) / rates[rates.length - 1];
+    return inner && inner.share >= NEARLY_ALL * share ? inner : { name: network.regions[region.index].name, share };
+  };
+  let found: { name: string; share: number } | undefined;
+  for (const member of members) {
+    const claim = !isGate(member)
+      ? ofStation(member)
+      : member.station === undefined
+        ? ofRegion(member)
+        : ofStation(member.station);
+    if (claim && claim.share > (found?.share ?? 0)) found = claim;
+  }
+  return found;
+}

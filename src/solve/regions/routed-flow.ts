@@ -1,0 +1,98 @@
+// The flow of a request that follows a routing, from the traffic equations with the rejections as leaks.
+import { eliminate } from "../../model/elimination.js";
+import { checkCost } from "../../model/limits.js";
+import type { Links } from "../../model/links.js";
+import { linksFrom, type Routes } from "../../model/routes.js";
+import { reachable } from "../../model/traffic.js";
+import { remainder } from "../../numerics/sum.js";
+import { emptyFlow, type Flow } from "./flow.js";
+import type { Gate, GateTree } from "./gates.js";
+
+/** The equations are solved in every round of a fixed point. */
+const ROUNDS = 100;
+
+/**
+ * The routing as a closed chain, whose last row is the outside: it sends a request in, and takes it back when it ends.
+ * A station that the request does not visit only passes it on.
+ */
+export function chainOf(routes: Routes): Links[] {
+  const outside = routes.starts.length - 1;
+  const rows = Array.from({ length: outside }, (_, from) => {
+    const links = linksFrom(routes, from);
+    if (routes.reference !== undefined) links.delete(routes.reference);
+    const ends = remainder(1, links.values());
+    return ends > links.size * Number.EPSILON ? links.set(outside, ends) : links;
+  });
+  return [...rows, new Map(routes.entry)];
+}
+
+/** The visits to each row of a chain for one visit to its last. */
+export function visitsOf(chain: readonly Links[]): number[] {
+  const members = [...reachable(chain.length - 1, (from) => chain[from].keys())];
+  return eliminate(
+    chain.map((links) => new Map(links)),
+    members,
+    (work) =>
+      checkCost(
+        { work: ROUNDS * work, bytes: 0 },
+        "This routing beside regions or finite queues",
+        "Give visits instead.",
+      ),
+  );
+}
+
+export function flowByRoutes(
+  tree: GateTree,
+  routes: Routes,
+  given: readonly number[],
+  rejected: readonly number[],
+): Flow {
+  const chain = chainOf(routes);
+  const outside = chain.length - 1;
+  /** A job that has just left a queue finds room there again, unless it picks another replica. */
+  const gatesBetween = (from: number, to: number): Gate[] =>
+    (tree.around[to] ?? []).filter(
+      (gate) => gate.stations.some((m) => given[m] > 0) && (gate.replicas > 1 || !tree.around[from]?.includes(gate)),
+    );
+  const passes = (from: number, to: number): number =>
+    gatesBetween(from, to).reduce((share, { index }) => share * (1 - rejected[index]), 1);
+
+  const thinned = chain.map((links, from) => {
+    const row: Links = new Map();
+    let ends = 0;
+    for (const [to, share] of links) {
+      const kept = to === outside ? 0 : share * passes(from, to);
+      if (kept > 0) row.set(to, kept);
+      ends += share - kept;
+    }
+    return ends > 0 ? row.set(outside, ends) : row;
+  });
+  const visits = visitsOf(thinned);
+
+  // Traced backward from a request that ends well, the chain meets no rejection.
+  const backward = chain.map((): Links => new Map());
+  const flow = { ...emptyFlow(tree), served: 0 };
+  chain.forEach((links, from) => {
+    for (const [to, share] of links) {
+      let rate = visits[from] * share;
+      for (const { index } of gatesBetween(from, to)) {
+        flow.arrivals[index] += rate;
+        rate *= 1 - rejected[index];
+      }
+      if (rate > 0) backward[to].set(from, rate);
+      if (to === outside) flow.served += rate;
+    }
+  });
+  backward.forEach((links, to) => {
+    for (const [from, rate] of links) links.set(from, rate / (to === outside ? flow.served : visits[to]));
+  });
+  const servedVisits = flow.served > 0 ? visitsOf(backward) : visits.map(() => 0);
+  backward.forEach((links, to) => {
+    for (const [from, share] of links) {
+      for (const { index } of gatesBetween(from, to)) flow.servedArrivals[index] += servedVisits[to] * share;
+    }
+  });
+  flow.visits = given.map((count, m) => count && visits[m]);
+  flow.servedVisits = given.map((count, m) => count && servedVisits[m]);
+  return flow;
+}
