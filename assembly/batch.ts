@@ -1,32 +1,56 @@
 // Many small models, two at a time, one in each lane. src/kernels/batch.ts describes the tables.
 // Both lanes end at the same entry of g. The shorter one starts with zeros, which change none of its bits.
-import { solveByHalving } from "./halving";
-import { addPoolJobs, buildPools, poolDegree } from "./pools";
+import { Input, Method, Output } from "../src/kernels/shared/batch";
+import { halvingWorkPairs, solveByHalving } from "./halving";
+import { addPoolJobs, buildPools, poolDegree, poolWorkPairs } from "./pools";
 import { foldPass, PASS_WIDTH, sumPass } from "./singles";
 import { clearPairs, doubleAt, largerLane, mulAdd, pairAt } from "./vector";
 
-enum Input { Population, Halved, Scale, Thinking, FirstThinking, LastThinking, Stations }
-enum Output { Throughput, Scale, Total, Share, Stations }
-
-/** The bytes from a model's cell to its next row, and to its partner's cell. */
-let rowBytes: usize = 0;
+/** The bytes from a model's cell to its cell in the next column, and to the cell of the model in the other lane. */
+let columnBytes: usize = 0;
 let partner: usize = 0;
 
 @inline
-function read(column: usize, row: i32): v128 {
-  const at = column + rowBytes * row;
+function read(cell: usize, column: i32): v128 {
+  const at = cell + columnBytes * column;
   return v128.load64_lane(at + partner, v128.load64_zero(at), 1);
 }
 
 @inline
-function write(column: usize, row: i32, pair: v128): void {
-  const at = column + rowBytes * row;
+function write(cell: usize, column: i32, pair: v128): void {
+  const at = cell + columnBytes * column;
   v128.store64_lane(at + partner, pair, 1);
   v128.store64_lane(at, pair, 0);
 }
 
+@inline
+function wholeAt(cell: usize, column: i32): i32 {
+  return <i32>load<f64>(cell + columnBytes * column);
+}
+
+/** The doubles of scratch that `solveBatch` needs for this input. */
+export function batchScratchLength(input: usize, count: i32, stations: i32, pools: i32): i32 {
+  columnBytes = <usize>count << 3;
+  let longest = 0, mostHalved = 0, servers = 0;
+  for (let cell = input; cell < input + columnBytes; cell += 8) {
+    const method = wholeAt(cell, Input.Method), jobs = wholeAt(cell, Input.Jobs);
+    if (method == Method.Halving) mostHalved = max(mostHalved, jobs);
+    else if (method != Method.Skip) longest = max(longest, jobs - wholeAt(cell, Input.FirstThinking));
+  }
+  for (let m = 0; m < pools; m++) {
+    let most = 1;
+    for (let cell = input; cell < input + columnBytes; cell += 8) {
+      if (wholeAt(cell, Input.Method) == Method.Skip) continue;
+      most = max(most, min(wholeAt(cell, Input.Jobs), wholeAt(cell, Input.Stations + stations + m)));
+    }
+    servers += most;
+  }
+  const recurrence = max(longest, servers + 1) + 1 + poolWorkPairs(pools, servers);
+  return 2 * (2 * (stations + PASS_WIDTH) + pools + 3 + max(recurrence, halvingWorkPairs(stations, mostHalved)));
+}
+
 export function solveBatch(
-  input: usize, output: usize, count: i32, stations: i32, pools: i32, queues: bool, scratch: usize,
+  input: usize, output: usize, count: i32, stations: i32, pools: i32, wantsQueues: bool, scratch: usize,
 ): void {
   const padded = stations + PASS_WIDTH;
   const demands = scratch;
@@ -36,16 +60,23 @@ export function solveBatch(
   const totals = pairAt(sums, padded);
   const work = pairAt(totals, 3);
   clearPairs(demands, stations, padded);
-  rowBytes = <usize>count << 3;
+  columnBytes = <usize>count << 3;
 
   for (let model = 0; model < count; model += partner ? 2 : 1) {
-    const column = doubleAt(input, model);
-    partner = model + 1 < count && canShare(column) ? 8 : 0;
-    if (load<f64>(column) == 0) continue;
+    const cell = doubleAt(input, model);
+    partner = model + 1 < count && canShare(cell) ? 8 : 0;
+    const method = wholeAt(cell, Input.Method);
+    if (method == Method.Skip) continue;
 
-    let scale = read(column, Input.Scale);
+    const jobs = read(cell, Input.Jobs);
+    let scale = read(cell, Input.LeastScale);
     for (let m = 0; m < stations; m++) {
-      const demand = read(column, Input.Stations + m);
+      let demand = read(cell, Input.Stations + m);
+      if (m < pools) {
+        const usable = f64x2.pmin(jobs, read(cell, Input.Stations + stations + m));
+        v128.store(pairAt(servers, m), usable);
+        demand = f64x2.div(demand, usable);
+      }
       v128.store(pairAt(demands, m), demand);
       scale = f64x2.pmax(scale, demand);
     }
@@ -55,12 +86,11 @@ export function solveBatch(
       v128.store(pairAt(demands, m), demand);
       idle = f64x2.mul(idle, f64x2.sub(f64x2.splat(1), demand));
     }
-    for (let m = 0; m < pools; m++) v128.store(pairAt(servers, m), read(column, Input.Stations + stations + m));
 
-    if (load<f64>(column + rowBytes * Input.Halved) != 0) {
-      solveByHalving(demands, stations, <i32>load<f64>(column), sums, totals, work);
+    if (method == Method.Halving) {
+      solveByHalving(demands, stations, wholeAt(cell, Input.Jobs), sums, totals, work);
     } else {
-      solveByRecurrence(column, demands, stations, servers, pools, queues, sums, totals, work);
+      solveByRecurrence(cell, demands, stations, servers, pools, wantsQueues, sums, totals, work);
     }
 
     const result = doubleAt(output, model);
@@ -70,7 +100,7 @@ export function solveBatch(
     write(result, Output.Scale, scale);
     write(result, Output.Total, total);
     write(result, Output.Share, f64x2.div(f64x2.mul(total, idle), v128.load(totals, 32)));
-    for (let m = 0; queues && m < stations; m++) {
+    for (let m = 0; wantsQueues && m < stations; m++) {
       write(result, Output.Stations + m, f64x2.mul(v128.load(pairAt(sums, m)), inverse));
     }
   }
@@ -78,21 +108,20 @@ export function solveBatch(
 
 /** Halving follows the bits of the population, so it needs the same one in both lanes. */
 @inline
-function canShare(column: usize): bool {
-  const population = load<f64>(column), next = load<f64>(column, 8);
-  const halved = column + rowBytes * Input.Halved;
-  return population != 0 && next != 0 && load<f64>(halved) == load<f64>(halved, 8) &&
-    (load<f64>(halved) == 0 || population == next);
+function canShare(cell: usize): bool {
+  const method = wholeAt(cell, Input.Method);
+  return method == wholeAt(cell + 8, Input.Method) &&
+    (method != Method.Halving || wholeAt(cell, Input.Jobs) == wholeAt(cell + 8, Input.Jobs));
 }
 
 function solveByRecurrence(
-  column: usize, demands: usize, stations: i32, servers: usize, pools: i32, queues: bool,
+  cell: usize, demands: usize, stations: i32, servers: usize, pools: i32, wantsQueues: bool,
   sums: usize, totals: usize, work: usize,
 ): void {
   const degree = poolDegree(servers, pools);
-  const last = max(largerLane(f64x2.sub(read(column, Input.Population), read(column, Input.FirstThinking))), degree + 1);
+  const last = max(largerLane(f64x2.sub(read(cell, Input.Jobs), read(cell, Input.FirstThinking))), degree + 1);
   const g = work;
-  const thinkingSum = fillThinking(column, g, last);
+  const thinkingSum = fillThinking(cell, g, last);
   for (let m = 0; m < stations; m += PASS_WIDTH) foldPass(g, last + 1, pairAt(demands, m), false);
 
   // The product of the pools' polynomials, which is 1 where there are none.
@@ -108,7 +137,7 @@ function solveByRecurrence(
   v128.store(totals, total);
   v128.store(totals, before, 16);
   v128.store(totals, f64x2.mul(thinkingSum, productSum), 32);
-  if (!queues) return;
+  if (!wantsQueues) return;
 
   for (let m = 0; m < stations; m += PASS_WIDTH) sumPass(g, last - degree, pairAt(demands, m), pairAt(sums, m), false);
   // The last steps of each Horner sum, weighted by that product.
@@ -127,11 +156,11 @@ function solveByRecurrence(
 
 /** Fills g[0..last] with the delay's weights, w(k) = w(k - 1) * mean / k, so that g[last] is the population's. */
 @inline
-function fillThinking(column: usize, g: usize, last: i32): v128 {
-  const mean = read(column, Input.Thinking);
-  const first = read(column, Input.FirstThinking), final = read(column, Input.LastThinking);
+function fillThinking(cell: usize, g: usize, last: i32): v128 {
+  const mean = read(cell, Input.Thinking);
+  const first = read(cell, Input.FirstThinking), final = read(cell, Input.LastThinking);
   const one = f64x2.splat(1);
-  let jobs = f64x2.sub(read(column, Input.Population), f64x2.splat(<f64>last));
+  let jobs = f64x2.sub(read(cell, Input.Jobs), f64x2.splat(<f64>last));
   const filled = largerLane(f64x2.sub(final, jobs)) + 1;
   let weight = f64x2.splat(0), sum = weight;
   for (let i = 0; i < filled; i++) {

@@ -1,13 +1,12 @@
 // Adds one single server to a network's curve, for many demands of it, two to a vector; see src/kernels/curve.ts.
 // Over a stretch of populations b is a polynomial in the demand, whose coefficients all demands share.
+import { DEMAND_BLOCK, SATURATED_IDLE } from "../src/kernels/shared/curve";
 import { doubleAt, mulAdd } from "./vector";
-
-const SATURATED_IDLE: f64 = 1e-100;
 
 /**
  * `curve` has `rows` rows of `length`. `out` has a row of `stopCount` for each of them and each of an even `count`
  * of demands, with the server's own queue last if `ownQueue`; a stop at no jobs is left as it is.
- * `state` has rows of `stride` bytes, a multiple of 96: the demands over `unit`, each b (1 at first), a spare row,
+ * `state` has rows of `stride` bytes, in whole blocks: the demands over `unit`, each b (1 at first), a spare row,
  * and a row of zeros for each mean. `coefficients` has room for a stretch.
  */
 export function extendCurve(
@@ -26,7 +25,7 @@ export function extendCurve(
         store<f64>(top, product);
         product *= unit * load<f64>(n);
       }
-      for (let at = state; at < end; at += 96) stepBlock(at, stride, f64x2.splat(product), coefficients, top);
+      for (let at = state; at < end; at += 8 * DEMAND_BLOCK) stepBlock(at, stride, f64x2.splat(product), coefficients, top);
 
       // The last step gives the throughput, X(n) * b(n - 1) / b(n).
       const rate = v128.load64_splat(last), scaledRate = f64x2.mul(rate, f64x2.splat(unit));

@@ -1,19 +1,19 @@
-// Load-dependent stations: a head of any values, then a geometric tail.
+// Load-dependent stations: any leading weights, then a geometric tail.
 import { doubleAt, mulAdd } from "./vector";
 
 const BLOCK = 16;
 
 /**
- * out[i] = Σ head[k] * g[skip + i - k]. Sixteen outputs stay in registers while k runs.
- * g has BLOCK zeros on each side, and out has room for whole blocks.
+ * out[i] = Σ weights[k] * g[skip + i - k]. Sixteen outputs stay in registers while k runs.
+ * g has a margin of zeros on each side, and out has room for whole blocks.
  */
-export function convolve(g: usize, length: i32, head: usize, headLength: i32, skip: i32, out: usize, count: i32): void {
+export function convolve(g: usize, length: i32, weights: usize, leading: i32, skip: i32, out: usize, count: i32): void {
   for (let i = 0; i < count; i += BLOCK) {
     const n = skip + i;
     const first = max(0, n - length + 1);
-    const end = doubleAt(head, min(headLength, n + BLOCK));
+    const end = doubleAt(weights, min(leading, n + BLOCK));
     let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
-    for (let term = doubleAt(head, first), at = doubleAt(g, n - first); term < end; term += 8, at -= 8) {
+    for (let term = doubleAt(weights, first), at = doubleAt(g, n - first); term < end; term += 8, at -= 8) {
       const weight = v128.load64_splat(term);
       s0 = mulAdd(weight, v128.load(at), s0);
       s1 = mulAdd(weight, v128.load(at, 16), s1);

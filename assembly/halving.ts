@@ -1,11 +1,19 @@
-// Single servers in O(M² log N), for a pair of models. As 1/(1 - xz) = (1 + xz)/(1 - x²z²), the coefficient of z^N in
+// Single servers in O(M² log N), for a pair of models, by Graeffe's root squaring as Bostan and Mori (2021) use it.
+// As 1/(1 - xz) = (1 + xz)/(1 - x²z²), the coefficient of z^N in
 // P(z)/Π(1 - xz) is that of z^(N/2) in P'(z)/Π(1 - x²z), where P' holds the terms of P(z)·Π(1 + xz) with N's parity.
 // Queue lengths are x·∂G/∂x, found by running the same steps backward. Nothing is subtracted.
+import { NEGLIGIBLE_POWER } from "../src/kernels/shared/batch";
 import { clearPairs, mulAdd, pairAt } from "./vector";
 
 /** Three stations make one cubic a pass; the backward pass then just fits the registers. */
 const BLOCK = 3;
-const NEGLIGIBLE_POWER: f64 = 1e-40;
+
+/** The most pairs of `work` that `solveByHalving` uses: the powers, the adjoint and the tape. */
+@inline
+export function halvingWorkPairs(stations: i32, population: i32): i32 {
+  const width = stations + BLOCK, levels = 32 - clz(population);
+  return levels * width + (levels * (width / BLOCK + 1) + 2) * (2 * width + 2 * BLOCK + 2);
+}
 
 /**
  * Leaves each station's Σ jobs * weight in `sums`, and G(N) and G(N - 1) in `totals`.

@@ -1,10 +1,11 @@
-export { solveBatch } from "./batch";
+export { batchScratchLength, solveBatch } from "./batch";
 export { extendCurve } from "./curve";
 export { addTail, convolve } from "./factor";
 export { squareByFft } from "./fft";
-export * from "./lattice";
-export { addLogTail, convolveLog } from "./log";
+export { latticeMeanValueRow } from "./lattice-mean-values";
+export { latticeMultiplyAdd } from "./lattice-wide";
 export { foldSingles, queueSums } from "./singles";
+export { addWideTail, convolveWide } from "./wide-factor";
 
 /** The first address that callers may use for buffers. */
 export function heapBase(): usize {

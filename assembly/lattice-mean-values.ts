@@ -1,5 +1,5 @@
-/** Eight points at a time: four independent sums hide the latency of an addition. */
-const BLOCK_BYTES: usize = 64;
+import { ROW_BLOCK } from "../src/kernels/shared/lattice";
+import { mulAdd } from "./vector";
 
 /**
  * One class's part of mean value analysis, for a row of points that do not depend on each other:
@@ -19,17 +19,17 @@ export function latticeMeanValueRow(
   start: usize,
   end: usize,
 ): void {
-  for (let block = start; block < end; block += BLOCK_BYTES) {
+  for (let block = start; block < end; block += 8 * ROW_BLOCK) {
     let a = f64x2.splat(thinkTime);
     let b = a;
     let c = a;
     let d = a;
     for (let at = demands, found = from + block; at < demandsEnd; at += 8, found += lineBytes) {
       const demand = v128.load64_splat(at);
-      a = multiplyAdd(a, demand, v128.load(found));
-      b = multiplyAdd(b, demand, v128.load(found, 16));
-      c = multiplyAdd(c, demand, v128.load(found, 32));
-      d = multiplyAdd(d, demand, v128.load(found, 48));
+      a = mulAdd(demand, v128.load(found), a);
+      b = mulAdd(demand, v128.load(found, 16), b);
+      c = mulAdd(demand, v128.load(found, 32), c);
+      d = mulAdd(demand, v128.load(found, 48), d);
     }
     a = f64x2.div(v128.load(jobs + block), a);
     b = f64x2.div(v128.load(jobs + block, 16), b);
@@ -43,15 +43,10 @@ export function latticeMeanValueRow(
       const demand = v128.load64_splat(at);
       const found = from + line;
       const sum = base + line;
-      v128.store(to + line, multiplyAdd(v128.load(sum), a, f64x2.mul(demand, v128.load(found))));
-      v128.store(to + line, multiplyAdd(v128.load(sum, 16), b, f64x2.mul(demand, v128.load(found, 16))), 16);
-      v128.store(to + line, multiplyAdd(v128.load(sum, 32), c, f64x2.mul(demand, v128.load(found, 32))), 32);
-      v128.store(to + line, multiplyAdd(v128.load(sum, 48), d, f64x2.mul(demand, v128.load(found, 48))), 48);
+      v128.store(to + line, mulAdd(a, f64x2.mul(demand, v128.load(found)), v128.load(sum)));
+      v128.store(to + line, mulAdd(b, f64x2.mul(demand, v128.load(found, 16)), v128.load(sum, 16)), 16);
+      v128.store(to + line, mulAdd(c, f64x2.mul(demand, v128.load(found, 32)), v128.load(sum, 32)), 32);
+      v128.store(to + line, mulAdd(d, f64x2.mul(demand, v128.load(found, 48)), v128.load(sum, 48)), 48);
     }
   }
-}
-
-// @ts-ignore: decorator
-@inline function multiplyAdd(sum: v128, x: v128, y: v128): v128 {
-  return f64x2.add(sum, f64x2.mul(x, y));
 }

@@ -1,16 +1,15 @@
-// The powers of two are spelt out, as `**` would bring the whole of pow() into the module.
-/** Mantissas only grow. One that passes the limit, 2^SHIFT, is scaled down by that. */
-const SHIFT: f64 = 512;
-const LIMIT: f64 = 1.3407807929942597e154;
+import { SHIFT, SHIFT_FACTOR } from "../src/numerics/wide-limits";
+
 const BIAS: f64 = 1023;
 /** 2^52. Added to a small whole number, it leaves the number in the sum's lowest bits. */
 const TO_LOW_BITS: f64 = 4503599627370496;
 /** V8 keeps a loaded vector in a register, but builds a constant one anew at each use. */
-const CONSTANTS = memory.data<f64>([LIMIT, -BIAS, TO_LOW_BITS + BIAS]);
+const CONSTANTS = memory.data<f64>([SHIFT_FACTOR, -BIAS, TO_LOW_BITS + BIAS]);
 
 /**
  * to[i] = base[i] + weight * from[i] over `bytes` bytes of wide numbers, whose exponents lie `exponents` bytes
  * past their mantissas. Both addends are scaled to the larger exponent, so the loop does not ask which it is.
+ * Mantissas only grow. One that passes 2^SHIFT is scaled down by that.
  */
 export function latticeMultiplyAdd(
   to: usize,
@@ -45,7 +44,7 @@ export function latticeMultiplyAdd(
 }
 
 /** 2^power for a whole power of 0 or less, built from its bits; 0 where it would be subnormal. */
-// @ts-ignore: decorator
-@inline function powerOfTwo(power: v128, floor: v128, magic: v128): v128 {
+@inline
+function powerOfTwo(power: v128, floor: v128, magic: v128): v128 {
   return i64x2.shl(f64x2.add(f64x2.pmax(power, floor), magic), 52);
 }

@@ -10,6 +10,12 @@ export function poolDegree(servers: usize, pools: i32): i32 {
   return degree;
 }
 
+/** The most pairs that `buildPools` lays out, when the pools have `servers` in all. */
+@inline
+export function poolWorkPairs(pools: i32, servers: i32): i32 {
+  return 1 + servers + pools * servers;
+}
+
 /** Lays out the row at `work`, and returns the address of its last product. */
 export function buildPools(demands: usize, servers: usize, pools: i32, work: usize): usize {
   let product = work, degree = 0;

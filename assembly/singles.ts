@@ -1,10 +1,11 @@
 // Single-server stations. Each step of a station's recurrence waits for the one before it,
 // so six stations share a pass: their demands and running values just fit the registers.
+import { MARGIN } from "../src/kernels/shared/series";
 import { doubleAt, mulAdd, pairAt } from "./vector";
 
 export const PASS_WIDTH = 6;
 /** How far the second lane trails the first in `foldSingles`: far enough that its input is long stored. */
-const LAG = 32;
+const LAG = MARGIN;
 
 /**
  * Folds six pairs of demands into g: g[n] += demand * g[n - 1].

@@ -10,9 +10,11 @@ const run = (script) => execFileSync(process.execPath, [join("node_modules", scr
 const bundle = (entry, format) =>
   buildSync({ entryPoints: [entry], format, bundle: true, minify: true, write: false }).outputFiles[0].text;
 
-if (isStale("build/buzen.wasm", ["asconfig.json", ...within("assembly")])) {
+const kernelSources = [...within("assembly"), ...within("src/kernels/shared"), "src/numerics/wide-limits.ts"];
+if (isStale("build/buzen.d.ts", ["asconfig.json", ...kernelSources])) {
   run("assemblyscript/bin/asc.js");
 }
+copyFileSync("build/buzen.d.ts", "src/kernels/wasm/exports.generated.ts");
 const wasm = readFileSync("build/buzen.wasm");
 writeFileSync("src/kernels/wasm/binary.generated.ts", `export const BASE64: string = "${wasm.toString("base64")}";\n`);
 const workerSource = JSON.stringify(bundle("src/parallel/web-worker.ts", "iife"));

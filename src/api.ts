@@ -7,9 +7,9 @@ import type { Curve, CurveOptions, Distribution, Solution, SolveOptions } from "
 import type { SweepPlan, SweepResult } from "./sweep/sweep-types.js";
 
 /** A public call from one that takes the kernels first. Each call is a job: a huge one's memory goes when it ends. */
-export function bind<Bound extends Kernels, Arguments extends unknown[], Result>(
-  kernelsOf: () => Bound,
-  call: (kernels: Bound, ...given: Arguments) => Result,
+export function bind<Arguments extends unknown[], Result>(
+  kernelsOf: () => Kernels,
+  call: (kernels: Kernels, ...given: Arguments) => Result,
 ): (...given: Arguments) => Result {
   return (...given) => {
     const kernels = kernelsOf();

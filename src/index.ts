@@ -1,6 +1,6 @@
 // `buzen`: the API on the WebAssembly SIMD kernels, or on the JS kernels where WebAssembly cannot run.
 import * as api from "./api.js";
-import { fastestSweepKernels, fastestKernels as kernels } from "./kernels/wasm/index.js";
+import { fastestKernels as kernels } from "./kernels/wasm/index.js";
 import { bounds as boundsWith } from "./plan/bounds.js";
 import { capacity as capacityWith } from "./plan/capacity.js";
 import { provision as provisionWith } from "./plan/provision.js";
@@ -30,7 +30,7 @@ export const logNormalizationConstants: api.LogNormalizationConstants = /* @__PU
   kernels,
   constants.logNormalizationConstants,
 );
-export const sweep: api.Sweep = /* @__PURE__ */ api.bind(fastestSweepKernels, sweepWith);
+export const sweep: api.Sweep = /* @__PURE__ */ api.bind(kernels, sweepWith);
 export const bounds: api.BoundsCall = /* @__PURE__ */ api.bind(kernels, boundsWith);
 export const sensitivity: api.SensitivityCall = /* @__PURE__ */ api.bind(kernels, sensitivityWith);
 export const capacity: api.CapacityCall = /* @__PURE__ */ api.bind(kernels, capacityWith);

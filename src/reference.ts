@@ -1,6 +1,6 @@
 // `buzen/reference`: the same API on the JS kernels, with no WebAssembly in it.
 import * as api from "./api.js";
-import { jsKernels, jsSweepKernels } from "./kernels/js/index.js";
+import { jsKernels } from "./kernels/js/index.js";
 import { bounds as boundsWith } from "./plan/bounds.js";
 import { capacity as capacityWith } from "./plan/capacity.js";
 import { provision as provisionWith } from "./plan/provision.js";
@@ -32,7 +32,7 @@ export const logNormalizationConstants: api.LogNormalizationConstants = /* @__PU
   kernels,
   constants.logNormalizationConstants,
 );
-export const sweep: api.Sweep = /* @__PURE__ */ api.bind(jsSweepKernels, sweepWith);
+export const sweep: api.Sweep = /* @__PURE__ */ api.bind(kernels, sweepWith);
 export const bounds: api.BoundsCall = /* @__PURE__ */ api.bind(kernels, boundsWith);
 export const sensitivity: api.SensitivityCall = /* @__PURE__ */ api.bind(kernels, sensitivityWith);
 export const capacity: api.CapacityCall = /* @__PURE__ */ api.bind(kernels, capacityWith);

@@ -60,7 +60,7 @@ test("the core entries import no package, and the reference no WebAssembly", () 
 
 test("no two files share a name, apart from entries and a kernel's mirrors", () => {
   const names = files
-    .filter((file) => basename(file) !== "index.ts" && !/^kernels.(js|wasm)./.test(file))
+    .filter((file) => basename(file) !== "index.ts" && !/^kernels.(js|wasm|shared)./.test(file))
     .map((file) => basename(file));
   expect(names.filter((name, index) => names.indexOf(name) !== index)).toEqual([]);
 });

@@ -1,12 +1,11 @@
 // How near the kernels come to the most multiply-adds that WebAssembly SIMD can do on this processor.
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import type { Batch } from "../../dist/kernels/batch.js";
-import * as Input from "../../dist/kernels/batch-input.js";
-import * as Output from "../../dist/kernels/batch-output.js";
 import type { Kernels } from "../../dist/kernels/interface.js";
 import { jsKernels } from "../../dist/kernels/js/index.js";
+import { Method } from "../../dist/kernels/shared/batch.js";
 import { fastestKernels } from "../../dist/kernels/wasm/index.js";
+import { createBatch } from "../../dist/solve/closed/batch-columns.js";
 import { checkAgreement } from "../harness/figures.js";
 import { demandsBelow, unevenDemands } from "../harness/models.js";
 import { PERFORMANCE_PAGE, publish, showRounded } from "../harness/report.js";
@@ -47,8 +46,8 @@ function seriesJobs(): Job[] {
   const folded = new Float64Array(LENGTH);
   const half = LENGTH / 2;
   const weights = { values: series.slice(0, half), ratio: 0, slope: 0 };
-  const logSeries = { values: series, orders: new Float64Array(LENGTH) };
-  const logWeights = { ...weights, orders: new Float64Array(half), ratioOrder: 0 };
+  const wideSeries = { values: series, exponents: new Float64Array(LENGTH) };
+  const wideWeights = { ...weights, exponents: new Float64Array(half), ratioExponent: 0 };
   return [
     {
       label: "`foldSingles`: Buzen's recurrence",
@@ -73,30 +72,27 @@ function seriesJobs(): Job[] {
       },
     },
     {
-      label: "`foldLogFactor`: the same in the log domain",
+      label: "`foldWideFactor`: the same on wide numbers",
       multiplyAdds: half * half,
-      run: (kernels) => kernels.foldLogFactor(logSeries, logWeights, half, half).values,
+      run: (kernels) => kernels.foldWideFactor(wideSeries, wideWeights, half, half).values,
     },
   ];
 }
 
 function batchJob(count: number, stations: number, population: number): Job {
-  const input = new Float64Array((Input.STATIONS + stations) * count);
-  const output = new Float64Array((Output.STATIONS + stations) * count);
+  const shapes = Array.from({ length: stations }, () => ({ isPool: false, mostReplicas: 1 }));
+  const { kernel } = createBatch(count, shapes, true);
+  kernel.method.fill(Method.Recurrence);
+  kernel.jobs.fill(population);
   for (let model = 0; model < count; model++) {
-    input[Input.POPULATION * count + model] = population;
-    for (const [m, demand] of unevenDemands(stations, model).entries()) {
-      input[(Input.STATIONS + m) * count + model] = demand;
-    }
+    for (const [m, demand] of unevenDemands(stations, model).entries()) kernel.slots[m].demand[model] = demand;
   }
-  const shape = { count, stations, pools: 0, servers: 0, longest: population + 1, deepest: 0 };
-  const batch: Batch = { ...shape, queues: true, input, output };
   return {
     label: "`solveBatch`: recurrence and queue lengths, a model in each lane",
     multiplyAdds: 2 * count * stations * population,
     run(kernels) {
-      kernels.solveBatch(batch);
-      return output;
+      kernels.solveBatch(kernel);
+      return kernel.output;
     },
   };
 }

@@ -15,14 +15,3 @@ export interface CurveExtension {
   longestStretch: number;
   demands: Float64Array;
 }
-
-export interface CurveKernels {
-  /** Leaves the new network's row r, for demand d and stop s, at `(r·demands + d)·stops + s` in `out`. */
-  extendCurve(extension: CurveExtension, out: Float64Array): void;
-}
-
-/**
- * A server that is idle less often than this is saturated to the last bit. Where no rate falls with load it never
- * recovers, so its b need not be followed further out of range.
- */
-export const SATURATED_IDLE = 1e-100;

@@ -1,6 +1,16 @@
 // The walk of a convolution over the lattice's rows. Both engines share it, and bring their own loop along a row.
-import { advance, type Corner, GIVEN_TERMS, type Lattice, NOTHING, stridesOf, type Term, THINKING } from "./lattice.js";
-import { over, times, type Wide, wide, ZERO } from "./lattice-wide.js";
+
+import { over, times, type Wide, wide, ZERO } from "../numerics/wide.js";
+import {
+  advance,
+  type FinalValues,
+  GIVEN_TERMS,
+  type Lattice,
+  NOTHING,
+  stridesOf,
+  type Term,
+  THINKING,
+} from "./lattice.js";
 
 /** Room for wide numbers: all the mantissas, then all the exponents. */
 export interface WideBuffer {
@@ -16,7 +26,7 @@ export function convolveRows(
   { populations, thinkTimes }: Lattice,
   terms: readonly Term[],
   makeBuffer: (entries: number) => WideBuffer,
-): Corner[] {
+): FinalValues[] {
   const [inner, ...outer] = populations;
   const strides = stridesOf(outer);
   const rows = strides[outer.length];

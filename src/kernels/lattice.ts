@@ -1,6 +1,6 @@
 // The loops over the lattice of several classes: every vector n of job counts from 0 to the populations N.
 // Below, n − r is n with one job fewer in class r.
-import type { Wide } from "./lattice-wide.js";
+import type { Wide } from "../numerics/wide.js";
 
 /** The lattice is walked in rows along the first class; only one layer across the last is kept. */
 export interface Lattice {
@@ -14,7 +14,7 @@ export interface MeanValues {
   /** By class, then station: the jobs that an arrival at N finds there, and itself. Arbitrary for an empty class. */
   found: number[][];
   /** 1 / throughput of each job in turn, as the classes are filled one after another. Their product is G(N). */
-  paces: Float64Array;
+  inverseThroughputs: Float64Array;
 }
 
 /** The terms that every convolution starts with: 0 everywhere, and the constant of the think times alone. */
@@ -32,7 +32,7 @@ export interface Term {
 }
 
 /** A term at N, and at N − r for each class that has jobs. */
-export interface Corner {
+export interface FinalValues {
   full: Wide;
   lessOne: Wide[];
 }
@@ -40,8 +40,8 @@ export interface Corner {
 export interface LatticeKernels {
   /** Mean value analysis of single servers; `demands` is by class, then station. Every class must take time. */
   latticeMeanValues(lattice: Lattice, demands: readonly (readonly number[])[]): MeanValues;
-  /** Evaluates the terms, which follow the given ones. The result has a corner for each of both. */
-  latticeConvolution(lattice: Lattice, terms: readonly Term[]): Corner[];
+  /** Evaluates the terms, which follow the given ones. The result has the final values of the given terms, then of these. */
+  latticeConvolution(lattice: Lattice, terms: readonly Term[]): FinalValues[];
 }
 
 /** How far apart n and n − r lie when the first class counts fastest; one more entry holds the lattice's size. */

@@ -1,15 +1,14 @@
-/** Tables up to this size are kept, as making one costs more than an FFT that uses it. */
-const KEPT_SIZE = 2 ** 16;
+import { keep, recall } from "./workspace.js";
 
 export interface Twiddles {
   cosines: Float64Array;
   sines: Float64Array;
 }
 
-let kept: Twiddles | undefined;
-
 /** The angles πj/half at index half + j, for each power of two `half` below `size`. Each is computed directly. */
 export function twiddlesFor(size: number): Twiddles {
+  // Making a table costs more than an FFT that uses it.
+  const kept = recall<Twiddles>("twiddles");
   if (kept && kept.sines.length >= size) {
     return { cosines: kept.cosines.subarray(0, size), sines: kept.sines.subarray(0, size) };
   }
@@ -21,6 +20,5 @@ export function twiddlesFor(size: number): Twiddles {
       sines[half + j] = Math.sin((Math.PI * j) / half);
     }
   }
-  if (size <= KEPT_SIZE) kept = { cosines, sines };
-  return { cosines, sines };
+  return keep("twiddles", { cosines, sines }, 2 * size);
 }

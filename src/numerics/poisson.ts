@@ -8,16 +8,23 @@ const NEAR_MEAN = 0.1;
 /** What is left of a sum after so small a term changes no digit. */
 const NEGLIGIBLE = 1e-22;
 
+/** ln(mean^k / k!), arranged so that its large terms do not cancel. */
+export function logPoissonWeight(k: number, mean: number): number {
+  if (k >= STIRLING_FROM) return k * (logRatio(mean, k) + 1) - stirlingRest(k);
+  let log = 0;
+  for (let j = 1; j <= k; j++) log += logRatio(mean, j);
+  return log;
+}
+
 /** ln P(k), in Loader's saddle-point form. */
 export function logPoisson(k: number, mean: number): number {
-  if (k < STIRLING_FROM) {
-    let log = -mean;
-    for (let j = 1; j <= k; j++) log += logRatio(mean, j);
-    return log;
-  }
+  return k < STIRLING_FROM ? logPoissonWeight(k, mean) - mean : -deviance(k, mean) - stirlingRest(k);
+}
+
+/** ln k! − (k·ln k − k), by Stirling's series. */
+function stirlingRest(k: number): number {
   const square = k * k;
-  const stirling = (1 / 12 - (1 / 360 - (1 / 1260 - 1 / 1680 / square) / square) / square) / k;
-  return -deviance(k, mean) - stirling - Math.log(2 * Math.PI * k) / 2;
+  return Math.log(2 * Math.PI * k) / 2 + (1 / 12 - (1 / 360 - (1 / 1260 - 1 / 1680 / square) / square) / square) / k;
 }
 
 /** k·ln(k / mean) + mean − k. */

@@ -1,5 +1,5 @@
 // What crosses to a worker and back. It is plain data, so threads, Web Workers and Redis all carry it.
-import { fastestSweepKernels } from "../kernels/wasm/index.js";
+import { fastestKernels } from "../kernels/wasm/index.js";
 import { ModelError, type ModelPath } from "../model/error.js";
 import type { Model } from "../model/model.js";
 import { isList } from "../model/rules.js";
@@ -55,7 +55,7 @@ export function* tasksOf(checked: CheckedSweep, rows: Rows, rowsPerChunk: number
 export function taskSolver({ model: modelText, parameters, outputs, axes }: Job): (task: Task) => Solved {
   const model: Model = JSON.parse(modelText);
   const runnerOn = (kind: "grid" | "points", values: Float64Array[]) =>
-    sweepRunner(fastestSweepKernels(), checkSweep(model, { [kind]: byName(parameters, values), outputs }));
+    sweepRunner(fastestKernels(), checkSweep(model, { [kind]: byName(parameters, values), outputs }));
   let runGrid: ReturnType<typeof runnerOn> | undefined;
   return ({ start, end, points = [] }) => {
     if (axes) {

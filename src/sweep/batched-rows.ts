@@ -1,17 +1,9 @@
 // Independent rows of one closed class, laid out in columns and solved in batches by the kernels.
 
-import * as Input from "../kernels/batch-input.js";
-import * as Result from "../kernels/batch-output.js";
 import type { Kernels } from "../kernels/interface.js";
 import { hasTable } from "../model/station.js";
-import {
-  createBatch,
-  isSolved,
-  logGOf,
-  MOST_BATCH_STATIONS,
-  type ModelBatch,
-  solveBatch,
-} from "../solve/closed/fast-path.js";
+import { type Batch, createBatch, MOST_BATCH_STATIONS, Status } from "../solve/closed/batch-columns.js";
+import { logGOf, solveBatch } from "../solve/closed/model-batch.js";
 import { waitOf } from "../solve/figures.js";
 import type { CheckedSweep, Output } from "./check-sweep.js";
 import { fillColumn, fillDemands, loadOf, type StationSettings, stationSettingsOf } from "./columns.js";
@@ -38,11 +30,9 @@ interface Layout {
   wantsQueues: boolean;
 }
 
-/** A batch, with a view of each row of its tables and some spare columns. */
+/** A batch, with some spare columns. */
 interface Tables {
-  batch: ModelBatch;
-  inputs: Float64Array[];
-  results: Float64Array[];
+  batch: Batch;
   spares: Float64Array[];
 }
 
@@ -55,7 +45,7 @@ export function fitsBatches(sweep: CheckedSweep): boolean {
 
 export function batchSolver(kernels: Kernels, sweep: CheckedSweep, solveRow: RowSolver): RangeSolver {
   const layout = layoutOf(sweep);
-  const size = 2 * Math.ceil(Math.max(LEAST_COUNT, TABLE_SIZE / (Input.STATIONS + layout.queues.length)) / 2);
+  const size = 2 * Math.ceil(Math.max(LEAST_COUNT, TABLE_SIZE / (6 + layout.queues.length)) / 2);
   let tables: Tables | undefined;
   return (start, end, columns) => {
     for (let row = start; row < end; row += size) {
@@ -67,7 +57,7 @@ export function batchSolver(kernels: Kernels, sweep: CheckedSweep, solveRow: Row
         columns[column].set(outputOf(sweep.outputs[column], tables, layout, row), row - start);
       }
       for (let model = 0; model < count; model++) {
-        if (!isSolved(tables.batch, model)) solveRow(row + model, columns, row + model - start);
+        if (tables.batch.status[model] !== Status.Solved) solveRow(row + model, columns, row + model - start);
       }
     }
   };
@@ -92,32 +82,29 @@ function layoutOf(sweep: CheckedSweep): Layout {
 }
 
 function tablesOf({ queues, pools, wantsQueues }: Layout, count: number): Tables {
-  const rowsOf = (table: Float64Array): Float64Array[] =>
-    Array.from({ length: table.length / count }, (_, row) => table.subarray(row * count, (row + 1) * count));
-  const batch = createBatch(count, queues.length, pools, wantsQueues);
+  const shapes = queues.map((_, m) => ({ isPool: m < pools, mostReplicas: 1 }));
   return {
-    batch,
-    inputs: rowsOf(batch.input),
-    results: rowsOf(batch.output),
-    spares: rowsOf(new Float64Array(5 * count)),
+    batch: createBatch(count, shapes, wantsQueues),
+    spares: Array.from({ length: 5 }, () => new Float64Array(count)),
   };
 }
 
-function fillInputs({ inputs, spares }: Tables, layout: Layout, row: number): void {
+function fillInputs({ batch, spares }: Tables, layout: Layout, row: number): void {
   const { stations, queues } = layout;
-  fillColumn(inputs[Input.POPULATION], layout.population, row);
-  const delay = fillColumn(inputs[Input.THINKING], layout.thinkTime, row);
+  fillColumn(batch.population, layout.population, row);
+  const delay = fillColumn(batch.delay, layout.thinkTime, row);
   for (const index of layout.delays) addTo(delay, fillDemands(spares[0], stations[index], row, spares[1]));
   queues.forEach((index, m) => {
-    fillDemands(inputs[Input.STATIONS + m], stations[index], row, spares[0]);
-    if (m < layout.pools) fillColumn(inputs[Input.STATIONS + queues.length + m], stations[index].servers, row);
+    const { demand, servers } = batch.stations[m];
+    fillDemands(demand, stations[index], row, spares[0]);
+    if (servers) fillColumn(servers, stations[index].servers, row);
   });
 }
 
 /** One output for the batch's rows, in a column that the next call may overwrite. */
 function outputOf(output: Output, tables: Tables, layout: Layout, row: number): Float64Array {
   const { field, stationIndex } = output;
-  const throughput = tables.results[Result.THROUGHPUT];
+  const { throughput } = tables.batch;
   const [column, demands, visits, servers] = tables.spares;
   if (stationIndex !== undefined) {
     const station = layout.stations[stationIndex];
@@ -142,11 +129,11 @@ function outputOf(output: Output, tables: Tables, layout: Layout, row: number): 
   return column;
 }
 
-function queueOf(index: number, { results, spares }: Tables, layout: Layout, row: number): Float64Array {
+function queueOf(index: number, { batch, spares }: Tables, layout: Layout, row: number): Float64Array {
   const m = layout.queues.indexOf(index);
-  if (m >= 0) return results[Result.STATIONS + m];
+  if (m >= 0) return batch.stations[m].queueLength;
   const queue = fillDemands(spares[4], layout.stations[index], row, spares[3]);
-  const throughput = results[Result.THROUGHPUT];
+  const { throughput } = batch;
   for (let i = 0; i < queue.length; i++) queue[i] *= throughput[i];
   return queue;
 }

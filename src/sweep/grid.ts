@@ -1,5 +1,5 @@
 // A grid of one closed class, with its work shared as sharing.ts lays out.
-import type { SweepKernels } from "../kernels/interface.js";
+import type { Kernels } from "../kernels/interface.js";
 import { solveCurve } from "../solve/closed/closed-curve.js";
 import { closedNetworkOf } from "../solve/closed/closed-network.js";
 import type { RangeSolver } from "./batched-rows.js";
@@ -25,13 +25,13 @@ interface Level {
 
 /** What is fixed while one box is walked. */
 interface Walk extends Destination {
-  kernels: SweepKernels;
+  kernels: Kernels;
   sharing: Sharing;
   wanted: Set<RowKey>;
   levels: Level[];
 }
 
-export function gridSolver(kernels: SweepKernels, sweep: CheckedSweep, sharing: Sharing): RangeSolver {
+export function gridSolver(kernels: Kernels, sweep: CheckedSweep, sharing: Sharing): RangeSolver {
   const network = copyOf(sweep.network);
   const wanted = rowsWantedBy(sweep);
   let base: { offset: number; rows: Rows } | undefined;

@@ -1,5 +1,5 @@
 // Chooses a sweep's path from its whole plan, so that a row's bits never depend on the range that it is computed in.
-import type { SweepKernels } from "../kernels/interface.js";
+import type { Kernels } from "../kernels/interface.js";
 import { allocateColumns } from "./allocator.js";
 import { batchSolver, fitsBatches, type RangeSolver } from "./batched-rows.js";
 import type { CheckedSweep } from "./check-sweep.js";
@@ -17,7 +17,7 @@ export interface SweptRows {
 }
 
 /** Returns the call that solves rows `start` up to, not including, `end`. */
-export function sweepRunner(kernels: SweepKernels, sweep: CheckedSweep): (start: number, end: number) => SweptRows {
+export function sweepRunner(kernels: Kernels, sweep: CheckedSweep): (start: number, end: number) => SweptRows {
   const solveRow = rowSolver(kernels, sweep);
   const { sharing } = pathOf(sweep);
   let solveRange: RangeSolver | undefined;

@@ -1,11 +1,11 @@
-import type { SweepKernels } from "../kernels/interface.js";
+import type { Kernels } from "../kernels/interface.js";
 import type { Model } from "../model/model.js";
 import { checkSweep } from "./check-sweep.js";
 import { checkResultFits, sweepResultOf } from "./result.js";
 import { sweepRunner } from "./runner.js";
 import type { SweepPlan, SweepResult } from "./sweep-types.js";
 
-export function sweep(kernels: SweepKernels, model: Model, plan: SweepPlan): SweepResult {
+export function sweep(kernels: Kernels, model: Model, plan: SweepPlan): SweepResult {
   const checked = checkSweep(model, plan);
   checkResultFits(checked);
   const { columns, overloaded } = sweepRunner(kernels, checked)(0, checked.length);

@@ -1,8 +1,8 @@
-// Each shortcut is held to the log domain, which drops nothing, on both sides of the point where it switches on.
+// Each shortcut is held to the wide domain, which drops nothing, on both sides of the point where it switches on.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { halvingPays } from "../../src/solve/closed/fast-path.js";
-import { saturationPopulation } from "../../src/solve/closed/reach.js";
+import { halvingPays } from "../../src/solve/closed/batch-plan.js";
+import { saturationPopulation } from "../../src/solve/closed/chernoff.js";
 import { amounts, forAll } from "../arbitraries.js";
 import { expectClose, onBothEngines } from "../engines.js";
 
@@ -46,8 +46,8 @@ onBothEngines("a shortcut gives the figures of the plain path", ({ solve, curve 
     );
     forAll(models, ([list, thinkTime, step]) => {
       const utilizations = list.map(({ percent }, m) => (m ? percent / 100 : 1));
-      const heads = list.reduce((sum, { servers }) => sum + servers - 1, 0);
-      const population = saturationPopulation(utilizations, list.length, 0, thinkTime, heads) + step;
+      const extraServers = list.reduce((sum, { servers }) => sum + servers - 1, 0);
+      const population = saturationPopulation(utilizations, 0, thinkTime, extraServers) + step;
       const stations = named(list.map(({ servers }, m) => ({ servers, demand: servers * utilizations[m] })));
       expectPlain({ population, thinkTime, stations });
       expectPlain({ population, thinkTime, stations: stations.map(asTable) });

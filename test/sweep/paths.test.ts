@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { jsSweepKernels } from "../../src/kernels/js/index.js";
-import { fastestSweepKernels } from "../../src/kernels/wasm/index.js";
+import { jsKernels } from "../../src/kernels/js/index.js";
+import { fastestKernels } from "../../src/kernels/wasm/index.js";
 import * as reference from "../../src/reference.js";
 import { checkSweep } from "../../src/sweep/check-sweep.js";
 import { gridSolver } from "../../src/sweep/grid.js";
@@ -55,7 +55,7 @@ const SHAPES = {
   "single servers far apart": { population: 700, stations: 8, orders: 9, kinds: ["single"] },
 };
 
-for (const kernels of [fastestSweepKernels(), jsSweepKernels()]) {
+for (const kernels of [fastestKernels(), jsKernels]) {
   describe(`a sweep on the ${kernels.backend} kernels`, () => {
     const shared = (sweep, start, end) => {
       const columns = sweep.outputs.map(() => new Float64Array(end - start).fill(Number.NaN));

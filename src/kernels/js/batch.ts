@@ -1,71 +1,81 @@
-import { type Batch, poolExponentOf } from "../batch.js";
-import * as Input from "../batch-input.js";
-import * as Output from "../batch-output.js";
-import { solveByHalving } from "./halving.js";
-import { foldSingles, hornerSums } from "./series.js";
+import { type BatchTables, poolExponentOf } from "../batch.js";
+import { Input, Method, Output } from "../shared/batch.js";
+import { keep, recall } from "../workspace.js";
+import { solveByHalving, tapeLengthOf } from "./halving.js";
+import { foldSinglesUpTo, hornerSums } from "./series.js";
 
 /** One model's working arrays. */
 interface Work {
   demands: Float64Array;
+  servers: Float64Array;
   /** Each station's Σ jobs·weight. */
   sums: Float64Array;
-  g: Float64Array;
+  /** G, or the tape of halving. It grows as needed. */
+  series: Float64Array;
 }
 
-/** Small arrays are reused, as making them would cost more than a small model's solution. */
-let kept: Work | undefined;
-const KEPT_LENGTH = 2 ** 16;
-
-export function solveBatch(batch: Batch): void {
-  const { count, stations, input, output } = batch;
-  const work = workFor(stations, batch.longest + batch.servers + 2);
-  const { demands, sums } = work;
+/** Solves each model of the input table as its plan there says, and fills in the output table. */
+export function solveBatch(batch: BatchTables): void {
+  const { count, stations, pools, input, output } = batch;
+  const work = workFor(stations);
+  const { demands, servers, sums } = work;
   for (let model = 0; model < count; model++) {
-    const population = input[Input.POPULATION * count + model];
-    if (population === 0) continue;
-    let scale = input[Input.SCALE * count + model];
-    for (let m = 0; m < stations; m++) scale = Math.max(scale, input[(Input.STATIONS + m) * count + model]);
+    const method = input[Input.Method * count + model];
+    if (method === Method.Skip) continue;
+    const population = input[Input.Jobs * count + model];
+    let scale = input[Input.LeastScale * count + model];
+    for (let m = 0; m < stations; m++) {
+      demands[m] = input[(Input.Stations + m) * count + model];
+      if (m < pools) {
+        servers[m] = Math.min(population, input[(Input.Stations + stations + m) * count + model]);
+        demands[m] /= servers[m];
+      }
+      scale = Math.max(scale, demands[m]);
+    }
     let idle = 1;
     for (let m = 0; m < stations; m++) {
-      demands[m] = input[(Input.STATIONS + m) * count + model] / scale;
+      demands[m] /= scale;
       idle *= 1 - demands[m];
     }
-    const [total, before, weightSum = 1] = input[Input.HALVED * count + model]
-      ? solveByHalving(demands, population, sums)
-      : solveByRecurrence(batch, model, work);
-    output[Output.THROUGHPUT * count + model] = before / total / scale;
-    output[Output.SCALE * count + model] = scale;
-    output[Output.TOTAL * count + model] = total;
-    output[Output.SHARE * count + model] = (total * idle) / weightSum;
-    for (let m = 0; m < stations; m++) output[(Output.STATIONS + m) * count + model] = sums[m] / total;
+    const [total, before, weightSum = 1] =
+      method === Method.Halving
+        ? solveByHalving(demands, population, sums, seriesOf(work, tapeLengthOf(stations, population)))
+        : solveByRecurrence(batch, model, work);
+    output[Output.Throughput * count + model] = before / total / scale;
+    output[Output.Scale * count + model] = scale;
+    output[Output.Total * count + model] = total;
+    output[Output.Share * count + model] = (total * idle) / weightSum;
+    for (let m = 0; m < stations; m++) output[(Output.Stations + m) * count + model] = sums[m] / total;
   }
+  keep("batch work", work, work.series.length);
 }
 
 /** G(N), G(N − 1), and the sum of the delay's and the pools' weights. */
-function solveByRecurrence(batch: Batch, model: number, { demands, sums, g }: Work): [number, number, number] {
+function solveByRecurrence(batch: BatchTables, model: number, work: Work): [number, number, number] {
   const { count, stations, input } = batch;
+  const { demands, servers, sums } = work;
   // products[m] is that of the polynomials before pool m.
   const polynomials: number[][] = [];
   const products = [[1]];
   for (let m = 0; m < batch.pools; m++) {
-    polynomials.push(poolPolynomial(input[(Input.STATIONS + stations + m) * count + model], demands[m]));
+    polynomials.push(poolPolynomial(servers[m], demands[m]));
     products.push(multiplied(products[m], polynomials[m]));
   }
   const product = products[batch.pools];
   const degree = product.length - 1;
 
-  const population = input[Input.POPULATION * count + model];
-  const first = input[Input.FIRST_THINKING * count + model];
-  const final = input[Input.LAST_THINKING * count + model];
-  const thinking = input[Input.THINKING * count + model];
+  const population = input[Input.Jobs * count + model];
+  const first = input[Input.FirstThinking * count + model];
+  const final = input[Input.LastThinking * count + model];
+  const thinking = input[Input.Thinking * count + model];
   const last = Math.max(population - first, degree + 1);
-  g.fill(0, 0, last + 1);
+  const g = seriesOf(work, last + 1).fill(0, 0, last + 1);
   let thinkingSum = 0;
   for (let jobs = first, weight = 1; jobs <= final; weight *= thinking / ++jobs) {
     g[last - population + jobs] = weight;
     thinkingSum += weight;
   }
-  foldSingles(g, demands, last + 1);
+  foldSinglesUpTo(g, last + 1, demands);
 
   let total = 0;
   let before = 0;
@@ -75,7 +85,7 @@ function solveByRecurrence(batch: Batch, model: number, { demands, sums, g }: Wo
     before += product[j] * g[last - j - 1];
     productSum += product[j];
   }
-  if (!batch.queues) return [total, before, thinkingSum * productSum];
+  if (!batch.wantsQueues) return [total, before, thinkingSum * productSum];
 
   hornerSums(g, last - degree, demands, sums);
   // The last steps of each Horner sum, weighted by the pools' product.
@@ -128,9 +138,14 @@ function foldBack(g: Float64Array, last: number, polynomial: readonly number[], 
   return jobs;
 }
 
-function workFor(stations: number, length: number): Work {
-  if (kept?.demands.length === stations && kept.g.length >= length) return kept;
-  const work = { demands: new Float64Array(stations), sums: new Float64Array(stations), g: new Float64Array(length) };
-  if (length <= KEPT_LENGTH) kept = work;
-  return work;
+function workFor(stations: number): Work {
+  const kept = recall<Work>("batch work");
+  if (kept?.demands.length === stations) return { ...kept };
+  const column = () => new Float64Array(stations);
+  return { demands: column(), servers: column(), sums: column(), series: column() };
+}
+
+function seriesOf(work: Work, length: number): Float64Array {
+  if (work.series.length < length) work.series = new Float64Array(length);
+  return work.series;
 }

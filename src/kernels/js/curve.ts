@@ -1,6 +1,10 @@
-import { type CurveExtension, SATURATED_IDLE } from "../curve.js";
+import type { CurveExtension } from "../curve.js";
+import { SATURATED_IDLE } from "../shared/curve.js";
 
-/** Each stretch of populations is run for every demand in turn, so the processor overlaps their short chains. */
+/**
+ * Leaves the new network's row r, for demand d and stop s, at `(r·demands + d)·stops + s` in `out`.
+ * Each stretch of populations is run for every demand in turn, so the processor overlaps their short chains.
+ */
 export function extendCurve(
   { rows, ownQueue, stops, longestStretch, demands }: CurveExtension,
   out: Float64Array,

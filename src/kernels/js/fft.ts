@@ -1,6 +1,10 @@
 import { twiddlesFor } from "../twiddles.js";
 
-/** The imaginary part of (a + ib)² is 2ab, so one transform each way does. Neither needs its entries reordered. */
+/**
+ * Fills `out` with the cyclic convolution of a with b, from entry `skip` on, by an FFT whose `size` is a power of two.
+ * b is multiplied by `balance` on the way, as the error is least when a and b are of one magnitude.
+ * The imaginary part of (a + ib)² is 2ab, so one transform each way does. Neither needs its entries reordered.
+ */
 export function foldByFft(
   a: Float64Array,
   b: Float64Array,

@@ -1,14 +1,29 @@
-import { levelsOf, NEGLIGIBLE_POWER } from "../batch.js";
+import { NEGLIGIBLE_POWER } from "../shared/batch.js";
 
-/** The polynomials of the forward steps, each followed by a 0 and its degree. It is reused, and stays under 30 MB. */
-let keptTape = new Float64Array(0);
+/** How many times a population is halved before it is 0. */
+function levelsOf(population: number): number {
+  return 32 - Math.clz32(population);
+}
+
+const longestOf = (stations: number): number => 2 * stations + 6;
+
+/** The room for the polynomials of the forward steps, each followed by a 0 and its degree. */
+export function tapeLengthOf(stations: number, population: number): number {
+  return (levelsOf(population) * (stations + 1) + 2) * longestOf(stations);
+}
 
 /**
- * Single servers in O(M² log N). As 1/(1 − xz) = (1 + xz)/(1 − x²z²), the coefficient of z^N in P(z)/Π(1 − xz) is that
+ * Single servers in O(M² log N), by Graeffe's root squaring as Bostan and Mori (2021) use it.
+ * As 1/(1 − xz) = (1 + xz)/(1 − x²z²), the coefficient of z^N in P(z)/Π(1 − xz) is that
  * of z^(N/2) in P'(z)/Π(1 − x²z), where P' holds the terms of P(z)·Π(1 + xz) with N's parity. The same steps, run
  * backward, leave each x·∂G/∂x in `sums`. Returns G(N) and G(N − 1).
  */
-export function solveByHalving(demands: Float64Array, population: number, sums: Float64Array): [number, number] {
+export function solveByHalving(
+  demands: Float64Array,
+  population: number,
+  sums: Float64Array,
+  tape: Float64Array,
+): [number, number] {
   const stations = demands.length;
   const levels = levelsOf(population);
   const powers = Array.from(demands);
@@ -16,13 +31,9 @@ export function solveByHalving(demands: Float64Array, population: number, sums: 
     const power = powers[i] * powers[i];
     powers.push(power < NEGLIGIBLE_POWER ? 0 : power);
   }
-  const longest = 2 * stations + 6;
-  const length = (levels * (stations + 1) + 2) * longest;
-  if (length > keptTape.length) keptTape = new Float64Array(length);
-  const tape = keptTape;
 
   // P starts as 1 + 0z: the derivative by that 0 is G(N − 1). The adjoint lies before the tape's first polynomial.
-  let at = longest;
+  let at = longestOf(stations);
   let degree = 1;
   tape[at] = 1;
   tape[at + 1] = 0;

@@ -1,25 +1,22 @@
-import type { Kernels, SweepKernels } from "../interface.js";
 import { solveBatch } from "./batch.js";
 import { extendCurve } from "./curve.js";
 import { foldByFft } from "./fft.js";
 import { latticeKernels } from "./lattice.js";
-import { foldLogFactor } from "./log.js";
 import { foldFactor, foldSingles, queueSums } from "./series.js";
+import { foldWideFactor } from "./wide-factor.js";
 
-export const jsKernels: Kernels = {
-  backend: "js",
-  foldSingles,
-  queueSums,
-  foldFactor,
-  foldLogFactor,
-  foldByFft,
-  solveBatch,
-  ...latticeKernels,
-  release() {
+export const jsKernels = {
+  backend: "js" as "js" | "wasm",
+  /** Ends a job: gives back the memory of a huge one. */
+  release(): void {
     // The garbage collector frees these kernels' arrays.
   },
+  extendCurve,
+  foldByFft,
+  foldFactor,
+  foldSingles,
+  foldWideFactor,
+  ...latticeKernels,
+  queueSums,
+  solveBatch,
 };
-
-export function jsSweepKernels(): SweepKernels {
-  return { ...jsKernels, extendCurve };
-}

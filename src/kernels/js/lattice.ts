@@ -1,3 +1,4 @@
+import { SHIFT, SHIFT_FACTOR } from "../../numerics/wide-limits.js";
 import { advance, type Lattice, type LatticeKernels, type MeanValues, stridesOf } from "../lattice.js";
 import { convolveRows, type WideBuffer } from "../lattice-rows.js";
 
@@ -13,7 +14,7 @@ function latticeMeanValues({ populations, thinkTimes }: Lattice, demands: readon
   const last = strides[populations.length] - 1;
   const kept = strides[populations.length - 1] + 1;
   const found = new Float64Array(kept * stations).fill(1);
-  const paces = new Float64Array(populations.reduce((sum, population) => sum + population));
+  const inverseThroughputs = new Float64Array(populations.reduce((sum, population) => sum + population));
   const jobs = populations.map(() => 0);
   for (let point = 1, filled = 0, filling = 0; point <= last; point++) {
     filling = Math.max(filling, advance(jobs, populations));
@@ -27,20 +28,18 @@ function latticeMeanValues({ populations, thinkTimes }: Lattice, demands: readon
       for (let m = 0; m < stations; m++) cycle += demand[m] * found[before + m];
       const throughput = jobs[r] / cycle;
       for (let m = 0; m < stations; m++) found[here + m] += throughput * demand[m] * found[before + m];
-      if (r === filling && (point + 1) % strides[r] === 0) paces[filled++] = 1 / throughput;
+      if (r === filling && (point + 1) % strides[r] === 0) inverseThroughputs[filled++] = 1 / throughput;
     }
   }
   const foundBy = (demand: readonly number[], r: number): number[] =>
     demand.map((_, m) => found[(Math.max(last - strides[r], 0) % kept) * stations + m]);
-  return { found: demands.map(foundBy), paces };
+  return { found: demands.map(foundBy), inverseThroughputs };
 }
 
-/** Mantissas only grow. One that passes the limit, 2^SHIFT, is scaled down by that. */
-const SHIFT = 64;
-const LIMIT = 2 ** 64;
 /** An addend whose exponent is this far below the other's is lost in rounding. */
 const LOST = 2 * SHIFT;
 
+/** Mantissas only grow. One that passes 2^SHIFT is scaled down by that. */
 function wideBuffer(entries: number): WideBuffer {
   const values = new Float64Array(2 * entries);
   const exponents = values.subarray(entries);
@@ -55,8 +54,8 @@ function wideBuffer(entries: number): WideBuffer {
         const scale = halvings[Math.min(Math.abs(gap), LOST) | 0];
         let mantissa = gap > 0 ? product + scale * values[base + i] : scale * product + values[base + i];
         let exponent = gap > 0 ? weight.exponent + exponents[from + i] : exponents[base + i];
-        if (mantissa > LIMIT) {
-          mantissa /= LIMIT;
+        if (mantissa > SHIFT_FACTOR) {
+          mantissa /= SHIFT_FACTOR;
           exponent += SHIFT;
         }
         values[to + i] = mantissa;

@@ -1,7 +1,14 @@
-import { headLengthOf, type Weights } from "../series.js";
+import { leadingCountOf, type Weights } from "../series.js";
 
-/** Each step of a station waits for the one before it, so four stations share a pass. */
-export function foldSingles(g: Float64Array, demands: ArrayLike<number>, length: number = g.length): void {
+/**
+ * Folds single-server stations into g: g[n] += demand·g[n − 1], for each demand.
+ * Each step of a station waits for the one before it, so four stations share a pass.
+ */
+export function foldSingles(g: Float64Array, demands: ArrayLike<number>): void {
+  foldSinglesUpTo(g, g.length, demands);
+}
+
+export function foldSinglesUpTo(g: Float64Array, length: number, demands: ArrayLike<number>): void {
   let m = 0;
   for (; m + 4 <= demands.length; m += 4) {
     const x0 = demands[m];
@@ -34,19 +41,21 @@ export function hornerSums(g: Float64Array, length: number, demands: ArrayLike<n
   if (n < length) for (let m = 0; m < sums.length; m++) sums[m] = demands[m] * sums[m] + g[n];
 }
 
+/** For each demand x, the sum of x^k·g[last − k] over k ≥ 0. */
 export function queueSums(g: Float64Array, demands: ArrayLike<number>): Float64Array {
   const sums = new Float64Array(demands.length);
   hornerSums(g, g.length, demands, sums);
   return sums;
 }
 
+/** Fills `out` with the convolution of g with a station's weights, from entry `skip` on. */
 export function foldFactor(g: Float64Array, weights: Weights, skip: number, out: Float64Array): void {
   const { values, ratio, slope } = weights;
-  const headLength = headLengthOf(weights);
+  const leading = leadingCountOf(weights);
   const count = out.length;
   for (let i = 0; i < count; i++) {
     const n = skip + i;
-    const end = Math.min(headLength, n + 1);
+    const end = Math.min(leading, n + 1);
     let sum = 0;
     for (let k = Math.max(0, n - g.length + 1); k < end; k++) sum += values[k] * g[n - k];
     out[i] = sum;
@@ -54,11 +63,11 @@ export function foldFactor(g: Float64Array, weights: Weights, skip: number, out:
   if (ratio === 0) return;
 
   // `plain` is the running sum of ratio^j·g[n − j]; `sloped` is the one with j in each term.
-  const tailSkip = skip - headLength;
+  const tailSkip = skip - leading;
   for (let n = 0, plain = 0, sloped = 0; n < tailSkip + count; n++) {
     const carried = ratio * plain;
     sloped = ratio * sloped + carried;
     plain = n < g.length ? carried + g[n] : carried;
-    if (n >= tailSkip) out[n - tailSkip] += values[headLength] * (plain + slope * sloped);
+    if (n >= tailSkip) out[n - tailSkip] += values[leading] * (plain + slope * sloped);
   }
 }

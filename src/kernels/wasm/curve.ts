@@ -1,21 +1,17 @@
 import type { CurveExtension } from "../curve.js";
-import { allocate, begin, copyIn, heap } from "./memory.js";
+import { DEMAND_BLOCK } from "../shared/curve.js";
+import { copyIn } from "./copy.js";
+import { allocate, begin, heap } from "./memory.js";
 
-interface Exports {
-  extendCurve(...addressesAndSizes: number[]): void;
-}
-
-/** The kernel steps this many demands at a time. */
-const BLOCK = 12;
 /** The unit of demands that are all 0. */
 const LEAST_UNIT = 2 ** -500;
 
 export function extendCurve(extension: CurveExtension, out: Float64Array): void {
   const { rows, ownQueue, stops, longestStretch, demands } = extension;
-  const wasm = begin<Exports>();
+  const wasm = begin();
   const length = stops[stops.length - 1] + 1;
   const count = demands.length + (demands.length % 2);
-  const stride = Math.ceil(count / BLOCK) * BLOCK;
+  const stride = Math.ceil(count / DEMAND_BLOCK) * DEMAND_BLOCK;
   const outRows = rows.length + (ownQueue ? 1 : 0);
   const curve = allocate(rows.length * length);
   const stopList = copyIn(stops);
@@ -35,7 +31,7 @@ export function extendCurve(extension: CurveExtension, out: Float64Array): void 
   unit = 2 ** Math.floor(Math.log2(unit));
   for (let d = 0; d < demands.length; d++) memory[state + d] = demands[d] / unit;
 
-  const shape = [curve, length, rows.length, +ownQueue, stopList, stops.length, longestStretch];
+  const shape = [curve, length, rows.length, ownQueue, stopList, stops.length, longestStretch] as const;
   wasm.extendCurve(...shape, 8 * state, 8 * stride, count, unit, coefficients, 8 * results);
   const size = demands.length * stops.length;
   for (let row = 0, from = results; row < outRows; row++, from += count * stops.length) {

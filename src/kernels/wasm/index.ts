@@ -1,18 +1,27 @@
-import type { Kernels, SweepKernels } from "../interface.js";
-import { jsKernels, jsSweepKernels } from "../js/index.js";
+import type { Kernels } from "../interface.js";
+import { jsKernels } from "../js/index.js";
 import { solveBatch } from "./batch.js";
 import { extendCurve } from "./curve.js";
+import { foldByFft } from "./fft.js";
 import { latticeKernels } from "./lattice.js";
 import { isAvailable, release } from "./memory.js";
-import { seriesKernels } from "./series.js";
+import { foldFactor, foldSingles, queueSums } from "./series.js";
+import { foldWideFactor } from "./wide-factor.js";
 
-const wasmKernels: Kernels = { backend: "wasm", ...seriesKernels, solveBatch, ...latticeKernels, release };
+const wasmKernels: Kernels = {
+  backend: "wasm",
+  release,
+  extendCurve,
+  foldByFft,
+  foldFactor,
+  foldSingles,
+  foldWideFactor,
+  ...latticeKernels,
+  queueSums,
+  solveBatch,
+};
 
 /** The WebAssembly kernels, compiled on first use, or the JS ones where they cannot run. */
 export function fastestKernels(): Kernels {
   return isAvailable() ? wasmKernels : jsKernels;
-}
-
-export function fastestSweepKernels(): SweepKernels {
-  return isAvailable() ? { ...wasmKernels, extendCurve } : jsSweepKernels();
 }

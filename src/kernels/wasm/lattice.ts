@@ -1,17 +1,13 @@
 import { advance, type Lattice, type LatticeKernels, type MeanValues, stridesOf } from "../lattice.js";
 import { convolveRows, type WideBuffer } from "../lattice-rows.js";
-import { allocate, begin, copyIn, heap } from "./memory.js";
-
-/** See assembly/lattice.ts for the arguments. */
-type Exports = Record<"latticeMeanValueRow" | "latticeMultiplyAdd", (...values: number[]) => void>;
+import { ROW_BLOCK } from "../shared/lattice.js";
+import { copyIn } from "./copy.js";
+import { allocate, begin, heap } from "./memory.js";
 
 export const latticeKernels: LatticeKernels = {
   latticeMeanValues,
   latticeConvolution: (lattice, terms) => convolveRows(lattice, terms, wideBuffer),
 };
-
-/** The points that the kernel takes at a time. */
-const BLOCK = 8;
 
 /**
  * Each point of a row of the lattice waits for the one before it, so the rows are skewed: at each step, lane j
@@ -24,10 +20,10 @@ function latticeMeanValues({ populations, thinkTimes }: Lattice, demands: readon
   const strides = stridesOf(outer);
   const rows = strides[outer.length];
   const kept = strides[outer.length - 1] + 1;
-  const width = inner + BLOCK - (inner % BLOCK);
+  const width = inner + ROW_BLOCK - (inner % ROW_BLOCK);
   const stepSize = stations * width;
 
-  const { latticeMeanValueRow } = begin<Exports>();
+  const { latticeMeanValueRow } = begin();
   const demandsAt = copyIn(demands.flat());
   const throughputs = allocate(width) / 8;
   const counts = allocate(2 * width * populations.length) / 8;
@@ -35,17 +31,17 @@ function latticeMeanValues({ populations, thinkTimes }: Lattice, demands: readon
   const values = heap().fill(1, ones, ones + (kept + 1) * stepSize);
   values.fill(0, counts, ones);
   for (let j = 0; j < width; j++) values[counts + j] = j;
-  /** Where lane 0 of `step` finds its point less a job of class r. */
+  /** Where the figures of n − r begin, for the points n of this step. */
   const before = (step: number, r: number): number => (r ? at(step - strides[r - 1]) : at(step - 1) - 1);
   const at = (step: number): number => ones + (1 + ((step + kept) % kept)) * stepSize;
 
-  const paces = new Float64Array(populations.reduce((sum, population) => sum + population));
+  const inverseThroughputs = new Float64Array(populations.reduce((sum, population) => sum + population));
   const jobs = outer.map(() => 0);
   for (let step = 1, filled = 0, filling = 0; step < rows + inner; step++) {
     advance(jobs, outer);
     // The lanes' job counts slide along with the points. Each is kept twice, so that a window never wraps.
     const window = counts + width - 1 - (step % width);
-    const start = Math.max(step - rows + 1, 0) & -BLOCK;
+    const start = Math.max(step - rows + 1, 0) & -ROW_BLOCK;
     const end = Math.min(step, inner) + 1;
     const to = at(step);
     while (step - inner >= strides[filling]) filling++;
@@ -66,18 +62,18 @@ function latticeMeanValues({ populations, thinkTimes }: Lattice, demands: readon
         end * 8,
       );
       if (r === filling && (r === 0 || (step - inner + 1) % strides[r - 1] === 0)) {
-        paces[filled++] = 1 / values[throughputs + end - 1];
+        inverseThroughputs[filled++] = 1 / values[throughputs + end - 1];
       }
     }
   }
   const found = demands.map((demand, r) =>
     demand.map((_, m) => values[before(rows + inner - 1, r) + m * width + inner]),
   );
-  return { found, paces };
+  return { found, inverseThroughputs };
 }
 
 function wideBuffer(entries: number): WideBuffer {
-  const { latticeMultiplyAdd } = begin<Exports>();
+  const { latticeMultiplyAdd } = begin();
   const at = allocate(2 * entries);
   return {
     values: heap().subarray(at / 8, at / 8 + 2 * entries),

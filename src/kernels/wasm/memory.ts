@@ -1,4 +1,5 @@
 // Owns the WebAssembly instance and its linear memory. Nothing outside this folder sees a pointer.
+import type * as generated from "./exports.generated.js";
 import { loadModule } from "./module.js";
 
 /** Memory never shrinks, so an instance that has grown past this is dropped when its job ends. */
@@ -6,12 +7,12 @@ const KEPT_BYTES = 64 * 2 ** 20;
 const PAGE_BYTES = 65536;
 /** Buffers start on a cache line. */
 const ALIGNMENT = 64;
-/** A loop copies this many faster than a view can be made. */
-const FEW_DOUBLES = 64;
+
+/** The module's functions. The build has the compiler write down their names and arguments. */
+type Exports = Awaited<ReturnType<typeof generated.instantiate>>;
 
 interface Runtime {
-  exports: WebAssembly.Exports;
-  memory: WebAssembly.Memory;
+  exports: Exports;
   /** The first byte past the module's own data. */
   base: number;
   doubles: Float64Array;
@@ -35,10 +36,10 @@ export function isAvailable(): boolean {
 }
 
 /** Starts a kernel call: frees the last call's buffers, and returns the module's functions. */
-export function begin<Exports>(): Exports {
+export function begin(): Exports {
   runtime ??= instantiate(compiled as WebAssembly.Module);
   top = runtime.base;
-  return runtime.exports as Exports;
+  return runtime.exports;
 }
 
 /** The address of room for `count` doubles, not cleared, which lasts until the next `begin`. */
@@ -48,8 +49,8 @@ export function allocate(count: number): number {
   top = address + count * 8;
   const lacking = top - current.doubles.length * 8;
   if (lacking > 0) {
-    current.memory.grow(Math.ceil(lacking / PAGE_BYTES));
-    current.doubles = new Float64Array(current.memory.buffer);
+    current.exports.memory.grow(Math.ceil(lacking / PAGE_BYTES));
+    current.doubles = new Float64Array(current.exports.memory.buffer);
   }
   return address;
 }
@@ -59,29 +60,12 @@ export function heap(): Float64Array {
   return (runtime as Runtime).doubles;
 }
 
-/** Copies values into a new buffer, and returns its address. */
-export function copyIn(values: ArrayLike<number>): number {
-  const address = allocate(values.length);
-  heap().set(values, address / 8);
-  return address;
-}
-
-/** Fills `target` from the buffer at `address`. */
-export function copyOut(address: number, target: Float64Array): void {
-  const memory = heap();
-  const first = address >>> 3;
-  if (target.length > FEW_DOUBLES) target.set(memory.subarray(first, first + target.length));
-  else for (let i = 0; i < target.length; i++) target[i] = memory[first + i];
-}
-
 /** Ends a job, and gives its memory back if it was huge. */
 export function release(): void {
   if (runtime && runtime.doubles.length * 8 > KEPT_BYTES) runtime = undefined;
 }
 
 function instantiate(module: WebAssembly.Module): Runtime {
-  const { exports } = new WebAssembly.Instance(module);
-  const memory = exports.memory as WebAssembly.Memory;
-  const base = (exports.heapBase as () => number)();
-  return { exports, memory, base, doubles: new Float64Array(memory.buffer) };
+  const exports = new WebAssembly.Instance(module).exports as Exports;
+  return { exports, base: exports.heapBase(), doubles: new Float64Array(exports.memory.buffer) };
 }

@@ -1,7 +1,7 @@
 // Convolution on the lattice of several classes, for queues whose rate depends on the jobs present.
 // With y = Σ demand[r] z_r, a queue's factor is Σ_k y^k / (rate(1) ··· rate(k)), and G is the product of the factors.
 import { GIVEN_TERMS, type LatticeKernels, NOTHING, type Term, THINKING } from "../../kernels/lattice.js";
-import { narrow, over, times } from "../../kernels/lattice-wide.js";
+import { narrow, over, times } from "../../numerics/wide.js";
 import { hasVaryingRate, type Queue, type QueueMeans, type QueueNetwork, serviceTimes } from "./queues.js";
 
 /**
@@ -22,12 +22,12 @@ interface Plan {
 
 export function convolve(kernels: LatticeKernels, network: QueueNetwork): QueueMeans {
   const { terms, whole, readings } = planTerms(network.queues);
-  const corners = kernels.latticeConvolution(network, terms);
-  const constant = corners[whole].full;
+  const finals = kernels.latticeConvolution(network, terms);
+  const constant = finals[whole].full;
   const total = (queue: Queue, r: number, figure: "jobs" | "busy"): number => {
     let sum = 0;
     for (const reading of readings.get(queue) as Reading[]) {
-      sum += reading[figure] * narrow(over(times(reading.weights[r], corners[reading.source].lessOne[r]), constant));
+      sum += reading[figure] * narrow(over(times(reading.weights[r], finals[reading.source].lessOne[r]), constant));
     }
     return sum;
   };
@@ -35,7 +35,7 @@ export function convolve(kernels: LatticeKernels, network: QueueNetwork): QueueM
     network.queues.map((queue) => queue.demands.map((_, r) => total(queue, r, figure)));
   return {
     constant,
-    throughputs: corners[whole].lessOne.map((value) => narrow(over(value, constant))),
+    throughputs: finals[whole].lessOne.map((value) => narrow(over(value, constant))),
     queueLengths: totals("jobs"),
     busy: totals("busy"),
   };

@@ -1,9 +1,9 @@
 // Exact mean value analysis of several classes, where every queue serves at one rate.
 import type { LatticeKernels } from "../../kernels/lattice.js";
-import { narrow, type Wide, wide } from "../../kernels/lattice-wide.js";
+import { narrow, type Wide, wide } from "../../numerics/wide.js";
 import { type QueueMeans, type QueueNetwork, serviceTimes } from "./queues.js";
 
-/** A running product within this factor of 1 has room for any pace. */
+/** A running product within this factor of 1 has room for any factor. */
 const PRODUCT_RANGE = 1e200;
 
 /** The recursion holds only counts of jobs and throughputs, so a unit of time for each class, 2^unit, is all the scaling. */
@@ -16,7 +16,7 @@ export function meanValues(kernels: LatticeKernels, { populations, thinkTimes, q
     const inUnits = ({ mantissa, exponent }: Wide): number => mantissa * 2 ** (exponent - unit);
     return { unit, think: inUnits(think), demands: services.map(inUnits) };
   });
-  const { found, paces } = kernels.latticeMeanValues(
+  const { found, inverseThroughputs } = kernels.latticeMeanValues(
     { populations, thinkTimes: scaled.map(({ think }) => think) },
     scaled.map(({ demands }) => demands),
   );
@@ -28,18 +28,18 @@ export function meanValues(kernels: LatticeKernels, { populations, thinkTimes, q
   const unitsExponent = scaled.reduce((sum, { unit }, r) => sum + unit * populations[r], 0);
   const busy = queues.map((_, m) => scaled.map(({ demands }, r) => throughputs[r] * demands[m]));
   return {
-    constant: productOf(paces, unitsExponent),
+    constant: productOf(inverseThroughputs, unitsExponent),
     throughputs: throughputs.map((throughput, r) => narrow(wide(throughput, -scaled[r].unit))),
     queueLengths: busy.map((shares, m) => shares.map((share, r) => share * found[r][m])),
     busy,
   };
 }
 
-/** The paces' product, times 2^exponent. */
-function productOf(paces: Float64Array, exponent: number): Wide {
+/** The factors' product, times 2^exponent. */
+function productOf(inverseThroughputs: Float64Array, exponent: number): Wide {
   let mantissa = 1;
-  for (const pace of paces) {
-    mantissa *= pace;
+  for (const factor of inverseThroughputs) {
+    mantissa *= factor;
     if (mantissa > PRODUCT_RANGE || mantissa < 1 / PRODUCT_RANGE) ({ mantissa, exponent } = wide(mantissa, exponent));
   }
   return wide(mantissa, exponent);

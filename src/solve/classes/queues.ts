@@ -1,7 +1,7 @@
 // The form in which the methods for several closed classes take a network.
 import type { Lattice } from "../../kernels/lattice.js";
-import { over, type Wide, wide } from "../../kernels/lattice-wide.js";
 import { type NetworkStation, speedupAt } from "../../model/station.js";
+import { over, type Wide, wide } from "../../numerics/wide.js";
 
 /** A station at which jobs can wait. */
 export interface Queue {

@@ -1,9 +1,9 @@
 // Closed networks of several classes, solved exactly on the lattice of their populations.
 
 import type { LatticeKernels } from "../../kernels/lattice.js";
-import { logOf } from "../../kernels/lattice-wide.js";
 import type { Network, NetworkClass } from "../../model/network.js";
 import { hasTable, settlesAt } from "../../model/station.js";
+import { logOf } from "../../numerics/wide.js";
 import type { ClassMeans, Means } from "../means.js";
 import type { Solver } from "../solver.js";
 import { convolve } from "./lattice-convolution.js";

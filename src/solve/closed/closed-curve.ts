@@ -1,13 +1,14 @@
 // A closed network at every population. One tilt holds for a band of populations, so the bands are taken from the top down.
 
 import type { Kernels } from "../../kernels/interface.js";
+import { withScratch } from "../../kernels/workspace.js";
 import { hasTable, isDelay } from "../../model/station.js";
 import type { ClosedNetwork } from "./closed-network.js";
-import { checkCurveCost, checkLogCost } from "./convolution-cost.js";
+import { checkCurveCost, checkWideCost } from "./convolution-cost.js";
 import { type Domain, foldAll, forEachComplement } from "./domain.js";
-import { logDomain } from "./log-domain.js";
 import { FAR_FROM_PEAK, scaledDomain } from "./scaled-domain.js";
 import { countingJobs, type Factor, logAt, quotient, type Series, withoutEmptyState } from "./weight-series.js";
+import { wideDomain } from "./wide-domain.js";
 
 /** Means indexed by population. */
 export interface CurveMeans {
@@ -33,10 +34,9 @@ const LONGEST_RUN = 2 ** 20;
 const LEAST_SHARE_AT_STATIONS = 1e-3;
 
 export function solveCurve(kernels: Kernels, network: ClosedNetwork, request: CurveRequest): CurveMeans {
-  const tiltFor = (population: number) =>
-    population > 0 ? scaledDomain(kernels, { ...network, population }, FAR_FROM_PEAK) : undefined;
-  let domain = tiltFor(network.population);
-  checkCurveCost(network, domain, 4 + 6 * request.stations.length);
+  const tiltFor = (population: number) => scaledDomain(kernels, { ...network, population }, FAR_FROM_PEAK);
+  const columnCount = 4 + 6 * request.stations.length;
+  withScratch(() => checkCurveCost(network, network.population ? tiltFor(network.population) : undefined, columnCount));
 
   const column = (): Float64Array => new Float64Array(network.population + 1);
   const columns = (indices: readonly number[]) => new Map(indices.map((index) => [index, column()]));
@@ -47,16 +47,19 @@ export function solveCurve(kernels: Kernels, network: ClosedNetwork, request: Cu
     queueLengths: columns(request.stations),
     busy: columns(request.stations.filter((index) => hasTable(network.stations[index]))),
   };
-  for (let last = network.population; last > 0; domain = tiltFor(last)) {
-    const reached = domain ? fillBand(domain, network, last, curve) : last;
-    last = reached < last ? reached : fillInLogDomain(kernels, { ...network, population: last }, curve);
+  for (let last = network.population; last > 0; ) {
+    const left = withScratch(() => {
+      const domain = tiltFor(last);
+      return domain ? fillBand(domain, network, last, curve) : last;
+    });
+    last = left < last ? left : fillInWideDomain(kernels, { ...network, population: last }, curve);
   }
   return curve;
 }
 
-function fillInLogDomain(kernels: Kernels, network: ClosedNetwork, curve: CurveMeans): number {
-  checkLogCost(network, true);
-  return fillBand(logDomain(kernels, network), network, network.population, curve);
+function fillInWideDomain(kernels: Kernels, network: ClosedNetwork, curve: CurveMeans): number {
+  checkWideCost(network, true);
+  return fillBand(wideDomain(kernels, network), network, network.population, curve);
 }
 
 /** Fills in the populations from `last` down, as far as the domain holds. Returns the first one left. */

@@ -1,17 +1,17 @@
 import type { Kernels } from "../../kernels/interface.js";
-import { logNumber, toLogarithm } from "../../kernels/orders.js";
 import { findStation } from "../../model/check-stations.js";
 import type { Network } from "../../model/network.js";
 import { speedupAt } from "../../model/station.js";
 import { sumError } from "../../numerics/sum.js";
+import { drifting, logOf } from "../../numerics/wide.js";
 import type { Distribution } from "../solve-types.js";
 import { checkJobCount, checkState } from "../states/check-state.js";
 import { closedNetworkOf } from "./closed-network.js";
-import { checkLogCost } from "./convolution-cost.js";
+import { checkWideCost } from "./convolution-cost.js";
 import { foldAll } from "./domain.js";
-import { logDomain, multiplyByWeight } from "./log-domain.js";
 import { closedMarginal } from "./marginal.js";
-import { orderAt, type Series, valueAt } from "./weight-series.js";
+import { exponentAt, type Series, valueAt } from "./weight-series.js";
+import { multiplyByWeight, wideDomain } from "./wide-domain.js";
 
 /** Each part is found when it is first asked for. Only the last station's marginal is kept, so memory stays O(N). */
 export function closedDistribution(kernels: Kernels, network: Network): Distribution {
@@ -29,19 +29,19 @@ export function closedDistribution(kernels: Kernels, network: Network): Distribu
     return kept;
   };
 
-  // The state's weight and G(N) both stay in the log domain, as their plain logarithms may be huge and nearly equal.
+  // The state's weight and G(N) both stay in the wide domain, as their plain logarithms may be huge and nearly equal.
   const logProbability = (jobs: unknown): number => {
     const counts = checkState(network, jobs);
     const thinking = counts.reduce((rest, count) => rest - count, population);
     if (thinking < 0) return -Infinity;
     if (population === 0) return 0;
-    total ??= released(logTotalOf(kernels, network));
-    const weight = logNumber(1 / valueAt(total, population), -orderAt(total, population));
+    total ??= released(wideTotalOf(kernels, network));
+    const weight = drifting(1 / valueAt(total, population), -exponentAt(total, population));
     multiplyByWeight(weight, thinkTime, (present) => present, thinking);
     network.stations.forEach((station, index) => {
       multiplyByWeight(weight, demands[index], (present) => speedupAt(station, present), counts[index]);
     });
-    return Math.min(0, toLogarithm(weight.value, weight.order));
+    return Math.min(0, logOf(weight));
   };
 
   return {
@@ -57,10 +57,10 @@ export function closedDistribution(kernels: Kernels, network: Network): Distribu
   };
 }
 
-function logTotalOf(kernels: Kernels, whole: Network): Series {
+function wideTotalOf(kernels: Kernels, whole: Network): Series {
   const network = closedNetworkOf(whole);
-  checkLogCost(network);
-  const domain = logDomain(kernels, network);
+  checkWideCost(network);
+  const domain = wideDomain(kernels, network);
   return foldAll(domain, domain.base(), domain.factors, network.population, network.population);
 }
 

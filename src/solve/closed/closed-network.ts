@@ -19,7 +19,7 @@ export interface ClosedNetwork {
   /** Positions of the single-server stations that have a demand. */
   singles: number[];
   /** Positions of the pools and speedup stations that have a demand. */
-  shaped: number[];
+  loadDependent: number[];
 }
 
 export function closedNetworkOf({ stations, classes: [jobs] }: Network): ClosedNetwork {
@@ -31,11 +31,11 @@ export function closedNetworkOf({ stations, classes: [jobs] }: Network): ClosedN
     thinkTime,
     delay: thinkTime,
     singles: [],
-    shaped: [],
+    loadDependent: [],
   };
   stations.forEach((station, index) => {
     if (isDelay(station)) network.delay += demands[index];
-    else if (demands[index] > 0) (isSingleServer(station) ? network.singles : network.shaped).push(index);
+    else if (demands[index] > 0) (isSingleServer(station) ? network.singles : network.loadDependent).push(index);
   });
   return network;
 }
@@ -51,6 +51,6 @@ export function tailDemandOf(network: ClosedNetwork, index: number): number {
 }
 
 /** Whether some station slows down under load. Without one, every weight series has a single peak. */
-export function hasFallingRate({ stations, shaped }: ClosedNetwork): boolean {
-  return shaped.some((index) => slowsUnderLoad(stations[index]));
+export function hasFallingRate({ stations, loadDependent }: ClosedNetwork): boolean {
+  return loadDependent.some((index) => slowsUnderLoad(stations[index]));
 }

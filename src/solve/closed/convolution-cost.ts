@@ -1,4 +1,4 @@
-// What a job will cost in each domain, so that one out of reach is refused before it starts.
+// What a job will cost in each domain, so that one too large is refused before it starts.
 
 import { checkCost } from "../../model/limits.js";
 import { hasTable } from "../../model/station.js";
@@ -9,15 +9,15 @@ import type { ScaledDomain } from "./scaled-domain.js";
 
 /** A tail's step waits for the one before it and is copied in and out, so it takes as long as this many multiply-adds. */
 const TAIL_WORK = 16;
-/** How much slower the log domain is. */
-const LOG_SLOWDOWN = 5;
+/** How much slower the wide domain is. */
+const WIDE_SLOWDOWN = 5;
 
 /** How often each factor is folded over a whole series: once per level of halves, and once more for a total. */
 function passesOf(factors: number, needsTotal: boolean): number {
   return Math.ceil(Math.log2(Math.max(1, factors))) + (needsTotal ? 1 : 0);
 }
 
-/** With two factors and no single server, a head is only ever folded into the delay's series. */
+/** With two factors and no single server, a factor is only ever folded into the delay's series. */
 function isFoldedIntoDelay(singles: readonly number[], factors: number): boolean {
   return !singles.length && factors <= 2;
 }
@@ -51,17 +51,23 @@ export function checkScaledCost(
 
 /** A curve folds every population, and steps every station through them. */
 export function checkCurveCost(network: ClosedNetwork, domain: ScaledDomain | undefined, columns: number): void {
-  const { population, singles, shaped } = network;
-  const heads = domain?.factors.reduce((sum, { values }) => sum + values.length + TAIL_WORK, 0) ?? 0;
-  const work = population * (TAIL_WORK * singles.length + heads * (passesOf(shaped.length, true) + 2));
-  check(network, work, bytesOf(domain?.width ?? 0, shaped.length) + 8 * population * columns, " at every population");
+  const { population, singles, loadDependent } = network;
+  const leading = domain?.factors.reduce((sum, { values }) => sum + values.length + TAIL_WORK, 0) ?? 0;
+  const work = population * (TAIL_WORK * singles.length + leading * (passesOf(loadDependent.length, true) + 2));
+  check(
+    network,
+    work,
+    bytesOf(domain?.width ?? 0, loadDependent.length) + 8 * population * columns,
+    " at every population",
+  );
 }
 
-export function checkLogCost(network: ClosedNetwork, wholeCurve = false): void {
-  const { population, singles, shaped, delay } = network;
-  const heads = shaped.reduce((sum, index) => sum + tailStartOf(network, index) + TAIL_WORK, 0);
-  const source = !wholeCurve && !delay && isFoldedIntoDelay(singles, shaped.length) ? 1 : population;
-  const passes = passesOf(shaped.length, singles.length > 0) + (wholeCurve ? 3 : 0);
-  const work = LOG_SLOWDOWN * (2 * TAIL_WORK * population * (singles.length + shaped.length) + source * heads * passes);
-  check(network, work, 2 * bytesOf(population, shaped.length), " in the log domain");
+export function checkWideCost(network: ClosedNetwork, wholeCurve = false): void {
+  const { population, singles, loadDependent, delay } = network;
+  const leading = loadDependent.reduce((sum, index) => sum + tailStartOf(network, index) + TAIL_WORK, 0);
+  const source = !wholeCurve && !delay && isFoldedIntoDelay(singles, loadDependent.length) ? 1 : population;
+  const passes = passesOf(loadDependent.length, singles.length > 0) + (wholeCurve ? 3 : 0);
+  const work =
+    WIDE_SLOWDOWN * (2 * TAIL_WORK * population * (singles.length + loadDependent.length) + source * leading * passes);
+  check(network, work, 2 * bytesOf(population, loadDependent.length), " on numbers of unlimited range");
 }

@@ -1,4 +1,4 @@
-// Buzen's convolution, written once for the scaled domain and the log domain.
+// Buzen's convolution, written once for the scaled domain and the wide domain.
 import type { Factor, Series } from "./weight-series.js";
 
 /** A closed network's weights in one form of arithmetic. */

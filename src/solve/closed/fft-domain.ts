@@ -2,9 +2,9 @@
 // each series carries a bound on that error, and the result is accepted only where the bound proves it.
 
 import type { Kernels } from "../../kernels/interface.js";
+import { borrow } from "../../kernels/workspace.js";
 import { hasTable } from "../../model/station.js";
 import type { ClassMeans } from "../means.js";
-import { borrow } from "./arena.js";
 import type { ClosedNetwork } from "./closed-network.js";
 import { type Domain, foldSpan } from "./domain.js";
 import type { ScaledDomain } from "./scaled-domain.js";

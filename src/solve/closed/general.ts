@@ -1,38 +1,38 @@
-// Any closed network of one class, by Buzen's convolution: scaled where that can be trusted, else in the log domain.
+// Any closed network of one class, by Buzen's convolution: scaled where that can be trusted, else in the wide domain.
 
 import type { Kernels } from "../../kernels/interface.js";
+import { withScratch } from "../../kernels/workspace.js";
 import { hasTable, isDelay } from "../../model/station.js";
 import type { ClassMeans, Means } from "../means.js";
+import { saturationPopulation } from "./chernoff.js";
 import { type ClosedNetwork, hasFallingRate, tailDemandOf, tailStartOf } from "./closed-network.js";
-import { checkLogCost, checkScaledCost } from "./convolution-cost.js";
+import { checkScaledCost, checkWideCost } from "./convolution-cost.js";
 import { type Domain, foldAll, forEachComplement } from "./domain.js";
 import { withFft } from "./fft-domain.js";
-import { logDomain } from "./log-domain.js";
-import { saturationPopulation } from "./reach.js";
 import { leastTotalOf, scaledDomain } from "./scaled-domain.js";
 import { countingJobs, logAt, quotient, type Series, valueAt, withoutEmptyState } from "./weight-series.js";
+import { wideDomain } from "./wide-domain.js";
 
 export type ConvolutionMethod = "auto" | "convolution" | "log" | "fft";
 
 export function solveGenerally(kernels: Kernels, network: ClosedNetwork, method: ConvolutionMethod): Means {
-  const scaled = method === "log" ? undefined : solveSaturated(kernels, network, method);
+  const scaled = method === "log" ? undefined : withScratch(() => solveSaturated(kernels, network, method));
   if (scaled) return scaled;
-  checkLogCost(network);
-  return convolve(logDomain(kernels, network), network)?.means as Means;
+  checkWideCost(network);
+  return convolve(wideDomain(kernels, network), network)?.means as Means;
 }
 
 /** Far past the knee, solves for fewer jobs and puts the rest at the bottleneck. */
 function solveSaturated(kernels: Kernels, network: ClosedNetwork, method: ConvolutionMethod): Means | undefined {
-  const queues = [...network.singles, ...network.shaped];
+  const queues = [...network.singles, ...network.loadDependent];
   const demands = queues.map((index) => tailDemandOf(network, index));
   const bottleneck = demands.reduce((best, demand, m) => (demand > demands[best] ? m : best), 0);
   const largest = demands[bottleneck];
-  const heads = queues.reduce((sum, index) => sum + tailStartOf(network, index) - 1, 0);
-  if (!(heads < network.population && largest > 0) || hasFallingRate(network))
+  const jobsToTopRates = queues.reduce((sum, index) => sum + tailStartOf(network, index) - 1, 0);
+  if (!(jobsToTopRates < network.population && largest > 0) || hasFallingRate(network))
     return solveScaled(kernels, network, method);
 
-  const utilizations = demands.map((demand) => demand / largest);
-  const enough = saturationPopulation(utilizations, queues.length, bottleneck, network.delay / largest, heads);
+  const enough = saturationPopulation(demands, bottleneck, network.delay, jobsToTopRates);
   const surplus = enough < network.population ? network.population - enough : 0;
   const means = solveScaled(kernels, { ...network, population: network.population - surplus }, method);
   if (means && surplus > 0) {
@@ -45,7 +45,9 @@ function solveSaturated(kernels: Kernels, network: ClosedNetwork, method: Convol
 function solveScaled(kernels: Kernels, network: ClosedNetwork, method: ConvolutionMethod): Means | undefined {
   const always = method === "fft";
   // Only stations with a factor are multiplied by FFT, so on request they all get one.
-  const sorted = always ? { ...network, singles: [], shaped: [...network.singles, ...network.shaped] } : network;
+  const sorted = always
+    ? { ...network, singles: [], loadDependent: [...network.singles, ...network.loadDependent] }
+    : network;
   const domain = scaledDomain(kernels, sorted, leastTotalOf(network));
   if (!domain) return undefined;
   if (method === "convolution") {

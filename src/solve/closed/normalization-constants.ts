@@ -42,7 +42,7 @@ export function logNormalizationConstants(
     thinkTime: 0,
     delay: 0,
     singles: [...positive.keys()],
-    shaped: [],
+    loadDependent: [],
   };
   return solveCurve(kernels, network, { logG: true, jobs: false, stations: [] }).logG as Float64Array;
 }

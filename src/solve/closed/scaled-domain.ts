@@ -1,11 +1,11 @@
 // The scaled domain: plain doubles, tilted so that every series is a probability distribution, and cut to windows.
 
 import type { Kernels } from "../../kernels/interface.js";
+import { borrow } from "../../kernels/workspace.js";
 import { hasTable, type NetworkStation, serverStation } from "../../model/station.js";
-import { borrow, clearArena } from "./arena.js";
 import { type ClosedNetwork, hasFallingRate, tailDemandOf, tailStartOf } from "./closed-network.js";
 import { type Domain, foldSpan } from "./domain.js";
-import { logSumOf, type ScaledFactor, type Survey, scaledFactor, survey } from "./scaled-factor.js";
+import { logSumOf, type ScaledFactor, scaledFactor, type WeightWindow, windowOf } from "./scaled-factor.js";
 import { foldGroup, groupsOf, queuesOfGroup } from "./scaled-singles.js";
 import { roughScale, searchTilt, type Tilt } from "./tilt.js";
 import { type Series, trimmed, valueAt } from "./weight-series.js";
@@ -20,8 +20,8 @@ export interface ScaledDomain extends Domain {
 
 interface ScaledNetwork extends Tilt {
   scale: number;
-  delay: Survey;
-  shaped: Survey[];
+  delay: WeightWindow;
+  loadDependent: WeightWindow[];
 }
 
 const DELAY: NetworkStation = /* @__PURE__ */ serverStation("", Infinity);
@@ -37,7 +37,7 @@ export function leastTotalOf(network: ClosedNetwork): number {
 
 /**
  * Tilts a network for its population, to be trusted wherever G is `least` or more. Undefined where a table defies it.
- * The series of any earlier scaled domain are gone from here on.
+ * Its series are borrowed from the workspace.
  *
  * Windows drop only entries below `floor`. Folding with a distribution never enlarges the largest error, so each
  * entry of G is off by at most `floor` per fold, and a queue length by at most N² times that share of G.
@@ -45,13 +45,12 @@ export function leastTotalOf(network: ClosedNetwork): number {
 export function scaledDomain(kernels: Kernels, network: ClosedNetwork, least: number): ScaledDomain | undefined {
   const { population, demands } = network;
   const singles = network.singles.toSorted((a, b) => demands[a] - demands[b]);
-  const folds = 2 * (singles.length + network.shaped.length + 1);
+  const folds = 2 * (singles.length + network.loadDependent.length + 1);
   const floor = (least * WINDOW_ERROR) / (folds * (population + 1) ** 2);
-  clearArena();
   const tilt = tiltOf(network, floor);
   if (!tilt) return undefined;
-  const { scale, delay, shaped } = tilt;
-  const factors = shaped.map((found, m) => scaledFactor(found, network.shaped[m]));
+  const { scale, delay, loadDependent } = tilt;
+  const factors = loadDependent.map((found, m) => scaledFactor(found, network.loadDependent[m]));
   const utilizations = singles.map((index) => demands[index] / scale);
   const groups = groupsOf(utilizations);
   const busiest = factors.reduce((most, { ratio }) => Math.max(most, ratio), largestOf(utilizations));
@@ -71,7 +70,7 @@ export function scaledDomain(kernels: Kernels, network: ClosedNetwork, least: nu
     width: Math.min(population + 1, 2 * Math.sqrt(2 * surprise * tilt.variance) + surprise / (1 - busiest)),
     delayWidth: delay.last - delay.start + 1,
     logDivisor:
-      shaped.reduce((sum, found) => sum + logSumOf(found), logSumOf(delay)) -
+      loadDependent.reduce((sum, found) => sum + logSumOf(found), logSumOf(delay)) -
       utilizations.reduce((sum, utilization) => sum + Math.log(1 - utilization), 0),
     base: () =>
       groups.reduce<Series>(
@@ -89,29 +88,30 @@ export function scaledDomain(kernels: Kernels, network: ClosedNetwork, least: nu
 }
 
 function tiltOf(network: ClosedNetwork, floor: number): ScaledNetwork | undefined {
-  const { stations, demands, population, singles, shaped } = network;
-  const tailDemands = [...singles, ...shaped].map((index) => tailDemandOf(network, index));
+  const { stations, demands, population, singles, loadDependent } = network;
+  const tailDemands = [...singles, ...loadDependent].map((index) => tailDemandOf(network, index));
   // For a first guess, a pool is a single server at its top rate and a delay for the rest of its demand.
   let delay = network.delay;
-  for (const index of shaped) if (!hasTable(stations[index])) delay += demands[index] - tailDemandOf(network, index);
-  const guess = roughScale(tailDemands, tailDemands.length, delay, population);
+  for (const index of loadDependent)
+    if (!hasTable(stations[index])) delay += demands[index] - tailDemandOf(network, index);
+  const guess = roughScale(tailDemands, delay, population);
   if (!(guess > 0 && guess < Infinity)) return undefined;
   return searchTilt((scale) => scaleNetwork(network, scale, floor), guess, largestOf(tailDemands), population);
 }
 
 function scaleNetwork(network: ClosedNetwork, scale: number, floor: number): ScaledNetwork | undefined {
   const { stations, demands } = network;
-  const delay = survey(DELAY, network.delay / scale, Infinity, floor) as Survey;
-  const scaled: ScaledNetwork = { scale, delay, shaped: [], mean: delay.mean, variance: delay.variance };
+  const delay = windowOf(DELAY, network.delay / scale, Infinity, floor) as WeightWindow;
+  const scaled: ScaledNetwork = { scale, delay, loadDependent: [], mean: delay.mean, variance: delay.variance };
   for (const index of network.singles) {
     const jobs = demands[index] / (scale - demands[index]);
     scaled.mean += jobs;
     scaled.variance += jobs * (1 + jobs);
   }
-  for (const index of network.shaped) {
-    const found = survey(stations[index], demands[index] / scale, tailStartOf(network, index), floor);
+  for (const index of network.loadDependent) {
+    const found = windowOf(stations[index], demands[index] / scale, tailStartOf(network, index), floor);
     if (!found) return undefined;
-    scaled.shaped.push(found);
+    scaled.loadDependent.push(found);
     scaled.mean += found.mean;
     scaled.variance += found.variance;
   }

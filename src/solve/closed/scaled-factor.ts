@@ -1,11 +1,12 @@
 // A station's tilted weights, f(k) = load^k / (s(1)···s(k)), as a probability distribution over a window.
+
+import { borrow } from "../../kernels/workspace.js";
 import { hasTable, type NetworkStation, speedupAt } from "../../model/station.js";
-import { borrow } from "./arena.js";
-import { logPoissonWeight } from "./poisson-weight.js";
+import { logPoissonWeight } from "../../numerics/poisson.js";
 import type { Factor } from "./weight-series.js";
 
 /** What one walk over a station's weights finds. The search for a tilt needs no more, so nothing is stored yet. */
-export interface Survey {
+export interface WeightWindow {
   station: NetworkStation;
   load: number;
   /** The window, the first peak in it, and the last job count whose weight counts, tail included. */
@@ -24,7 +25,7 @@ export interface ScaledFactor extends Factor {
   mean: number;
 }
 
-/** A table whose weights stray further than this from their first peak is left to the log domain. */
+/** A table whose weights stray further than this from their first peak is left to the wide domain. */
 const WIDEST_SWING = 1e150;
 /** Past any population, and small enough that sums of ends stay exact. */
 const LONGEST_TAIL = 2 ** 31;
@@ -33,7 +34,12 @@ const LONGEST_TAIL = 2 ** 31;
  * Walks outward from the first peak, so that no weight overflows, until the weights are below `floor` for good.
  * `tailStart` is where they turn geometric, with a ratio below 1; Infinity for a delay.
  */
-export function survey(station: NetworkStation, load: number, tailStart: number, floor: number): Survey | undefined {
+export function windowOf(
+  station: NetworkStation,
+  load: number,
+  tailStart: number,
+  floor: number,
+): WeightWindow | undefined {
   const [peak, lastRise] = risesOf(station, load, tailStart);
   // The weights' sum, and their first and second moments about the peak.
   let sum = 1;
@@ -71,19 +77,19 @@ export function survey(station: NetworkStation, load: number, tailStart: number,
 }
 
 export function scaledFactor(
-  { station, load, start, peak, last, end, ratio, sum, mean }: Survey,
+  { station, load, start, peak, last, end, ratio, sum, mean }: WeightWindow,
   index: number,
 ): ScaledFactor {
   const values = borrow(last - start + 1);
   values[peak - start] = 1 / sum;
   for (let k = peak, weight = 1 / sum; k > start; k--) values[k - 1 - start] = weight *= speedupAt(station, k) / load;
   for (let k = peak + 1, weight = 1 / sum; k <= last; k++) values[k - start] = weight *= load / speedupAt(station, k);
-  return { station: index, start, end, values, ratio, ratioOrder: 0, slope: 0, mean };
+  return { station: index, start, end, values, ratio, ratioExponent: 0, slope: 0, mean };
 }
 
 /** The logarithm of what `scaledFactor` divides the weights by. */
-export function logSumOf({ station, load, peak, sum }: Survey): number {
-  if (!hasTable(station)) return logPoissonWeight(load, peak) + Math.log(sum);
+export function logSumOf({ station, load, peak, sum }: WeightWindow): number {
+  if (!hasTable(station)) return logPoissonWeight(peak, load) + Math.log(sum);
   // Up to the first peak every term is 1 or more. Logarithms of runs of them are fewer, and round less.
   let logarithm = Math.log(sum);
   let product = 1;

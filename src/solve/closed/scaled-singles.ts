@@ -1,7 +1,7 @@
 // Single servers in the scaled domain. They go in groups, the idlest first, so that each keeps its window short.
 import type { Kernels } from "../../kernels/interface.js";
-import { borrow } from "./arena.js";
-import { reachOf } from "./reach.js";
+import { borrow } from "../../kernels/workspace.js";
+import { jobsBoundOf } from "./chernoff.js";
 import { lastOf, type Series, trimmed, valueAt } from "./weight-series.js";
 
 /** Between groups the window is moved and the series is rescaled, which it must be before it can overflow. */
@@ -36,7 +36,7 @@ export function foldGroup(
   population: number,
   floor: number,
 ): Series {
-  const last = Math.min(population, lastOf(series) + reachOf(utilizations, utilizations.length, -1, 0, floor));
+  const last = Math.min(population, lastOf(series) + jobsBoundOf(utilizations, 0, 1, floor));
   const values = borrow(Math.max(0, last - series.start + 1));
   values.set(series.values.subarray(0, values.length));
   kernels.foldSingles(values, utilizations);

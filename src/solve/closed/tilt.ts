@@ -14,10 +14,10 @@ function improved(scale: number, mean: number, variance: number, population: num
   return scale * (1 + (mean * (mean - population)) / (population * variance));
 }
 
-/** The scale for a delay and the first `count` of these single servers. */
-export function roughScale(demands: ArrayLike<number>, count: number, delay: number, population: number): number {
+/** The scale for a delay and these single servers. */
+export function roughScale(demands: ArrayLike<number>, delay: number, population: number): number {
   let largest = 0;
-  for (let m = 0; m < count; m++) if (demands[m] > largest) largest = demands[m];
+  for (let m = 0; m < demands.length; m++) if (demands[m] > largest) largest = demands[m];
   // The delay and the slowest server alone give a quadratic. Its root is too small, so the steps only climb.
   const unit = Math.max(largest, delay / population);
   const queue = largest / unit;
@@ -28,7 +28,7 @@ export function roughScale(demands: ArrayLike<number>, count: number, delay: num
   for (let step = 0; step < MOST_STEPS; step++) {
     let mean = delay / scale;
     let variance = mean;
-    for (let m = 0; m < count; m++) {
+    for (let m = 0; m < demands.length; m++) {
       const jobs = demands[m] / (scale - demands[m]);
       mean += jobs;
       variance += jobs * (1 + jobs);

@@ -1,13 +1,14 @@
 // Series of weights by number of jobs, in either domain.
-import { toDouble, toLogarithm } from "../../kernels/orders.js";
-import type { Weights } from "../../kernels/series.js";
-import { borrow } from "./arena.js";
 
-/** Weights for `start`, `start + 1`, … jobs; all others count as 0. Only the log domain has `orders`. */
+import type { Weights } from "../../kernels/series.js";
+import { borrow } from "../../kernels/workspace.js";
+import { timesPowerOfTwo } from "../../numerics/wide.js";
+
+/** Weights for `start`, `start + 1`, … jobs; all others count as 0. Only the wide domain has `exponents`. */
 export interface Series {
   start: number;
   values: Float64Array;
-  orders?: Float64Array;
+  exponents?: Float64Array;
 }
 
 /** One station's series, which may end in a geometric tail. */
@@ -16,7 +17,7 @@ export interface Factor extends Series, Weights {
   station: number;
   /** The most jobs whose weight counts, tail included. */
   end: number;
-  ratioOrder: number;
+  ratioExponent: number;
 }
 
 export function lastOf({ start, values }: Series): number {
@@ -27,17 +28,17 @@ export function valueAt({ start, values }: Series, jobs: number): number {
   return jobs >= start && jobs < start + values.length ? values[jobs - start] : 0;
 }
 
-export function orderAt({ start, orders }: Series, jobs: number): number {
-  return orders?.[jobs - start] ?? 0;
+export function exponentAt({ start, exponents }: Series, jobs: number): number {
+  return exponents?.[jobs - start] ?? 0;
 }
 
 /** a(aJobs) / b(bJobs). */
 export function quotient(a: Series, aJobs: number, b: Series, bJobs: number): number {
-  return toDouble(valueAt(a, aJobs) / valueAt(b, bJobs), orderAt(a, aJobs) - orderAt(b, bJobs));
+  return timesPowerOfTwo(valueAt(a, aJobs) / valueAt(b, bJobs), exponentAt(a, aJobs) - exponentAt(b, bJobs));
 }
 
 export function logAt(series: Series, jobs: number): number {
-  return toLogarithm(valueAt(series, jobs), orderAt(series, jobs));
+  return Math.log(valueAt(series, jobs)) + exponentAt(series, jobs) * Math.LN2;
 }
 
 /** Drops the entries at both ends that are not above `floor`. */
@@ -60,5 +61,5 @@ export function countingJobs(factor: Factor): Factor {
 /** f(k) for k ≥ 1: folded in place of f, it counts the states in which the station is busy. */
 export function withoutEmptyState(factor: Factor): Factor {
   if (factor.start > 0) return factor;
-  return { ...factor, start: 1, values: factor.values.subarray(1), orders: factor.orders?.subarray(1) };
+  return { ...factor, start: 1, values: factor.values.subarray(1), exponents: factor.exponents?.subarray(1) };
 }

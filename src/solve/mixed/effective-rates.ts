@@ -1,9 +1,10 @@
 // How a pool or a speedup station looks to closed jobs while open jobs use it too.
-import { narrow, over, plus, times, wide } from "../../kernels/lattice-wide.js";
+
 import { labelOf } from "../../model/check-stations.js";
 import { checkCost } from "../../model/limits.js";
 import { checkNumber, POSITIVE } from "../../model/rules.js";
 import { type NetworkStation, settlesAt, speedupAt } from "../../model/station.js";
+import { narrow, over, plus, times, wide } from "../../numerics/wide.js";
 
 /** A step on wide numbers, as objects, takes as long as this many multiply-adds. */
 const STEP_WORK = 500;

@@ -1,2 +1,0 @@
-export { latticeMeanValueRow } from "./lattice-mean-values";
-export { latticeMultiplyAdd } from "./lattice-wide";

@@ -1,0 +1,76 @@
+// Decides how the kernel scales and solves one row of a batch.
+import { Method } from "../../kernels/shared/batch.js";
+import type { KernelColumns } from "./batch-columns.js";
+import { saturationPopulation } from "./chernoff.js";
+import { roughScale } from "./tilt.js";
+
+/** A pool's polynomial starts at e^−load, which must not underflow. */
+const MOST_POOL_SERVERS = 690;
+/** The polynomials cost the square of their degree; beyond this, windows are cheaper. */
+const MOST_DEGREE = 2048;
+
+/**
+ * The delay's weights are kept within this many standard deviations. By Bernstein's inequality that drops a share
+ * below e^−50 = 2e-22 on each side, which is 4e-13 of the least G(N) that is accepted.
+ */
+const DEVIATIONS = 10;
+/** Saturation is never proven closer to the knee than this many jobs, so it is not tried there. */
+const SATURATION_MARGIN = 64;
+
+/**
+ * Halving costs about 4.5·M²·log₂(N/M) multiply-adds, against the recurrence's 2·M·N.
+ * They break even near N = 6·M on WebAssembly and N = 20·M in JS.
+ */
+export function halvingPays(stations: number, population: number): boolean {
+  return population >= 12 * stations + 100;
+}
+
+/** Fills in the row's plan, given its slots. */
+export function planRow(kernel: KernelColumns, row: number, population: number, delay: number): void {
+  kernel.jobs[row] = population;
+  if (population === 0) kernel.method[row] = Method.Skip;
+  else if (kernel.pools > 0 || delay > 0) kernel.method[row] = planTilt(kernel, row, population, delay);
+  else {
+    // Divided by the largest demand, G is 1 or more, so only overflow can harm it, and that shows.
+    kernel.method[row] = halvingPays(kernel.stations, population) ? Method.Halving : Method.Recurrence;
+    kernel.leastScale[row] = kernel.thinking[row] = kernel.firstThinking[row] = kernel.lastThinking[row] = 0;
+  }
+}
+
+function planTilt(kernel: KernelColumns, row: number, population: number, delay: number): Method {
+  const { slots, bySlot: perServer } = kernel;
+  // For the choice of scale, a pool is a single server and a delay for the rest of its demand.
+  let poolDelay = 0;
+  let degree = 0;
+  let bottleneck = 0;
+  for (let m = 0; m < slots.length; m++) {
+    const { demand, servers } = slots[m];
+    perServer[m] = demand[row];
+    if (servers) {
+      const usable = Math.min(servers[row], population);
+      perServer[m] /= usable;
+      poolDelay += demand[row] - perServer[m];
+      degree += usable - 1;
+      if (usable > MOST_POOL_SERVERS || degree >= MOST_DEGREE) return Method.Skip;
+    }
+    if (perServer[m] > perServer[bottleneck]) bottleneck = m;
+  }
+
+  const largest = perServer[bottleneck];
+  let jobs = population;
+  if (population > degree + delay / largest + SATURATION_MARGIN) {
+    jobs = Math.min(population, saturationPopulation(perServer, bottleneck, delay, degree));
+  }
+  const scale = roughScale(perServer, delay + poolDelay, jobs);
+  if (!(scale > 0 && scale < Infinity)) return Method.Skip;
+
+  const thinking = delay / scale;
+  const spread = DEVIATIONS * Math.sqrt(thinking);
+  kernel.jobs[row] = jobs;
+  kernel.bottleneck[row] = bottleneck;
+  kernel.leastScale[row] = scale;
+  kernel.thinking[row] = thinking;
+  kernel.firstThinking[row] = Math.max(0, Math.floor(thinking - spread));
+  kernel.lastThinking[row] = thinking > 0 ? Math.min(jobs, Math.ceil(thinking + spread + DEVIATIONS ** 2 / 3)) : 0;
+  return Method.Tilted;
+}

@@ -1,0 +1,65 @@
+// The fast path, for delays, pools and single servers: solves a batch of models in one kernel call, and checks each.
+import { poolExponentOf } from "../../kernels/batch.js";
+import type { Kernels } from "../../kernels/interface.js";
+import { Method } from "../../kernels/shared/batch.js";
+import { logPoissonWeight } from "../../numerics/poisson.js";
+import { type Batch, type BatchStation, type KernelColumns, type Slot, Status } from "./batch-columns.js";
+import { planRow } from "./batch-plan.js";
+
+/** A tilted G(N) below this share of all weight could feel what the delay's window drops. */
+const LEAST_SHARE = 1e-9;
+/** Leaves room for sums that count jobs, and keeps underflow negligible. */
+const LARGEST_TOTAL = 1e290;
+const SMALLEST_TOTAL = 1e-200;
+
+/** Fills in `status`, and the outputs of the rows that it marks as solved. */
+export function solveBatch(kernels: Kernels, batch: Batch): void {
+  const { count, population, delay, stations, status, kernel } = batch;
+  for (const station of stations) if (station.replicas) spreadOverCopies(station, station.replicas);
+  for (let row = 0; row < count; row++) planRow(kernel, row, population[row], delay[row]);
+  for (const { replicas, copies } of stations) {
+    for (let row = 0; replicas && row < count; row++)
+      if (replicas[row] > copies.length) kernel.method[row] = Method.Skip;
+  }
+
+  kernels.solveBatch(kernel);
+
+  for (let row = 0; row < count; row++) {
+    status[row] = holds(kernel, row) ? Status.Solved : Status.Unsolved;
+    const surplus = population[row] - kernel.jobs[row];
+    if (surplus > 0) kernel.slots[kernel.bottleneck[row]].queueLength[row] += surplus;
+  }
+  for (const { replicas, copies, queueLength } of stations) {
+    for (let row = 0; replicas && row < count; row++) queueLength[row] = replicas[row] * copies[0].queueLength[row];
+  }
+}
+
+/** Copies that a row does not use get one server and no demand, so they weigh exactly 1. */
+function spreadOverCopies({ demand, servers, copies }: BatchStation, replicas: Float64Array): void {
+  copies.forEach((copy, index) => {
+    for (let row = 0; row < demand.length; row++) {
+      const isUsed = index < replicas[row];
+      copy.demand[row] = isUsed ? demand[row] / replicas[row] : 0;
+      if (copy.servers && servers) copy.servers[row] = isUsed ? servers[row] : 1;
+    }
+  });
+}
+
+function holds({ method, total, share }: KernelColumns, row: number): boolean {
+  if (method[row] === Method.Skip || !(total[row] > SMALLEST_TOTAL && total[row] < LARGEST_TOTAL)) return false;
+  return method[row] !== Method.Tilted || share[row] > LEAST_SHARE;
+}
+
+/** ln G(N) of a solved row. */
+export function logGOf({ population, kernel }: Batch, row: number): number {
+  const { slots, jobs, scale } = kernel;
+  const serversOf = ({ servers }: Slot): number => (servers ? Math.min(servers[row], jobs[row]) : 1);
+  const perServerOf = (slot: Slot): number => slot.demand[row] / serversOf(slot);
+  let logG = Math.log(kernel.total[row]) + jobs[row] * Math.log(scale[row]);
+  logG += logPoissonWeight(kernel.firstThinking[row], kernel.thinking[row]);
+  for (let m = 0; m < kernel.pools; m++) {
+    logG += Math.LN2 * poolExponentOf((perServerOf(slots[m]) / scale[row]) * serversOf(slots[m]));
+  }
+  const surplus = population[row] - jobs[row];
+  return surplus > 0 ? logG + surplus * Math.log(perServerOf(slots[kernel.bottleneck[row]])) : logG;
+}
