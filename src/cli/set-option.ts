@@ -2,9 +2,12 @@
 import { Option } from "commander";
 import type { ModelFile } from "../io/source.js";
 import { checkCountIsClear, dimensionOf, meansInfinite, parseQuantity } from "../io/units.js";
+import { checkModel } from "../model/check.js";
 import { ModelError } from "../model/error.js";
+import type { Network } from "../model/network.js";
+import { classesMixedBy, findParameter, type ParameterField, type Path, ruleOf } from "../model/paths.js";
 import { withParameter } from "../model/set.js";
-import { show } from "../model/wording.js";
+import { show, showFigure } from "../model/wording.js";
 import { CommandError } from "./errors.js";
 import { printWarnings } from "./print.js";
 
@@ -35,17 +38,45 @@ export function warnOfAssumedSeconds(subject: string): void {
 /** The file with its model changed by each setting in turn. */
 export function applySettings(file: ModelFile, settings: readonly string[] = []): ModelFile {
   let { model } = file;
+  let sharesSet: Path<ParameterField> | undefined;
   for (const setting of settings) {
     const [path, text] = splitAssignment(setting);
     if (!path) throw new CommandError(`--set takes PATH=VALUE, as db.demand=4ms, got ${show(setting)}.`);
     try {
-      if (/(^|\.)(population|servers)$/.test(path)) checkCountIsClear(text, "The value");
-      const { value, hasUnit } = meansInfinite(text) ? INFINITE : parseQuantity(text, dimensionOf(path), "The value");
+      const network = checkModel(model);
+      const parameter = findParameter(network, path);
+      const { field } = parameter;
+      if (ruleOf(field).whole) checkCountIsClear(text, "The value");
+      const { value, hasUnit } = meansInfinite(text) ? INFINITE : parseQuantity(text, dimensionOf(field), "The value");
+      if (field === "mix" && text.includes("%")) {
+        checkMixIsInShares(network, parameter);
+        sharesSet = parameter;
+      }
       model = withParameter(model, path, value);
       if (hasUnit && !file.hasUnits) warnOfAssumedSeconds(path);
     } catch (error) {
       throw error instanceof ModelError ? new CommandError(`Cannot set ${setting}. ${error.message}`) : error;
     }
   }
+  if (sharesSet) warnOfRescaledShares(checkModel(model), sharesSet);
   return { ...file, model };
+}
+
+/** A path sets a weight, and `30%` is the weight 0.3, which is next to nothing beside weights of 60 and 25. */
+export function checkMixIsInShares(network: Network, parameter: Path<ParameterField>): void {
+  const weights = weightsAt(network, parameter);
+  if (weights.every((weight) => weight <= 1)) return;
+  const sum = showFigure(weights.reduce((total, weight) => total + weight));
+  throw new ModelError(`The mix has weights that sum to ${sum}, not percentages. Give a weight, without the % sign.`);
+}
+
+function warnOfRescaledShares(network: Network, parameter: Path<ParameterField>): void {
+  const percent = showFigure(100 * weightsAt(network, parameter).reduce((total, weight) => total + weight));
+  if (percent !== "100")
+    printWarnings([`With ${parameter.name} set, the mix sums to ${percent}%; it was rescaled to 100%.`]);
+}
+
+function weightsAt(network: Network, parameter: Path<ParameterField>): number[] {
+  const { mix } = network.classes[classesMixedBy(network, parameter)[0] ?? 0];
+  return mix?.requests.map(({ weight }) => weight) ?? [];
 }

@@ -3,7 +3,7 @@
 import { ModelError, type ModelPath } from "../model/error.js";
 import type { Model } from "../model/model.js";
 import { isRecord } from "../model/rules.js";
-import { show } from "../model/wording.js";
+import { show, showFigure } from "../model/wording.js";
 import { checkCountIsClear, dimensionOf, meansInfinite, parseQuantity } from "./units.js";
 
 interface Reading {
@@ -11,12 +11,15 @@ interface Reading {
   owner: string;
   field: string;
   units: { seen: boolean };
+  warnings: string[];
 }
 type Reader = (value: unknown, path: ModelPath, reading: Reading) => unknown;
 type Fields = Readonly<Record<string, Reader>>;
 
 /** Routing, the deepest of the fields that hold figures, is rows of numbers. */
 const FIGURE_DEPTH = 2;
+/** Three shares of 33.3% miss 100% by a tenth, which deserves no warning. */
+const ROUNDED_PERCENT = 0.5;
 
 const WORKLOAD: Fields = {
   population: readCount,
@@ -57,23 +60,25 @@ const MODEL: Fields = {
     isRecord(load) ? readRecord(load, { population: readCount, arrivalRate: readFigures }, path, reading) : load,
 };
 
-export function modelOf(data: unknown): { model: Model; hasUnits: boolean } {
+export function modelOf(data: unknown): { model: Model; hasUnits: boolean; warnings: string[] } {
   if (!isRecord(data)) {
     throw new ModelError(`A model file must hold fields such as "population:" and "stations:", got ${show(data)}.`);
   }
   const { $schema: _forEditors, ...fields } = data;
   const units = { seen: false };
-  const model = readRecord(fields, MODEL, [], { owner: "The model", field: "", units });
-  return { model: model as Model, hasUnits: units.seen };
+  const warnings: string[] = [];
+  const model = readRecord(fields, MODEL, [], { owner: "The model", field: "", units, warnings });
+  return { model: model as Model, hasUnits: units.seen, warnings };
 }
 
-function readRecord(record: object, fields: Fields, path: ModelPath, { owner, units }: Reading): object {
+function readRecord(record: object, fields: Fields, path: ModelPath, reading: Reading): object {
+  const { owner } = reading;
   const entries = new Map<string, unknown>();
   for (const [key, value] of Object.entries(record)) {
     const field = Object.hasOwn(fields, key) ? key : Object.keys(fields).find((name) => isSpelling(key, name));
     if (field === undefined) entries.set(key, value);
     else if (entries.has(field)) throw new ModelError(`${owner} has ${field} twice. Remove one.`, [...path, key]);
-    else entries.set(field, fields[field](value, [...path, field], { owner, field, units }));
+    else entries.set(field, fields[field](value, [...path, field], { ...reading, field }));
   }
   return Object.fromEntries(entries);
 }
@@ -116,6 +121,10 @@ function readMix(mix: unknown, path: ModelPath, reading: Reading): unknown {
   const isPercentage = (name: string): boolean => textOf(mix[name]).endsWith("%");
   const names = Object.keys(mix).filter((name) => weights[name] !== 0);
   const bare = names.find((name) => !isPercentage(name));
+  const percent = 100 * names.reduce((sum, name) => sum + Number(weights[name]), 0);
+  if (bare === undefined && percent > 0 && Math.abs(percent - 100) > ROUNDED_PERCENT) {
+    reading.warnings.push(`${reading.owner}: the mix sums to ${showFigure(percent)}%; it was rescaled to 100%.`);
+  }
   if (bare === undefined || !names.some(isPercentage)) return weights;
   const message = `${reading.owner}: the mix has percentages, but ${show(bare)} has a bare weight. Write all of them alike.`;
   throw new ModelError(message, [...path, bare]);

@@ -10,7 +10,7 @@ export function readNative(pasted: string): FileContent {
   // Nobody pastes more, and millions of marks would fill the heap.
   const text = pasted.length <= MAX_YAML_SIZE ? withoutPasteMarks(pasted) : pasted;
   const { data, offsetOf } = /^\s*(\{|\/[/*])/.test(text) ? parseJson(text) : parseYaml(text);
-  return { ...placingErrors(offsetOf, () => modelOf(data)), warnings: [], offsetOf };
+  return { ...placingErrors(offsetOf, () => modelOf(data)), offsetOf };
 }
 
 /** Text copied from a page may bring a Markdown fence, and no-break spaces as layout. Spaces keep all offsets. */

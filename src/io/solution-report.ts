@@ -1,160 +1,146 @@
 // A solution as tables for people.
-
-import type { Network, NetworkClass } from "../model/network.js";
-import { hasTable, isDelay, type NetworkStation } from "../model/station.js";
-import type { ClassSolution, Solution, StationSolution } from "../solve/solve-types.js";
+import { hasJobLimits, type Network, type NetworkClass } from "../model/network.js";
+import { unequalFcfsStations } from "../model/requests.js";
+import { hasTable } from "../model/station.js";
+import type { RequestSolution, Solution, StationSolution } from "../solve/solve-types.js";
+import { asGiven, formatCount, formatNumber, formatPercent, formatTime, rateFormatter, safeText } from "./format.js";
 import {
-  asGiven,
-  formatBar,
-  formatCount,
-  formatNumber,
-  formatPercent,
-  formatTime,
-  rateFormatter,
-  safeText,
-} from "./format.js";
-import { type Column, formatFacts, formatTable, widthOf } from "./table.js";
+  formatUtilization,
+  MARK,
+  type ReportOptions,
+  type ReportStyle,
+  type StationRow,
+  stationTable,
+} from "./station-table.js";
+import { type Column, formatFacts, formatTable } from "./table.js";
 
-export interface ReportOptions {
-  /** The times are seconds, and are shown with units. */
-  inSeconds: boolean;
-  /** Show every station and class, however many there are. */
-  all: boolean;
-  /** The terminal's width, if there is one. */
-  columns?: number;
-}
-
-interface Style extends ReportOptions {
-  /** Every throughput of a report has the same unit. */
-  rate: (rate: number) => string;
-}
-
-/** A longer table scrolls its own summary off the screen. */
-const MOST_STATIONS = 30;
+/** More tables than this scroll the summary off the screen. */
 const MOST_CLASS_TABLES = 8;
 
-const USUAL_BAR = 10;
-/** A shorter bar saves nothing, as the column's title is then the wider. */
-const SHORTEST_BAR = 4;
-
-/** The summary explains it. With a word beside it, the usual table would not fit 80 columns. */
-const MARK = "◀";
-
-const STATION_COLUMNS: Column[] = [
-  { title: "Station", align: "left" },
-  { title: "Servers" },
-  { title: "Utilization", align: "left" },
-  { title: "Jobs" },
-  { title: "Throughput" },
-  { title: "Per visit" },
-  { title: "Residence" },
-];
-
-/** A station and its figures. */
-type Row = StationSolution & { station: NetworkStation };
-
 export function formatSolution(network: Network, solution: Solution, options: ReportOptions): string {
-  const { classes = [] } = solution;
-  const rowsOf = (stations: StationSolution[]): Row[] =>
+  const { classes = [], requests = [] } = solution;
+  const rowsOf = (stations: StationSolution[]): StationRow[] =>
     stations.map((figures, index) => ({ ...figures, station: network.stations[index] }));
   const style = { ...options, rate: rateFormatter(solution.throughput, options.inSeconds) };
   const parts = [summary(network, solution, style)];
-  if (classes.length) parts.push(classTable(network, classes, style));
+  if (classes.length) {
+    const loads = network.classes.map((jobs) => loadOf(jobs, options.inSeconds));
+    parts.push(partsTable("Class", { title: "Load", align: "left" }, loads, classes, style));
+  }
+  if (requests.length) {
+    const shares = requests.map(({ throughput }) => formatPercent(throughput && throughput / solution.throughput));
+    parts.push(partsTable("Request", { title: "Share" }, shares, requests, style));
+  }
   parts.push(stationTable(rowsOf(solution.stations), solution.bottleneck, style));
-  if (classes.length > MOST_CLASS_TABLES && !options.all) {
-    parts.push("--all shows each class at each station.");
-  } else if (classes.length > 1) {
-    classes.forEach(({ name, stations }, index) => {
-      const visited = rowsOf(stations).filter((_, at) => network.classes[index].visits[at] > 0);
-      parts.push(`Class ${safeText(name)}\n${stationTable(visited, null, style)}`);
+  if (hasJobLimits(network)) parts.push(limitsTable(network, solution, style));
+
+  // With a mix it is the requests that differ from station to station, and there are usually many.
+  const [noun, details] = requests.length ? ["request", requests] : ["class", classes];
+  if (details.length < 2) return parts.join("\n\n");
+  if (options.all || (!requests.length && classes.length <= MOST_CLASS_TABLES)) {
+    details.forEach(({ name, stations }, index) => {
+      const isVisited = ({ throughput }: StationRow, m: number): boolean =>
+        requests.length ? throughput > 0 : network.classes[index].visits[m] > 0;
+      const table = stationTable(rowsOf(stations).filter(isVisited), null, style);
+      parts.push(`${requests.length ? "Request" : "Class"} ${safeText(name)}\n${table}`);
     });
+  } else {
+    parts.push(`--all shows each ${noun} at each station.`);
   }
   return parts.join("\n\n");
 }
 
-function summary(network: Network, solution: Solution, { inSeconds, rate }: Style): string {
+function summary(network: Network, solution: Solution, { inSeconds, rate }: ReportStyle): string {
   const facts: [string, string][] = [];
   if (!network.hasClasses) facts.push(["Load", loadOf(network.classes[0], inSeconds)]);
   facts.push(
     ["Throughput", rate(solution.throughput)],
     ["Response time", formatTime(solution.responseTime, inSeconds)],
   );
+  if (solution.rejectedShare) facts.push(["Turned away", `${formatPercent(solution.rejectedShare)} of the requests`]);
   facts.push([`Bottleneck ${MARK}`, bottleneckOf(network, solution, rate)]);
-  if (solution.method === "approximate") facts.push(["Method", "approximate: these figures are not exact"]);
+  if (!solution.exact) facts.push(["Estimate", `these figures are not exact, ${whyEstimated(network)}`]);
   return formatFacts(facts);
 }
 
-function loadOf({ open, arrivalRate, population, thinkTime }: NetworkClass, inSeconds: boolean): string {
-  if (open) return `arrivals at ${asGiven(rateFormatter(arrivalRate, inSeconds)(arrivalRate))}`;
-  const jobs = `${formatCount(population)} ${population === 1 ? "job" : "jobs"}`;
-  return thinkTime > 0 ? `${jobs}, think time ${asGiven(formatTime(thinkTime, inSeconds))}` : jobs;
+function whyEstimated(network: Network): string {
+  if (hasJobLimits(network)) return `because of a ${network.regions.length ? "region" : "finite queue"}`;
+  return unequalFcfsStations(network).length ? 'because of an "fcfs" station' : "as the method is approximate";
 }
 
-function bottleneckOf(network: Network, solution: Solution, rate: Style["rate"]): string {
+function loadOf({ open, arrivalRate, population, thinkTime, mix }: NetworkClass, inSeconds: boolean): string {
+  if (open) return `arrivals at ${asGiven(rateFormatter(arrivalRate, inSeconds)(arrivalRate))}`;
+  const jobs = `${formatCount(population)} ${population === 1 ? "job" : "jobs"}`;
+  const mean = mix?.requests.some(({ ownThinkTime }) => ownThinkTime !== undefined) ? "mean " : "";
+  return thinkTime > 0 ? `${jobs}, ${mean}think time ${asGiven(formatTime(thinkTime, inSeconds))}` : jobs;
+}
+
+function bottleneckOf(network: Network, solution: Solution, rate: ReportStyle["rate"]): string {
+  const region = solution.regions?.find(({ name }) => name === solution.bottleneck);
+  if (region) return `${region.name}, with ${formatPercent(region.utilization)} of its places taken`;
   const index = solution.stations.findIndex(({ name }) => name === solution.bottleneck);
   if (index < 0) return "none, as jobs never queue";
   const { name, utilization } = solution.stations[index];
   const busy = `${name}, ${formatPercent(utilization)} busy`;
-  // Only with one class and plain servers is utilization in proportion to throughput.
-  if (network.classes.length > 1 || hasTable(network.stations[index]) || utilization === 0) return busy;
-  return `${busy}; it limits throughput to ${rate(solution.throughput / utilization)}`;
+  // Only with one class, plain servers and no other limit is utilization in proportion to throughput.
+  const isProportional = network.classes.length === 1 && !hasTable(network.stations[index]) && !hasJobLimits(network);
+  return isProportional && utilization > 0
+    ? `${busy}; it limits throughput to ${rate(solution.throughput / utilization)}`
+    : busy;
 }
 
-function classTable(network: Network, classes: readonly ClassSolution[], { inSeconds, rate }: Style): string {
+/** The classes or the requests, with one column that describes each. */
+function partsTable(
+  title: string,
+  description: Column,
+  descriptions: readonly string[],
+  parts: readonly RequestSolution[],
+  { inSeconds, rate }: ReportStyle,
+): string {
+  const rejects = parts.some(({ rejectedShare }) => rejectedShare);
   return formatTable(
     [
-      { title: "Class", align: "left" },
-      { title: "Load", align: "left" },
+      { title, align: "left" },
+      description,
       { title: "Throughput" },
       { title: "Response time" },
+      { title: rejects ? "Turned away" : "" },
     ],
-    classes.map(({ name, throughput, responseTime }, index) => [
+    parts.map(({ name, throughput, responseTime, rejectedShare = 0 }, index) => [
       name,
-      loadOf(network.classes[index], inSeconds),
+      descriptions[index],
       rate(throughput),
       formatTime(responseTime, inSeconds),
+      rejects ? formatPercent(rejectedShare) : "",
     ]),
   );
 }
 
-function stationTable(rows: readonly Row[], bottleneck: string | null, style: Style): string {
-  const isCut = rows.length > MOST_STATIONS && !style.all;
-  const weight = ({ name, station, utilization }: Row): number =>
-    name === bottleneck ? 2 : isDelay(station) ? 0 : utilization;
-  const shown = isCut ? rows.toSorted((a, b) => weight(b) - weight(a)).slice(0, MOST_STATIONS) : rows;
-  const usual = stationLines(shown, bottleneck, style, USUAL_BAR);
-  // The bars give way where that keeps the lines from wrapping.
-  const widest = usual.split("\n").reduce((width, line) => Math.max(width, widthOf(line)), 0);
-  const bar = USUAL_BAR + (style.columns || Infinity) - widest;
-  const table = bar >= SHORTEST_BAR && bar < USUAL_BAR ? stationLines(shown, bottleneck, style, bar) : usual;
-  return isCut
-    ? `${table}\nThese are the ${MOST_STATIONS} busiest of ${formatCount(rows.length)} stations; --all shows the rest.`
-    : table;
-}
-
-function stationLines(
-  rows: readonly Row[],
-  bottleneck: string | null,
-  { inSeconds, rate }: Style,
-  bar: number,
-): string {
+/** The regions, and then the stations with a finite queue, whose other figures are in the stations' table. */
+function limitsTable(network: Network, solution: Solution, { inSeconds }: ReportStyle): string {
+  const roomOf = (maxWaiting: number): string => (maxWaiting < Infinity ? formatCount(maxWaiting) : "");
+  const rejectedOf = (maxWaiting: number, share = 0): string => (maxWaiting < Infinity ? formatPercent(share) : "");
+  const regions = (solution.regions ?? []).map(({ name, utilization, waiting, waitingTime, rejectedShare }, index) => {
+    const { maxJobs, maxWaiting } = network.regions[index];
+    const figures = [formatUtilization(utilization), formatNumber(waiting), formatTime(waitingTime, inSeconds)];
+    const mark = name === solution.bottleneck ? MARK : "";
+    return [name, formatCount(maxJobs), ...figures, roomOf(maxWaiting), rejectedOf(maxWaiting, rejectedShare), mark];
+  });
+  const queues = network.stations.flatMap(({ name, maxWaiting }, m) =>
+    maxWaiting < Infinity
+      ? [[name, "", "", "", "", roomOf(maxWaiting), rejectedOf(maxWaiting, solution.stations[m].rejectedShare)]]
+      : [],
+  );
+  const rows = [...regions, ...queues];
+  const columns: Column[] = [
+    { title: "Limit", align: "left" },
+    { title: "Places" },
+    { title: "Taken", align: "left" },
+    ...["Waiting", "Wait", "Room", "Turned away", ""].map((title) => ({ title })),
+  ];
+  const used = [...columns.keys()].filter((at) => rows.some((row) => row[at]));
   return formatTable(
-    [...STATION_COLUMNS, { title: "", align: "left" }],
-    rows.map((row) => [
-      row.name,
-      serversOf(row.station),
-      // A delay's utilization is no share: it is the mean number of jobs, which has its own column.
-      isDelay(row.station) ? "" : `${formatBar(row.utilization, bar)} ${formatPercent(row.utilization).padStart(6)}`,
-      formatNumber(row.queueLength),
-      rate(row.throughput),
-      formatTime(row.responseTime, inSeconds),
-      formatTime(row.residenceTime, inSeconds),
-      row.name === bottleneck ? MARK : "",
-    ]),
+    used.map((at) => columns[at]),
+    rows.map((row) => used.map((at) => row[at])),
   );
-}
-
-function serversOf(station: NetworkStation): string {
-  if (hasTable(station)) return "varies";
-  return isDelay(station) ? "delay" : formatCount(station.servers);
 }

@@ -46,3 +46,24 @@ export function solveCopyByCopy<Found extends Means | undefined>(
   }));
   return { ...means, classes };
 }
+
+/** The network with one replica of a station taken out, and added as a last station of its own. */
+export function withReplicaApart(network: Network, index: number): Network {
+  const station = network.stations[index];
+  const { replicas } = station;
+  const split = (figures: readonly number[]): number[] => [
+    ...figures.with(index, (figures[index] * (replicas - 1)) / replicas),
+    figures[index] / replicas,
+  ];
+  const others = { ...station, replicas: Math.max(1, replicas - 1) };
+  return {
+    ...network,
+    stations: [...network.stations.with(index, others), { ...station, replicas: 1 }],
+    classes: network.classes.map((jobs) => ({
+      ...jobs,
+      demands: split(jobs.demands),
+      visits: split(jobs.visits),
+      mix: undefined,
+    })),
+  };
+}

@@ -27,6 +27,7 @@ ${stations.join("\n")}
 }
 
 const CPU = station("listation", "cpu", { a: 0.5 });
+const RANKED = [closed("a", 1, 'priority="1"'), closed("b", 1, 'priority="2"')];
 const oneClass = (...stations) => jmva([closed("a", 3)], stations);
 const twoClasses = (...stations) => jmva([closed("a", 2), closed("b", 1)], stations);
 
@@ -142,8 +143,8 @@ test("a warning says when JMVA would count throughput differently", () => {
 test.each([
   [
     "unequal priorities",
-    jmva([closed("a", 1, 'priority="1"'), closed("b", 1, 'priority="2"')], [CPU]),
-    /3: Class "b" has priority 2/,
+    jmva(RANKED, [station("prsstation", "cpu", { a: 1, b: 1 })]),
+    /5: Station "cpu" serves by priority, where class "a" has priority 1 and class "b" has priority 2/,
   ],
   ["a variable population", jmva([closed("a", "$N")], [CPU]), /3: Class "a": population is the variable "\$N"/],
   ["a variable time", oneClass(CPU.replace("0.5", "$S1")), /5: Station "cpu": servicetime is the variable "\$S1"/],
@@ -227,5 +228,62 @@ describe("a what-if", () => {
     const { whatIf, warnings } = read(attributes);
     expect(whatIf).toBeUndefined();
     expect(warnings).toEqual([expect.stringMatching(message)]);
+  });
+});
+
+describe("priorities", () => {
+  const plain = readModel(jmva([closed("a", 1), closed("b", 1)], [station("listation", "cpu", { a: 1, b: 2 })]));
+
+  test("mean nothing at a plain station", () => {
+    expect(readModel(jmva(RANKED, [station("listation", "cpu", { a: 1, b: 2 })]))).toEqual(plain);
+  });
+
+  test.each(["prsstation", "holstation"])("a %s is a plain station where its visitors are equals", (kind) => {
+    expect(readModel(jmva([closed("a", 1), closed("b", 1)], [station(kind, "cpu", { a: 1, b: 2 })]))).toEqual(plain);
+    const apart = [station(kind, "cpu", { a: 1, b: 0 }), station("listation", "disk", { a: 1, b: 1 })];
+    expect(readModel(jmva(RANKED, apart)).stations).toHaveLength(2);
+  });
+});
+
+describe("a blockingRegion", () => {
+  const BOTH = { a: 1, b: 1 };
+  const CLOSED = [closed("a", 4), closed("b", 4)];
+  const OPEN = [open("a", 0.1), open("b", 0.1)];
+  const drop = (name) => `<dropRules jobClass="${name}" dropThisClass="true"/>`;
+  function read(classes, { nodes = ["db"], maxJobs = 3, more = "", visits = BOTH } = {}) {
+    const inside = nodes.map((name) => `<regionNode nodeName="${name}"/>`).join("");
+    const after = `<blockingRegion name="pool" type="default">${inside}<globalConstraint maxJobs="${maxJobs}"/>${more}</blockingRegion>`;
+    const stations = [station("listation", "web", BOTH, { visits }), station("listation", "db", BOTH)];
+    const { model, warnings } = readModelFile(jmva(classes, stations, { after }));
+    return { regions: model.regions, warnings };
+  }
+
+  test("becomes a region, whatever limits of −1 stand beside its count", () => {
+    const more = `<globalMemoryConstraint maxMemory="-1"/><classConstraint jobClass="a" maxJobsPerClass="-1"/>
+      <classWeight jobClass="a" weight="1"/><dropRules jobClass="a" dropThisClass="false"/>`;
+    expect(read(CLOSED, { more })).toEqual({ regions: [{ name: "pool", stations: ["db"], maxJobs: 3 }], warnings: [] });
+    expect(read(CLOSED, { maxJobs: -1 })).toEqual({ regions: undefined, warnings: [] });
+  });
+
+  test("turns arrivals away where it drops them all at the door", () => {
+    const { regions } = read(OPEN, { nodes: ["web", "db"], more: drop("a") + drop("b") });
+    expect(regions).toEqual([{ name: "pool", stations: ["web", "db"], maxJobs: 3, maxWaiting: 0 }]);
+  });
+
+  test.each([
+    ["limits memory", CLOSED, { more: '<globalMemoryConstraint maxMemory="9"/>' }],
+    ["each class apart", CLOSED, { more: '<classConstraint jobClass="a" maxJobsPerClass="1"/>' }],
+    ["weighs the classes", CLOSED, { more: '<classWeight jobClass="a" weight="2"/>' }],
+    ["only some classes", OPEN, { more: drop("a") }],
+    ["closed jobs", CLOSED, { more: drop("a") + drop("b") }],
+    ["which stations come before", OPEN, { more: drop("a") + drop("b") }],
+    ["more than once", CLOSED, { visits: { a: 3, b: 1 } }],
+    ["open and closed", [CLOSED[0], OPEN[1]], {}],
+    ["not a station", CLOSED, { nodes: ["cache"] }],
+    ["whole number", CLOSED, { maxJobs: 2.5 }],
+  ])("is left out with a warning that says: %s", (words, classes, options) => {
+    const { regions, warnings } = read(classes, options);
+    expect(regions).toBeUndefined();
+    expect(warnings).toEqual([expect.stringMatching(new RegExp(`"pool" is left out.*${words}`))]);
   });
 });

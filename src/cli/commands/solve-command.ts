@@ -1,11 +1,11 @@
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import { distribution, solve } from "../../index.js";
 import { formatHistogram } from "../../io/histogram.js";
 import { formatSolution } from "../../io/solution-report.js";
 import { checkModel } from "../../model/check.js";
-import { METHODS } from "../../solve/methods.js";
 import type { Method } from "../../solve/solve-types.js";
 import { examplesHelp } from "../help.js";
+import { methodOption } from "../method-option.js";
 import { loadModel, locatingErrors } from "../model-file.js";
 import { print, printJson, printWarnings } from "../print.js";
 import { applySettings, collect, setOption } from "../set-option.js";
@@ -13,7 +13,7 @@ import { applySettings, collect, setOption } from "../set-option.js";
 interface SolveFlags {
   population?: string;
   set?: string[];
-  method: Method;
+  method?: Method;
   distribution?: string[];
   all?: boolean;
   json?: boolean;
@@ -27,9 +27,9 @@ export function register(program: Command): void {
     .argument("<file>", "a YAML, JSON or JMVA model; - reads stdin")
     .option("-n, --population <jobs>", "solve with this many jobs")
     .addOption(setOption())
-    .addOption(new Option("-m, --method <name>", "how to solve").choices(METHODS).default("auto"))
+    .addOption(methodOption())
     .option("-d, --distribution <station>", "add a station's queue-length distribution; may be repeated", collect)
-    .option("--all", "list every station and class of a large model")
+    .option("--all", "list every station, and each class or request at each")
     .option("--json", "print the result as JSON, unrounded")
     .addHelpText(
       "after",

@@ -4,23 +4,12 @@ import { show } from "../../model/wording.js";
 import { TextError } from "../place.js";
 import { numberAttribute, type XmlElement } from "./xml.js";
 
-export function readClasses(elements: readonly XmlElement[]): JobClass[] {
-  const classes = elements.map(readClass);
-  const priorities = elements.map(
-    (element, at) => numberAttribute(element, "priority", ownerOf(classes[at].name)) ?? 0,
-  );
-  const other = priorities.findIndex((priority) => priority !== priorities[0]);
-  if (other >= 0) {
-    throw new TextError(
-      `${ownerOf(classes[other].name)} has priority ${priorities[other]} and class ${show(classes[0].name)} has ` +
-        `${priorities[0]}. Unequal priorities have no exact solution: give all classes the same priority.`,
-      elements[other].offset,
-    );
-  }
-  return classes;
+/** A class's priority counts only at a station that serves by priority. */
+export function readPriority(element: XmlElement): number {
+  return numberAttribute(element, "priority", ownerOf(element.attributes.get("name") ?? "")) ?? 0;
 }
 
-function readClass(element: XmlElement): JobClass {
+export function readClass(element: XmlElement): JobClass {
   const name = element.attributes.get("name") ?? "";
   const required = (attribute: string): number => {
     const value = numberAttribute(element, attribute, ownerOf(name));

@@ -13,10 +13,16 @@ export interface JmvaStation extends Pick<Station, "name" | "servers" | "speedup
   visits: number[];
 }
 
-const KINDS = ["listation", "ldstation", "delaystation"];
+/** Preemptive and head-of-line priority. Among equals they serve as a plain station does. */
+const PRIORITY_KINDS = ["prsstation", "holstation"];
+const KINDS = ["listation", "ldstation", "delaystation", ...PRIORITY_KINDS];
 
 /** Returns a reader of one station for these classes. It adds what it had to assume to `warnings`. */
-export function stationReader(classes: readonly JobClass[], warnings: string[]): (element: XmlElement) => JmvaStation {
+export function stationReader(
+  classes: readonly JobClass[],
+  priorities: readonly number[],
+  warnings: string[],
+): (element: XmlElement) => JmvaStation {
   const positions = new Map(classes.map(({ name }, index) => [name, index]));
   const population = classes.reduce((sum, jobs) => sum + (jobs.population ?? 0), 0);
   return (element) => {
@@ -41,7 +47,18 @@ export function stationReader(classes: readonly JobClass[], warnings: string[]):
       const entry = visitEntries[at];
       return entry ? numberIn(entry, entry.text, `${label}: visit`) : 0;
     });
-    const visitorTimes = times.filter((list, at) => visits[at] !== 0 && list.some((time) => time !== 0));
+    const visitors = [...classes.keys()].filter((at) => visits[at] !== 0 && times[at].some((time) => time !== 0));
+    const rival = visitors.find((at) => priorities[at] !== priorities[visitors[0]]);
+    if (rival !== undefined && PRIORITY_KINDS.includes(element.tag)) {
+      const [first, second] = [visitors[0], rival].map(
+        (at) => `class ${show(classes[at].name)} has priority ${priorities[at]}`,
+      );
+      throw new TextError(
+        `${label} serves by priority, where ${first} and ${second}. Priorities are not modelled: make them equal, or make it a listation.`,
+        element.offset,
+      );
+    }
+    const visitorTimes = visitors.map((at) => times[at]);
     const capacity = capacityOf(element, { label, times: visitorTimes, population, offset: timeList.offset }, warnings);
     return { name, ...capacity, serviceTimes: times.map(([alone]) => alone), visits };
   };

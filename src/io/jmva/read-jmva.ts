@@ -8,7 +8,8 @@ import type { SweepPlan } from "../../sweep/sweep-types.js";
 import { MAX_VALUES } from "../file-limits.js";
 import { placingErrors, TextError } from "../place.js";
 import type { FileContent } from "../source.js";
-import { readClasses } from "./classes.js";
+import { withBlockingRegions } from "./blocking-regions.js";
+import { readClass, readPriority } from "./classes.js";
 import { type JmvaStation, stationReader } from "./jmva-stations.js";
 import { readWhatIf } from "./what-if.js";
 import { childOf, parseXml, type XmlElement } from "./xml.js";
@@ -21,16 +22,18 @@ export function readJmva(text: string): FileContent {
   const stationElements = listOf(parameters, "stations");
   const offsetOf = (path: ModelPath): number | undefined => placeOf(path, classElements, stationElements)?.offset;
 
-  const classes = readClasses(classElements);
+  const classes = classElements.map(readClass);
   placingErrors(offsetOf, () => checkNamedList(classes, "classes", "class", MAX_CLASSES));
   if (classes.length * stationElements.length > MAX_VALUES) {
     throw new ModelError(`The file has more than ${showCount(MAX_VALUES)} pairs of class and station. Merge some.`);
   }
   const warnings: string[] = [];
-  const stations = stationElements.map(stationReader(classes, warnings));
+  const stations = stationElements.map(stationReader(classes, classElements.map(readPriority), warnings));
   warnings.push(...referenceWarnings(childOf(parameters, "referencestation"), classes, stations));
   const whatIf = usableWhatIf(childOf(root, "whatif"), classes, stations, warnings);
-  return { model: modelOf(classes, stations), hasUnits: false, ...(whatIf && { whatIf }), warnings, offsetOf };
+  const regions = [...root.children, ...parameters.children].filter(({ tag }) => tag === "blockingregion");
+  const model = withBlockingRegions(modelOf(classes, stations), [...new Set(regions)], classes, stations, warnings);
+  return { model, hasUnits: false, ...(whatIf && { whatIf }), warnings, offsetOf };
 }
 
 function notJmva({ tag, offset }: XmlElement): TextError {
@@ -46,7 +49,7 @@ function listOf(parameters: XmlElement, tag: string): XmlElement[] {
   return elements;
 }
 
-/** One class makes a model without classes, which curves, distributions and planning all take. */
+/** One class makes a model without classes, which a curve needs. */
 function modelOf(classes: readonly JobClass[], stations: readonly JmvaStation[]): Model {
   const perClass = (figures: readonly number[]): PerClass =>
     classes.length > 1 ? Object.fromEntries(classes.map(({ name }, index) => [name, figures[index]])) : figures[0];
@@ -65,7 +68,7 @@ function placeOf(
   classes: XmlElement[],
   stations: XmlElement[],
 ): XmlElement | undefined {
-  if (field === undefined) return undefined;
+  if (field === undefined || field === "regions") return undefined;
   if (field !== "stations") return classes[field === "classes" ? Number(index) : 0];
   const station = stations[Number(index)];
   if (figure === "visits") return childOf(station, "visits") ?? station;

@@ -5,6 +5,7 @@ import type { Network } from "../../model/network.js";
 import { AMOUNT, checkNumber, POSITIVE } from "../../model/rules.js";
 import { isSingleServer, type NetworkStation, type TableStation, tableStation } from "../../model/station.js";
 import type { ClassMeans, Means } from "../means.js";
+import { withReplicaApart } from "../replicas.js";
 import { effectiveRates } from "./effective-rates.js";
 
 /** Exact methods give the same answer with any. A job that seldom comes disturbs an approximation least. */
@@ -13,8 +14,8 @@ const PROBE_THINK_TIME = 1e4;
 export interface Shared {
   index: number;
   station: NetworkStation;
+  /** The open load of one replica, and the room that it has left, which is 0 under overload. */
   load: number;
-  /** 0 under overload. */
   spare: number;
 }
 
@@ -32,7 +33,7 @@ export function slowDown(closed: Network, { index, station, load, spare }: Share
   } else {
     // One job more than can come, for `stretchAt`.
     const speedup = effectiveRates(station, load, spare, visitorsOf(closed, index) + 1);
-    closed.stations[index] = tableStation(station.name, speedup);
+    closed.stations[index] = tableStation(station.name, speedup, station.replicas);
   }
 }
 
@@ -47,7 +48,7 @@ export function stretchAt(closed: Network, index: number, solveClosed: SolveClos
 /**
  * Gives the closed classes their shares of a speedup station's busy time, and returns the share per unit of load.
  * The states in which a class holds the station are, with that job taken out, those of a network whose table starts
- * one entry later. So the shares go as the classes' loads in that network.
+ * one entry later, in one replica. So the shares go as the classes' loads in that network.
  */
 export function shareBusyTime(
   closed: Network,
@@ -58,12 +59,15 @@ export function shareBusyTime(
 ): number {
   const { index, station, load } = place;
   const table = (station as TableStation).speedup;
-  const later = { ...closed, stations: [...closed.stations] };
-  slowDown(later, { ...place, station: tableStation(station.name, table.slice(table.length > 1 ? 1 : 0)) });
+  const later = withReplicaApart(closed, index);
+  const shifted = tableStation(station.name, table.slice(table.length > 1 ? 1 : 0));
+  slowDown(later, { ...place, index: closed.stations.length, station: shifted });
   const loads = solveClosed(later).classes.map(({ throughput }, c) => {
     const { population, demands } = closed.classes[c];
     const subject = `${labelOf(station)}: the throughput beside the open load`;
-    return population && demands[index] && demands[index] * checkNumber(POSITIVE, throughput, subject);
+    return (
+      population && demands[index] && (demands[index] / station.replicas) * checkNumber(POSITIVE, throughput, subject)
+    );
   });
   const [closedBusy, openBusy] = [closedMeans, openMeans].map((classes) =>
     classes.reduce((sum, { busy }) => sum + busy[index], 0),

@@ -13,9 +13,10 @@ export function solveMixed(network: Network, solveClosed: SolveClosed): Means {
   const closedClasses = network.classes.filter((jobs) => !jobs.open);
   const openClasses = network.classes.filter((jobs) => jobs.open);
   const loaded = network.stations.flatMap((station, index): Shared[] => {
-    const load = loadAt(network, index);
+    const whole = loadAt(network, index);
+    const load = whole / station.replicas;
     if (load === 0 || station.servers >= visitorsOf(network, index) + mostOpenJobs(load)) return [];
-    return [{ index, station, load, spare: spareAt(network, index, load) }];
+    return [{ index, station, load, spare: spareAt(network, index, whole) / station.replicas }];
   });
   const overloaded = loaded.filter(({ spare }) => spare === 0);
   const stuckTime = (jobs: NetworkClass): number => overloaded.reduce((sum, { index }) => sum + jobs.demands[index], 0);
@@ -36,13 +37,13 @@ export function solveMixed(network: Network, solveClosed: SolveClosed): Means {
   for (const place of shared) {
     const { index, station, spare } = place;
     const stretch = isSingleServer(station)
-      ? closedMeans.reduce((found, { queueLengths }) => found + queueLengths[index], 1) / spare
+      ? closedMeans.reduce((found, { queueLengths }) => found + queueLengths[index] / station.replicas, 1) / spare
       : stretchAt(closed, index, solveClosed);
     const busyPerLoad = hasTable(station) && shareBusyTime(closed, place, closedMeans, openMeans, solveClosed);
     for (const [c, jobs] of openClasses.entries()) {
       const load = jobs.arrivalRate * jobs.demands[index];
       openMeans[c].queueLengths[index] = load * stretch;
-      if (busyPerLoad) openMeans[c].busy[index] = load * busyPerLoad;
+      if (busyPerLoad) openMeans[c].busy[index] = (load / station.replicas) * busyPerLoad;
     }
   }
   for (const [c, jobs] of closedClasses.entries()) {

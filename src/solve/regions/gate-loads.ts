@@ -3,10 +3,11 @@
 import type { Network } from "../../model/network.js";
 import { tableStation } from "../../model/station.js";
 import type { ClassMeans } from "../means.js";
+import { withReplicaApart } from "../replicas.js";
 import { throughputsOf } from "./equivalent-rates.js";
 import { AT_ONCE, type GateLoad, type GateQueue, solveGate } from "./gate-queue.js";
 import { type Gate, isGate, type Member } from "./gates.js";
-import { admissionsOf, type Decomposition, type GateState, levelOf, withoutOneReplica, withStation } from "./level.js";
+import { admissionsOf, type Decomposition, type GateState, levelOf, withStation } from "./level.js";
 
 /** Solves a level and all below it, and returns the level's means. `build` makes it from the gates' current states. */
 export function solveLevel(whole: Decomposition, members: readonly Member[], build: () => Network): ClassMeans {
@@ -40,8 +41,9 @@ function loadOn(
   const visits = demands[position] / gate.replicas;
   const most = gate.places + gate.maxWaiting;
   if (open) return { rates, scv, most, arrivalRateAt: () => arrivalRate * visits };
-  const rest = withoutOneReplica(level, position);
+  const rest = withReplicaApart(level, position);
   const [{ thinkTime, demands: others }] = rest.classes;
+  others[level.stations.length] = 0;
   // Where the rest takes no time, every job that leaves is back at once.
   const throughputs = thinkTime > 0 || others.some(Boolean) ? throughputsOf(whole, rest) : undefined;
   const arrivalRateAt = (jobs: number): number =>

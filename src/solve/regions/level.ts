@@ -76,16 +76,6 @@ export function withStation(level: Network, station: NetworkStation): Network {
   return { ...level, stations: [...level.stations, station], classes: [{ ...jobs, demands, visits: demands }] };
 }
 
-/** The level less one replica of the station at `position`. */
-export function withoutOneReplica(level: Network, position: number): Network {
-  const [jobs] = level.classes;
-  const station = level.stations[position];
-  const { replicas } = station;
-  const demands = jobs.demands.with(position, (jobs.demands[position] * (replicas - 1)) / replicas);
-  const stations = level.stations.with(position, { ...station, replicas: Math.max(1, replicas - 1) });
-  return { ...level, stations, classes: [{ ...jobs, demands, visits: demands }] };
-}
-
 /** The flow-equivalent server of Chandy, Herzog and Woo. A job that is turned away passes through it in no time. */
 function equivalentStation(gate: Gate, state: GateState | undefined, population: number): NetworkStation {
   if (!state || !population) return tableStation(gate.label, [1]);

@@ -36,7 +36,7 @@ function causeAt(whole: Decomposition, member: Member, rate: number, within: str
   const has = `its ${showCount(member.places)} ${member.places === 1 ? "place passes" : "places pass"} ${showFigure(passes)}`;
   return new ModelError(
     `${member.label} is overloaded: ${showFigure(needed)} requests arrive per unit of time and ${has}. ` +
-      `${cure}, or a maxWaiting to turn the rest away${within}.`,
+      `${cure}, or a maxWaiting to turn the rest away.`,
     ["regions", member.index, "maxJobs"],
   );
 }
