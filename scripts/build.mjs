@@ -7,8 +7,8 @@ import { isStale, within } from "./staleness.mjs";
 
 const SHARED_ERROR = { path: "./model/error.js", external: true };
 const run = (script) => execFileSync(process.execPath, [join("node_modules", script)], { stdio: ["ignore", 2, 2] });
-const bundle = (entry, format) =>
-  buildSync({ entryPoints: [entry], format, bundle: true, minify: true, write: false }).outputFiles[0].text;
+const bundle = (entry, format, platform) =>
+  buildSync({ entryPoints: [entry], format, platform, bundle: true, minify: true, write: false }).outputFiles[0].text;
 
 const kernelSources = [...within("assembly"), ...within("src/kernels/shared"), "src/numerics/wide-limits.ts"];
 if (isStale("build/buzen.d.ts", ["asconfig.json", ...kernelSources])) {
@@ -19,6 +19,8 @@ const wasm = readFileSync("build/buzen.wasm");
 writeFileSync("src/kernels/wasm/binary.generated.ts", `export const BASE64: string = "${wasm.toString("base64")}";\n`);
 const workerSource = JSON.stringify(bundle("src/parallel/web-worker.ts", "iife"));
 writeFileSync("src/parallel/web-worker.generated.ts", `export const WORKER_SOURCE: string = ${workerSource};\n`);
+const threadSource = JSON.stringify(bundle("src/parallel/thread.ts", "cjs", "node"));
+writeFileSync("src/parallel/thread.generated.ts", `export const THREAD_SOURCE: string = ${threadSource};\n`);
 
 rmSync("dist", { recursive: true, force: true });
 run("typescript/bin/tsc");

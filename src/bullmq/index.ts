@@ -13,6 +13,8 @@ export { type SweepWorker, startWorker, type WorkerOptions } from "./worker.js";
 export interface RedisOptions extends StreamOptions {
   /** The server's URL, such as `redis://:PASSWORD@HOST:6379`. */
   readonly redis: string;
+  /** Told when the sweep starts to wait for Redis or for workers. */
+  readonly onWait?: (message: string) => void;
 }
 
 /** `sweep` on the workers that are connected to a Redis, with the same result. The result must fit in memory. */
@@ -26,6 +28,6 @@ export function sweepStream(model: Model, plan: SweepPlan, options: RedisOptions
 }
 
 function remotePools(options: RedisOptions, call: string): OpenPool {
-  checkOptions(options, ["redis", "onProgress", "signal"], call);
-  return (job) => redisPool(options?.redis, job);
+  checkOptions(options, ["redis", "onProgress", "onWait", "signal"], call);
+  return (job) => redisPool(options?.redis, job, options?.onWait);
 }

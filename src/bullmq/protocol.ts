@@ -8,7 +8,7 @@ export const QUEUE = "buzen";
 export const EXPIRY_SECONDS = 3600;
 
 /** A BullMQ job's data. Every release must keep `sweep` and `engine`, so that any worker can refuse it clearly. */
-export interface Order {
+export interface Ticket {
   /** The sweep's id. */
   sweep: string;
   engine: string;
@@ -20,10 +20,6 @@ export interface Order {
 export const jobKey = (sweep: string): string => `buzen:${sweep}:job`;
 /** Holds the packed replies that wait to be collected, by their BullMQ job's id. */
 export const repliesKey = (sweep: string): string => `buzen:${sweep}:replies`;
-
-/** A worker's name tells the sweep how many tasks to keep in hand for it. */
-export const workerName = (threads: number): string => `threads-${threads}`;
-export const threadsOf = (clientName = ""): number => Number(/threads-(\d+)$/.exec(clientName)?.[1] ?? 1);
 
 /** JSON, with typed arrays in base64 so that every bit arrives. */
 export function pack(message: unknown): string {

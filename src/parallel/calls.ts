@@ -8,10 +8,10 @@ import { checkResultFits, sweepResultOf, sweepWarningsOf } from "../sweep/result
 import type { SweepPlan, SweepResult } from "../sweep/sweep-types.js";
 import { byName, type Job, jobOf, type Rows, type Solved, tasksOf } from "./job.js";
 import type { StreamOptions, SweepChunk } from "./parallel-types.js";
-import { inOrder, type Pool } from "./pool.js";
+import { inOrder, type Pool, type Warn } from "./pool.js";
 import { INTO_RESULT, INTO_STREAM, type Load, loadOf, rowsPerChunk, type Use } from "./sizes.js";
 
-export type OpenPool = (job: Job, load: Load) => Pool<Solved> | Promise<Pool<Solved>>;
+export type OpenPool = (job: Job, load: Load, warn: Warn) => Pool<Solved> | Promise<Pool<Solved>>;
 
 export async function collectSweep(
   openPool: OpenPool,
@@ -21,7 +21,7 @@ export async function collectSweep(
 ): Promise<SweepResult> {
   const checked = checkSweep(model, plan);
   checkResultFits(checked);
-  const chunks = solveChunks(openPool, model, checked, INTO_RESULT, options);
+  const { chunks, warnings } = solveChunks(openPool, model, checked, INTO_RESULT, options);
   const columns = checked.outputs.map(() => new Float64Array(checked.length));
   let overloaded = 0;
   for await (const chunk of chunks) {
@@ -29,7 +29,8 @@ export async function collectSweep(
     overloaded += chunk.overloaded;
     options.onProgress?.({ done: chunk.end, total: checked.length });
   }
-  return sweepResultOf(checked, columns, overloaded);
+  const result = sweepResultOf(checked, columns, overloaded);
+  return { ...result, warnings: [...result.warnings, ...warnings] };
 }
 
 /** Checks its arguments when it is called, and starts work when the first chunk is asked for. */
@@ -40,7 +41,7 @@ export function streamSweep(
   options: StreamOptions,
 ): AsyncGenerator<SweepChunk, void> {
   const checked = checkSweep(model, plan);
-  const chunks = solveChunks(openPool, model, checked, INTO_STREAM, options);
+  const { chunks, warnings } = solveChunks(openPool, model, checked, INTO_STREAM, options);
   const parameters = checked.parameters.map(({ name }) => name);
   const outputs = checked.outputs.map(({ name }) => name);
   const values = checked.parameters.map(({ values }) => values);
@@ -62,20 +63,21 @@ export function streamSweep(
           return expanded;
         },
         columns: byName(outputs, columns),
-        warnings: end === checked.length ? sweepWarningsOf(checked, overloaded) : [],
+        warnings: end === checked.length ? [...sweepWarningsOf(checked, overloaded), ...warnings] : [],
       };
     }
   }
   return stream();
 }
 
+/** `warnings` gathers those of the workers, as the chunks are read. */
 function solveChunks(
   openPool: OpenPool,
   model: Model,
   checked: CheckedSweep,
   use: Use,
   { onProgress, signal }: StreamOptions,
-): AsyncGenerator<Rows & Solved> {
+): { chunks: AsyncGenerator<Rows & Solved>; warnings: string[] } {
   if (onProgress !== undefined && typeof onProgress !== "function") {
     throw new ModelError(`The option onProgress must be a function, got ${show(onProgress)}.`);
   }
@@ -85,5 +87,7 @@ function solveChunks(
   const job = jobOf(model, checked);
   const size = rowsPerChunk(checked, use);
   const rows = { start: 0, end: checked.length };
-  return inOrder(() => openPool(job, loadOf(checked, use, rows, size)), tasksOf(checked, rows, size), signal);
+  const warnings: string[] = [];
+  const open = () => openPool(job, loadOf(checked, use, rows, size), (message) => warnings.push(message));
+  return { chunks: inOrder(open, tasksOf(checked, rows, size), signal), warnings };
 }

@@ -1,7 +1,12 @@
 import { expandGrid } from "../io/sweep/axis-columns.js";
 import type { Block, TableFormat } from "../io/sweep/sweep-table.js";
 import { TABLE_WRITERS } from "../io/sweep/writers.js";
-import { type Job, type Task, taskSolver } from "./job.js";
+import { type Job, type Solved, type Task, taskSolver } from "./job.js";
+
+/** With a format, workers answer with encoded rows instead of columns. */
+export interface TableJob extends Job {
+  format?: TableFormat;
+}
 
 export interface Encoded extends Block {
   overloaded: number;
@@ -16,4 +21,8 @@ export function taskEncoder(job: Job, format: TableFormat): (task: Task) => Enco
     const parameters = task.points ?? expandGrid(job.axes ?? [], task.start, task.end);
     return { ...writer.block([...parameters, ...columns]), overloaded };
   };
+}
+
+export function solverOf(job: TableJob): (task: Task) => Encoded | Solved {
+  return job.format ? taskEncoder(job, job.format) : taskSolver(job);
 }

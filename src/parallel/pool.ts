@@ -10,6 +10,9 @@ export interface Pool<Result> {
   close(): Promise<void>;
 }
 
+/** Told of something that slows a sweep down, and does not end it. */
+export type Warn = (message: string) => void;
+
 /** One task running and one waiting, so that a worker never idles while its result is read. */
 export const TASKS_PER_WORKER = 2;
 

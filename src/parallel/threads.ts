@@ -1,40 +1,37 @@
+// Threads start from embedded text, so that they also start in a program that a bundler has made one file of.
 import { availableParallelism } from "node:os";
-import { Piscina } from "piscina";
-import type { TableFormat } from "../io/sweep/sweep-table.js";
-import { buffersIn, type Job, type Reply, resultOf, type Task } from "./job.js";
+import { Worker } from "node:worker_threads";
 import type { Platform } from "./local.js";
-import { type Pool, TASKS_PER_WORKER } from "./pool.js";
-
-/** With a format, workers answer with encoded rows instead of columns. */
-export interface ThreadJob extends Job {
-  format?: TableFormat;
-}
+import { THREAD_SOURCE } from "./thread.generated.js";
+import type { Thread, ThreadEvents } from "./thread-pool.js";
 
 export const NODE: Platform = {
   processors: availableParallelism,
   // A thread takes some tens of milliseconds to start.
   workPerThread: 2e7,
-  startThreads,
+  startThread,
 };
 
-export function startThreads<Result>(job: ThreadJob, count: number): Pool<Result> {
-  const threads = new Piscina<Task, Reply<Result>>({
-    // By way of dist/, so that the path also holds when this file runs from source.
-    filename: new URL("../../dist/parallel/thread.js", import.meta.url).href,
-    workerData: job,
-    minThreads: count,
-    maxThreads: count,
-    // Each thread has its next task at hand, and need not wait while the calling thread is busy.
-    concurrentTasksPerWorker: TASKS_PER_WORKER,
-    // The caller's flags are not for these threads: some, such as --input-type, would stop them from starting.
-    execArgv: [],
-    recordTiming: false,
-  });
-  // A thread that dies also fails its tasks, which is where the caller hears of it.
-  threads.on("error", () => {});
-  return {
-    capacity: () => count * TASKS_PER_WORKER,
-    run: (task) => threads.run(task, { transferList: buffersIn(task) }).then(resultOf),
-    close: () => threads.destroy(),
-  };
+/** Each thread reserves 128 MB of addresses for compiled code by default, and V8 aborts if it cannot. */
+const CODE_MEGABYTES = 32;
+
+function startThread<Result>({ onMessage, onFailure }: ThreadEvents<Result>): Thread | undefined {
+  try {
+    const worker = new Worker(THREAD_SOURCE, {
+      eval: true,
+      // The caller's flags are not for these threads: some, such as --input-type, would stop them from starting.
+      execArgv: [],
+      resourceLimits: { codeRangeSizeMb: CODE_MEGABYTES },
+    });
+    worker.on("message", onMessage).on("error", onFailure);
+    worker.on("exit", (code) => onFailure(new Error(`it ended with code ${code}`)));
+    return {
+      send: (message) => worker.postMessage(message),
+      setBusy: (isBusy) => (isBusy ? worker.ref() : worker.unref()),
+      stop: () => worker.terminate(),
+    };
+  } catch (error) {
+    onFailure(error as Error);
+    return undefined;
+  }
 }

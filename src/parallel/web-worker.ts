@@ -1,10 +1,6 @@
-// What each Web Worker runs: its first message is the job, and the rest are tasks. The build embeds it as text.
-import { buffersIn, type Job, replyOf, type Task, taskSolver } from "./job.js";
+// What each Web Worker runs. The build embeds it as text.
+import { taskSolver } from "./job.js";
+import { serveTasks } from "./thread-pool.js";
 
-self.onmessage = ({ data: job }: MessageEvent<Job>) => {
-  const solve = taskSolver(job);
-  self.onmessage = ({ data: task }: MessageEvent<Task>) => {
-    const reply = replyOf(() => solve(task));
-    self.postMessage(reply, { transfer: buffersIn(reply) });
-  };
-};
+const receive = serveTasks(taskSolver, (message, transfer) => self.postMessage(message, { transfer }));
+self.onmessage = ({ data }) => receive(data);

@@ -1,9 +1,9 @@
 // Loaded before a worker of one thread, which holds two chunks: it dies with one delivered and another in hand.
-import { Piscina } from "piscina";
+import { Worker } from "node:worker_threads";
 
-const { run } = Piscina.prototype;
+const { postMessage } = Worker.prototype;
 let chunks = 0;
-Piscina.prototype.run = function (...task) {
-  if (++chunks === 3) process.kill(process.pid, "SIGKILL");
-  return run.apply(this, task);
+Worker.prototype.postMessage = function (message, ...rest) {
+  if ("start" in message && ++chunks === 3) process.kill(process.pid, "SIGKILL");
+  return postMessage.call(this, message, ...rest);
 };

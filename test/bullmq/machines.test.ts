@@ -82,6 +82,7 @@ describe.skipIf(!hasRedis)("buzen/bullmq", () => {
       [await failure(place), /password is missing or wrong/],
       [await failure(url.replace("pass", "word")), /password is missing or wrong/],
       [await failure(`${url}/99`), /no such database/],
+      [await failure(`${url}/db1`), /names the database "db1".* End the URL in \/1\./],
       [await stop().then(() => failure(url)), `Cannot use Redis at ${place}: the connection was refused`],
     ];
     for (const [text, message] of failures) {
@@ -117,14 +118,6 @@ describe.skipIf(!hasRedis)("buzen sweep --redis", () => {
     await folder.startUntilSaved(`${LONG_SWEEP} --redis ${place} -o out.parquet`, "SIGKILL", env).ended;
     expect((await folder.run(`${LONG_SWEEP} -o out.parquet --resume`)).stderr).toMatch(/Resuming/);
     expectSameBytes(folder.read("out.parquet"), (await folder.run(`${LONG_SWEEP} --format parquet`)).bytes);
-  });
-
-  it("says that there are no workers, when the only one is on another database", async () => {
-    const { url, place } = await redisWithWorker();
-    const folder = scratchFolder();
-    const { code, stderr } = await folder.run(`${SMALL} --redis ${url}/1 -o out.csv`);
-    expect(stderr).toContain(`error: No workers are connected to ${place}. Run "buzen worker`);
-    expect([code, folder.names()]).toEqual([1, ["site.json"]]);
   });
 
   it("has workers that report a lost Redis once, and can still be stopped", async () => {

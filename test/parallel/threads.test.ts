@@ -32,6 +32,14 @@ describe("sweepParallel", () => {
     }
   });
 
+  it("finishes with the same bits when a thread dies, and says so", async () => {
+    const threads = watchThreads();
+    const onProgress = () => threads[0].terminate();
+    const { warnings, ...result } = await sweepParallel(site, largeGrid, { workers: 2, onProgress });
+    expect(warnings).toEqual([expect.stringMatching(/^A thread failed/)]);
+    expectSameResult({ ...result, warnings: [] }, sweep(site, largeGrid));
+  });
+
   it("starts no thread for a small sweep", async () => {
     const threads = watchThreads();
     const plan = { grid: { population: range(1, 200) } };

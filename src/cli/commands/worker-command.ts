@@ -26,10 +26,12 @@ export function register(program: Command): void {
 }
 
 async function run(options: { redis: string; workers?: string }): Promise<void> {
-  const [{ startWorker }, { placeOf }] = await Promise.all([
+  const [{ startWorker }, { placeOf }, { warnOfSlowKernels }] = await Promise.all([
     import("../../bullmq/worker.js"),
     import("../../bullmq/connect.js"),
+    import("../sweep/workers.js"),
   ]);
+  warnOfSlowKernels();
   const worker = await startWorker({
     redis: redisUrlOf(options.redis),
     workers: workerCountOf(options.workers),

@@ -1,5 +1,5 @@
 // Writes FILE.partial, notes its progress in FILE.checkpoint, and renames it to FILE once it is whole.
-import { type FileHandle, open, rename, rm, stat, truncate } from "node:fs/promises";
+import { chmod, type FileHandle, open, rename, rm, stat, truncate } from "node:fs/promises";
 import { dirname } from "node:path";
 import { crc32 } from "node:zlib";
 import type { TableWriter } from "../../io/sweep/sweep-table.js";
@@ -22,6 +22,10 @@ import { count, type Sink, type Tally } from "./sink.js";
 /** The most work that a crash can lose. Flushing more often would slow the sweep down. */
 const MARK_EVERY_MS = 1000;
 
+/** Until the file is whole its owner may read and write it, or a run onto a read-only file could not be resumed. */
+const OWNER_ACCESS = 0o600;
+
+const modeOf = async (path: string): Promise<number | undefined> => (await stat(path).catch(() => undefined))?.mode;
 const partialOf = (path: string): string => `${path}.partial`;
 const checkpointOf = (path: string): string => `${path}.checkpoint`;
 
@@ -76,7 +80,8 @@ interface Files {
 async function create(path: string, header: Header): Promise<Files> {
   await discard(path);
   // The rows of a private file stay private, finished or not.
-  const mode = (await stat(path).catch(() => undefined))?.mode;
+  const finalMode = await modeOf(path);
+  const mode = finalMode === undefined ? undefined : finalMode | OWNER_ACCESS;
   const data = await open(partialOf(path), "wx", mode);
   const journal = await open(checkpointOf(path), "ax", mode);
   if (mode !== undefined) await data.chmod(mode);
@@ -86,6 +91,11 @@ async function create(path: string, header: Header): Promise<Files> {
 
 /** Goes back to the last sound mark. The checkpoint becomes a new file, which an ousted run no longer has open. */
 async function reopen(path: string, { header, marks }: Checkpoint): Promise<Files> {
+  for (const name of [partialOf(path), checkpointOf(path)]) {
+    // A run that died in its last step, or one of the first release, may have left them read-only.
+    const { mode } = await stat(name);
+    if (~mode & OWNER_ACCESS) await chmod(name, mode | OWNER_ACCESS);
+  }
   await truncate(partialOf(path), marks[marks.length - 1].bytes);
   await writeOutput(checkpointOf(path), [header, ...marks].map(lineOf).join(""));
   return { data: await open(partialOf(path), "r+"), journal: await open(checkpointOf(path), "a") };
@@ -140,6 +150,8 @@ function fileSink(path: string, writer: TableWriter, lock: Lock, { data, journal
       if (!written.bytes) await append(writer.head());
       await mark();
       await append(writer.tail(tally.summaries));
+      const mode = await modeOf(path);
+      if (mode !== undefined && mode !== (await data.stat()).mode) await data.chmod(mode);
       await data.sync();
       await Promise.all([data.close(), journal.close()]);
       lock.confirm();

@@ -2,28 +2,27 @@
 import { safeText } from "../../io/format.js";
 import type { Model } from "../../model/model.js";
 import { collectSweep, type OpenPool } from "../../parallel/calls.js";
-import { taskSolver } from "../../parallel/job.js";
 import type { SweepPlan, SweepResult } from "../../sweep/sweep-types.js";
 import { writeOutput } from "../output.js";
 import { printData, printWarnings } from "../print.js";
 import { type Progress, startProgress } from "../progress.js";
-import { type Crew, openCrew } from "./crew.js";
 import { isStdout } from "./sink.js";
+import { openWorkers, type Workers } from "./workers.js";
 
 const VALUES_PER_PIECE = 65_536;
 
-export async function writeJson(model: Model, plan: SweepPlan, out: string, crew: Crew): Promise<void> {
+export async function writeJson(model: Model, plan: SweepPlan, out: string, workers: Workers): Promise<void> {
   // The file is opened first, so that one that cannot be written costs no work.
   async function* pieces(): AsyncGenerator<string> {
-    yield* piecesOf(await resultOf(model, plan, crew));
+    yield* piecesOf(await resultOf(model, plan, workers));
   }
   if (!isStdout(out)) return writeOutput(out, pieces());
   for await (const piece of pieces()) await printData(piece);
 }
 
-async function resultOf(model: Model, plan: SweepPlan, crew: Crew): Promise<SweepResult> {
+async function resultOf(model: Model, plan: SweepPlan, workers: Workers): Promise<SweepResult> {
   let progress: Progress | undefined;
-  const openPool: OpenPool = (job, load) => openCrew(crew, job, load, taskSolver(job));
+  const openPool: OpenPool = (job, load) => openWorkers(workers, job, load);
   const result = await collectSweep(openPool, model, plan, {
     onProgress({ done, total }) {
       progress ??= startProgress(total, "rows", done);

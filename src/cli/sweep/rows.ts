@@ -3,7 +3,7 @@ import type { TableFormat, TableWriter } from "../../io/sweep/sweep-table.js";
 import { TABLE_WRITERS } from "../../io/sweep/writers.js";
 import type { Model } from "../../model/model.js";
 import { showCount } from "../../model/wording.js";
-import { taskEncoder } from "../../parallel/encode.js";
+import type { Encoded } from "../../parallel/encode.js";
 import { engineName } from "../../parallel/engine.js";
 import { type Job, jobOf, type Rows, tasksOf } from "../../parallel/job.js";
 import { inOrder } from "../../parallel/pool.js";
@@ -15,11 +15,11 @@ import { CommandError, reportFailure, systemFailure } from "../errors.js";
 import { printNote, printWarnings } from "../print.js";
 import { startProgress } from "../progress.js";
 import { CHECKPOINT_VERSION, digestOfModel, digestOfPlan } from "./checkpoint.js";
-import { type Crew, openCrew } from "./crew.js";
 import { openFile } from "./file.js";
 import { Interruption, watchInterrupts } from "./interrupt.js";
 import { isStdout, openStream, type Sink } from "./sink.js";
 import type { Shard } from "./sweep-options.js";
+import { openWorkers, type Workers } from "./workers.js";
 
 export interface Target {
   /** As the user gave it; `-` is stdout. */
@@ -34,7 +34,7 @@ export interface Target {
 /** Each chunk is a row group with an entry in the footer, and readers slow down on many small ones. */
 const MOST_ROW_GROUPS = 2048;
 
-export async function writeRows(model: Model, plan: SweepPlan, target: Target, crew: Crew): Promise<void> {
+export async function writeRows(model: Model, plan: SweepPlan, target: Target, workers: Workers): Promise<void> {
   const { out, file, format } = target;
   const checked = checkSweep(model, plan);
   const job = { ...jobOf(model, checked), format };
@@ -51,7 +51,7 @@ export async function writeRows(model: Model, plan: SweepPlan, target: Target, c
 
   const size = sink.rowsPerChunk ?? chosenSize;
   const rest = { start: shard.start + tally.rows, end: shard.end };
-  const openPool = () => openCrew(crew, job, loadOf(checked, INTO_TABLE, rest, size), taskEncoder(job, format));
+  const openPool = () => openWorkers<Encoded>(workers, job, loadOf(checked, INTO_TABLE, rest, size));
   // Rows on a terminal show their own progress, and a bar would break into them.
   const progress = isTerminal(out) ? undefined : startProgress(total, "rows", tally.rows);
   try {

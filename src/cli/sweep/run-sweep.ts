@@ -12,7 +12,7 @@ export async function runSweep(modelPath: string, flags: SweepFlags): Promise<vo
   const { out = "-", resume = false } = flags;
   const format = formatOf(flags);
   const shard = shardOf(flags.shard);
-  const crew = { workers: workerCountOf(flags.workers), redis: flags.redis && redisUrlOf(flags.redis) };
+  const workers = { threads: workerCountOf(flags.workers), redis: flags.redis && redisUrlOf(flags.redis) };
   const file = await regularFileAt(out);
   if (out === "") throw new CommandError("-o needs the name of a file.");
   if (resume && !file) throw new CommandError("--resume finishes a file, so it needs -o with a file's name.");
@@ -26,7 +26,7 @@ export async function runSweep(modelPath: string, flags: SweepFlags): Promise<vo
   const source = await loadModel(modelPath, flags.vary);
   await locatingErrors(source, async () => {
     const plan = await planOf(source, flags);
-    if (format === "json") await writeJson(source.model, plan, out, crew);
-    else await writeRows(source.model, plan, { out, file, format, shard, resume }, crew);
+    if (format === "json") await writeJson(source.model, plan, out, workers);
+    else await writeRows(source.model, plan, { out, file, format, shard, resume }, workers);
   });
 }
