@@ -4,5 +4,6 @@ import { runSuites } from "../harness/suites.js";
 await runSuites({
   errors: () => import("./errors.js"),
   approximation: () => import("./approximation.js"),
+  coverage: () => import("./coverage.js"),
   robustness: () => import("./robustness.js"),
 });

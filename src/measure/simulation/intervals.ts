@@ -16,12 +16,43 @@ export interface Interval {
   upper: number;
 }
 
-/** The ratio of two sums, given batch by batch. Its variance is that of the residuals, above − ratio × below. */
+/**
+ * A skewness g moves the quantile of the t statistic by g(2t² + 1)/(6√n) (Johnson). That is doubled here, because the
+ * runs that miss are those that met no long queue, and they also show too little skewness.
+ */
+const SHIFT_PER_SKEWNESS = (2 * (2 * T_QUANTILE ** 2 + 1)) / (6 * Math.sqrt(BATCHES));
+/** In logarithms. An interval that reaches a million times its mean says nothing more by reaching further. */
+const WIDEST = Math.log(1e6);
+
+/**
+ * The ratio of two sums, given batch by batch. Its variance is that of the residuals, above − ratio × below.
+ * Student's interval alone is too narrow at a busy queue, whose batch means are alike and have a long upper tail.
+ * So it is widened for their correlation, and on the side of their skewness; neither ever narrows it.
+ */
 export function ratioInterval(above: readonly number[], below: readonly number[]): Interval {
   const [top, bottom] = [sum(above), sum(below)];
   if (!top || !bottom) return { mean: 0, lower: 0, upper: 0 };
-  const squares = sum(above.map((value, batch) => (value / top - below[batch] / bottom) ** 2));
-  const margin = Math.max(T_QUANTILE * Math.sqrt((squares * BATCHES) / (BATCHES - 1)), ROUNDING);
+  const residuals = above.map((value, batch) => value / top - below[batch] / bottom);
+  const variance = sum(residuals.map((residual) => residual ** 2)) / (BATCHES - 1);
+  const error = Math.sqrt(BATCHES * variance * (1 + 2 * Math.max(0, lagCorrelation(residuals))));
+  const thirdMoment = (sum(residuals.map((residual) => residual ** 3)) * BATCHES) / ((BATCHES - 1) * (BATCHES - 2));
+  const shift = variance && (SHIFT_PER_SKEWNESS * thirdMoment) / variance ** 1.5;
+  const marginOf = (widening: number): number => Math.max((T_QUANTILE + Math.max(0, widening)) * error, ROUNDING);
   const mean = top / bottom;
-  return { mean, lower: mean * Math.max(0, 1 - margin), upper: mean * (1 + margin) };
+  // A queue's spread grows with its mean, so the upper margin is taken in logarithms.
+  const upper = mean * Math.exp(Math.min(marginOf(shift), WIDEST));
+  return { mean, lower: mean * Math.max(0, 1 - marginOf(-shift)), upper };
+}
+
+/** The share of the rejected among all. Where none of n was, it may still be ln(200)/n: none is then seen in 0.5% of runs. */
+export function shareInterval(rejected: readonly number[], accepted: readonly number[]): Interval {
+  const offered = rejected.map((count, batch) => count + accepted[batch]);
+  const { mean, lower, upper } = ratioInterval(rejected, offered);
+  return { mean, lower, upper: Math.min(mean ? upper : -Math.log((1 - CONFIDENCE) / 2) / sum(offered), 1) };
+}
+
+/** The correlation between neighbours in a series of mean 0. */
+export function lagCorrelation(gaps: readonly number[]): number {
+  const variation = sum(gaps.map((gap) => gap * gap));
+  return variation && sum(gaps.slice(1).map((gap, at) => gap * gaps[at])) / variation;
 }

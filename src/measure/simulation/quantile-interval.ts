@@ -2,18 +2,22 @@ import { sum } from "../../plan/totals.js";
 import { BATCHES, type Interval, ROUNDING, ratioInterval } from "./intervals.js";
 import type { Bucket } from "./time-histogram.js";
 
-/** Woodruff's interval: that of the share of the times beyond the quantile, read back through their distribution. */
-export function quantileInterval(buckets: readonly Bucket[], p: number): Interval {
+/**
+ * Woodruff's interval: that of the share of the times beyond the quantile, read back through their distribution.
+ * Where that share may be 0, the longest time seen is no bound, and the quantile is taken to be as unsure as the mean.
+ */
+export function quantileInterval(buckets: readonly Bucket[], p: number, meanTime: Interval): Interval {
   if (!buckets.length) return { mean: 0, lower: 0, upper: 0 };
   const totals = countsBeyond(buckets, -Infinity);
   const timeAt = (shareBeyond: number): number => timeOfRank(buckets, (1 - shareBeyond) * sum(totals));
   const mean = timeAt(1 - p);
   const beyond = ratioInterval(countsBeyond(buckets, mean), totals);
   const scale = beyond.mean && (1 - p) / beyond.mean;
+  const unseen = beyond.lower || !meanTime.mean ? 1 : meanTime.upper / meanTime.mean;
   return {
     mean,
     lower: Math.min(mean, timeAt(scale * beyond.upper)) * (1 - ROUNDING),
-    upper: timeAt(scale * beyond.lower) * (1 + ROUNDING),
+    upper: timeAt(scale * beyond.lower) * (1 + ROUNDING) * unseen,
   };
 }
 

@@ -1,23 +1,26 @@
 // Tells when a run's figures or intervals cannot be trusted.
 
+import { isDelay } from "../../model/station.js";
 import { showCount, showNames } from "../../model/wording.js";
 import { sum } from "../../plan/totals.js";
-import type { Batch } from "./batch-tally.js";
-import { BATCHES, ROUNDING } from "./intervals.js";
-import type { Run } from "./simulated-figures.js";
+import type { Batch, SumName } from "./batch-tally.js";
+import { BATCHES, lagCorrelation, ROUNDING } from "./intervals.js";
+import type { Service } from "./run-settings.js";
+import { type Run, sumsOf } from "./simulated-figures.js";
 
 /** Twenty batches are too few to show their own correlation, so each is run in this many slices. */
 export const SLICES = 5;
 /**
- * Neighbouring slices are this alike when a batch lasts some four times as long as the network remembers.
+ * Neighbouring slices are this alike when a batch lasts some eight times as long as the network remembers.
  * A hundred independent ones stay within 0.3.
  */
-const MOST_CORRELATION = 0.6;
-/** With fewer visits in a batch, a station's batch means are far from normal. */
-const LEAST_VISITS = 5 * BATCHES;
+const MOST_CORRELATION = 0.4;
+/** With fewer visits or rejections in a batch, its means are far from normal. */
+const LEAST_EVENTS = 5 * BATCHES;
+/** Ten of these lie beyond their p99. */
+const LEAST_SERVED = 1000;
 /** A service time below this share of the clock's reading keeps only two of its digits. */
 const FINEST_SERVICE = 1e-14;
-const CURE = "Ask for more completions.";
 
 /** A slice's mean response time, and the mean length of each station's queue and each region's line. */
 export function levelsOf({ time, tally }: Batch, stations: number): Float64Array {
@@ -30,44 +33,67 @@ export function levelsOf({ time, tally }: Batch, stations: number): Float64Array
 }
 
 /** `levels` are those of the slices, and `end` is the clock's last reading. */
-export function warningsOf(run: Run, levels: readonly Float64Array[], end: number): string[] {
+export function warningsOf(
+  run: Run,
+  services: readonly Service[],
+  levels: readonly Float64Array[],
+  end: number,
+): string[] {
   const { network, requests, batches } = run;
-  const { stations } = network;
+  const { stations, classes } = network;
   const made = [...requests.keys()].filter((at) => {
-    const { population, arrivalRate } = network.classes[requests[at].classIndex];
+    const { population, arrivalRate } = classes[requests[at].classIndex];
     return requests[at].request.share > 0 && population + arrivalRate > 0;
   });
-  const stationsWhere = (holds: (index: number) => boolean): string[] =>
-    stations.filter((_, index) => holds(index)).map(({ name }) => name);
-  const visitsTo = (index: number): number =>
-    sum(batches.flatMap(({ tally }) => made.map((at) => tally.visits[at * stations.length + index])));
-  const rare = stationsWhere(
-    (m) => made.some((at) => requests[at].request.visits[m] > 0) && visitsTo(m) < LEAST_VISITS,
-  );
-  const blurred = stationsWhere((m) =>
-    made.some((at) => {
-      const { demands, visits } = requests[at].request;
-      return demands[m] > 0 && demands[m] / visits[m] < FINEST_SERVICE * end;
-    }),
-  );
-  const warnings: string[] = [];
-  if (blurred.length) {
-    warnings.push(
-      `The service at ${showNames(blurred)} is too short for the clock of so long a run, so its figures are wrong. Ask for fewer completions.`,
+  const total = (name: SumName, positions: readonly number[]): number => sum(sumsOf(batches, name, positions));
+  const [blurred, rare, uneven]: string[][] = [[], [], []];
+  stations.forEach((station, index) => {
+    const visitors = made.map((at) => requests[at].request).filter(({ demands }) => demands[index] > 0);
+    if (!visitors.length) return;
+    const visits = total(
+      "visits",
+      made.map((at) => at * stations.length + index),
     );
-  }
-  if (levels[0].some((_, index) => lagCorrelation(levels.map((slice) => slice[index])) > MOST_CORRELATION)) {
-    warnings.push(`The run is short for this load, so the intervals may be too narrow. ${CURE}`);
-  }
-  if (rare.length) {
-    warnings.push(`The intervals at ${showNames(rare)} rest on fewer than ${showCount(LEAST_VISITS)} visits. ${CURE}`);
-  }
-  return warnings;
+    if (visitors.some(({ demands, visits }) => demands[index] / visits[index] < FINEST_SERVICE * end))
+      blurred.push(station.name);
+    if (visits < LEAST_EVENTS) rare.push(station.name);
+    else if (visits < LEAST_EVENTS * drawsPerLongService(services[index], isDelay(station))) uneven.push(station.name);
+  });
+  const seldom = new Set(
+    made.filter((at) => total("served", [at]) < LEAST_SERVED).map((at) => requests[at].request.name),
+  );
+  const rejected = total("rejected", made);
+  const shortfalls = [
+    drifts(levels) && "The run is short for this load, so the intervals may be too narrow.",
+    uneven.length &&
+      `The run is short for service as uneven as at ${showNames(uneven)}, so the intervals may be too narrow.`,
+    rare.length && `The intervals at ${showNames(rare)} rest on fewer than ${showCount(LEAST_EVENTS)} visits.`,
+    seldom.size &&
+      `The percentiles${seldom.has("") ? "" : ` of ${showNames([...seldom])}`} rest on fewer than ${showCount(LEAST_SERVED)} served requests.`,
+    rejected &&
+      rejected < LEAST_EVENTS &&
+      `The share turned away rests on fewer than ${showCount(LEAST_EVENTS)} requests.`,
+  ];
+  const warnings = shortfalls.filter(Boolean).map((shortfall) => `${shortfall} Ask for more completions.`);
+  if (!blurred.length) return warnings;
+  const fault = `The service at ${showNames(blurred)} is too short for the clock of so long a run, so its figures are wrong.`;
+  return [`${fault} Ask for fewer completions.`, ...warnings];
 }
 
-function lagCorrelation(values: readonly number[]): number {
-  const mean = sum(values) / values.length;
-  const gaps = values.map((value) => value / mean - 1);
-  const variation = sum(gaps.map((gap) => gap * gap));
-  return variation > ROUNDING ? sum(gaps.slice(1).map((gap, at) => gap * gaps[at])) / variation : 0;
+/**
+ * A lognormal time's mean rests on one draw in 1 + cv². A wait in order of arrival follows the mean of its square,
+ * which rests on one in (1 + cv²)⁴.
+ */
+function drawsPerLongService({ distribution, cv, discipline }: Service, neverWaits: boolean): number {
+  if (distribution !== "lognormal") return 1;
+  return (1 + cv * cv) ** (discipline === "ps" || neverWaits ? 1 : 4);
+}
+
+/** Whether any level follows from one slice to the next. */
+function drifts(levels: readonly Float64Array[]): boolean {
+  return levels[0].some((_, index) => {
+    const mean = sum(levels.map((slice) => slice[index])) / levels.length;
+    const gaps = levels.map((slice) => slice[index] / mean - 1);
+    return sum(gaps.map((gap) => gap * gap)) > ROUNDING && lagCorrelation(gaps) > MOST_CORRELATION;
+  });
 }

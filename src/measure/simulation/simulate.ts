@@ -90,6 +90,6 @@ export function* runSimulation(
     completions,
     warmUp: discarded.time,
     period,
-    warnings: [...analytic.warnings, ...warningsOf(run, levels, discarded.time + period)],
+    warnings: [...analytic.warnings, ...warningsOf(run, services, levels, discarded.time + period)],
   };
 }

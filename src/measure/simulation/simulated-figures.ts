@@ -6,7 +6,7 @@ import { sum } from "../../plan/totals.js";
 import type { RequestSolution, StationSolution } from "../../solve/solve-types.js";
 import type { Analytic } from "./analytic.js";
 import type { Batch, SumName } from "./batch-tally.js";
-import { type Interval, ratioInterval } from "./intervals.js";
+import { type Interval, ratioInterval, shareInterval } from "./intervals.js";
 import { quantileInterval } from "./quantile-interval.js";
 import type {
   ClassSimulation,
@@ -72,18 +72,15 @@ function groupFigures(
   const { network, batches, histograms } = run;
   const isExact = analytic.solution?.exact;
   const served = sumsOf(batches, "served", members);
+  const meanTime = ratioInterval(sumsOf(batches, "responseTime", members), served);
   const buckets = bucketsOf(members.map((at) => histograms[at]));
   const percentile = (p: number): Estimate =>
-    beside(quantileInterval(buckets, p), percentiles?.quantile(p), percentiles?.exact);
+    beside(quantileInterval(buckets, p, meanTime), percentiles?.quantile(p), percentiles?.exact);
   const rejectedShare = (): Estimate =>
     beside(shareInterval(sumsOf(batches, "rejected", members), served), solved?.rejectedShare, isExact);
   return {
     throughput: beside(ratioInterval(served, timesOf(batches)), solved?.throughput, isExact),
-    responseTime: beside(
-      ratioInterval(sumsOf(batches, "responseTime", members), served),
-      solved?.responseTime,
-      isExact,
-    ),
+    responseTime: beside(meanTime, solved?.responseTime, isExact),
     p50: percentile(0.5),
     p95: percentile(0.95),
     p99: percentile(0.99),
@@ -138,12 +135,6 @@ function regionFigures({ network, batches }: Run, index: number, { solution }: A
   };
 }
 
-function shareInterval(rejected: readonly number[], accepted: readonly number[]): Interval {
-  const offered = rejected.map((count, batch) => count + accepted[batch]);
-  const { mean, lower, upper } = ratioInterval(rejected, offered);
-  return { mean, lower, upper: Math.min(upper, 1) };
-}
-
 /** Only an exact figure of the solver is called so. */
 function beside(interval: Interval, solved: number | undefined, isExact: boolean | undefined): Estimate {
   if (solved === undefined) return { ...interval, exact: Number.NaN };
@@ -151,7 +142,7 @@ function beside(interval: Interval, solved: number | undefined, isExact: boolean
 }
 
 /** In each batch, one sum over some of its positions. */
-function sumsOf(batches: readonly Batch[], name: SumName, positions: readonly number[]): number[] {
+export function sumsOf(batches: readonly Batch[], name: SumName, positions: readonly number[]): number[] {
   return batches.map(({ tally }) => sum(positions.map((at) => tally[name][at])));
 }
 
