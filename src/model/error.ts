@@ -12,3 +12,6 @@ export class ModelError extends Error {
     this.path = path;
   }
 }
+
+/** Arrivals come faster than they can be served, so the model has no long-run figures by any method. */
+export class OverloadError extends ModelError {}

@@ -30,8 +30,15 @@ describe("the simulator's intervals", () => {
     const runs = Array.from({ length: 400 }, (_, seed) => simulate(QUEUE, { seed, completions: 5000 }).responseTime);
     expect(runs.filter((estimate) => !covers(estimate, 2.5)).length).toBeLessThan(16);
     // Intervals of a quarter of the width would hold it about half of the time.
-    const narrow = runs.filter(({ mean, upper }) => Math.abs(mean - 2.5) < (upper - mean) / 4);
+    const narrow = runs.filter(({ mean, lower }) => Math.abs(mean - 2.5) < (mean - lower) / 4);
     expectClose(narrow.length, 207, 0.15);
+  });
+
+  test("reach further up than down at a busy queue, and so still hold its mean", () => {
+    const model = { ...QUEUE, arrivalRate: 0.9 };
+    const runs = Array.from({ length: 150 }, (_, seed) => simulate(model, { seed, completions: 10_000 }).responseTime);
+    // Student's interval would miss a dozen of these.
+    expect(runs.filter((estimate) => !covers(estimate, 10)).length).toBeLessThan(6);
   });
 
   test("come with a warning when jobs drift slowly between stations, or the clock is too coarse", () => {

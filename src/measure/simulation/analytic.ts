@@ -1,11 +1,10 @@
 // The solver's figures for a simulated network, where it has any.
 import { bind } from "../../api.js";
 import { fastestKernels } from "../../kernels/wasm/index.js";
-import { ModelError } from "../../model/error.js";
-import { hasJobLimits, type Network } from "../../model/network.js";
+import { ModelError, OverloadError } from "../../model/error.js";
+import type { Network } from "../../model/network.js";
 import { hasEqualVisitTimes } from "../../model/requests.js";
 import { isDelay } from "../../model/station.js";
-import { checkStable } from "../../solve/open/overload.js";
 import { solveNetwork } from "../../solve/solve.js";
 import type { Method, Solution } from "../../solve/solve-types.js";
 import type { Service } from "./run-settings.js";
@@ -19,12 +18,11 @@ export interface Analytic {
 
 /** An overloaded network is refused, as it has no long-run figures. Any other refusal of the solver is only a warning. */
 export function analyticOf(network: Network, method: Method): Analytic {
-  if (!hasJobLimits(network)) checkStable(network);
   try {
     const solution = bind(fastestKernels, solveNetwork)(network, method);
     return { solution, percentilesOf: () => undefined, warnings: solution.warnings };
   } catch (error) {
-    if (!(error instanceof ModelError)) throw error;
+    if (!(error instanceof ModelError) || error instanceof OverloadError) throw error;
     const warning = `The solver has no figures to set beside these. ${error.message}`;
     return { solution: undefined, percentilesOf: () => undefined, warnings: [...network.warnings, warning] };
   }

@@ -3,8 +3,11 @@ import type { Network } from "../../model/network.js";
 
 /** By request of a class. `responseTime` is summed over those served. */
 const REQUEST_SUMS = ["served", "rejected", "responseTime"] as const;
-/** At request × stations + station. `jobTime` integrates the queue length over time, and `busyTime` the utilization. */
-const VISIT_SUMS = ["visits", "rejectedVisits", "jobTime", "busyTime"] as const;
+/**
+ * At request × stations + station. `jobTime` integrates the queue length over time, and `busyTime` the utilization.
+ * `servedTime` is the part of `jobTime` that served requests spent, and is kept only where others can be turned away.
+ */
+const VISIT_SUMS = ["visits", "rejectedVisits", "jobTime", "busyTime", "servedTime"] as const;
 /** By region. `heldTime` integrates the places taken over time, and `waitTime` the requests that wait. */
 const REGION_SUMS = ["admitted", "turnedAway", "heldTime", "waitTime"] as const;
 
@@ -15,6 +18,10 @@ export type Tally = Record<SumName, Float64Array>;
 export interface Batch {
   time: number;
   tally: Tally;
+}
+
+export function canTurnAway({ stations, regions }: Network): boolean {
+  return [...stations, ...regions].some(({ maxWaiting }) => maxWaiting < Infinity);
 }
 
 export function emptyTally({ stations, regions }: Network, requests: number): Tally {

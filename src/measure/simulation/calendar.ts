@@ -6,31 +6,38 @@ export interface Source {
   slot: number;
 }
 
-/** The sources in a binary heap, the earliest on top. */
+/** The sources' next events in a tournament tree: the earliest is known after O(log n) steps. */
 export class Calendar<Entry extends Source> {
-  readonly #heap: Entry[] = [];
+  readonly #sources: Entry[] = [];
+  #times = Float64Array.of(Infinity);
+  /** Node k holds the winner of nodes 2k and 2k + 1. The slots are the leaves. */
+  #winners = new Int32Array(2);
 
-  /** Moves a source to its place after its `dueAt` has changed. */
+  /** Takes note that a source's `dueAt` has changed. */
   schedule(source: Entry): void {
-    const heap = this.#heap;
-    const { dueAt } = source;
-    let at = source.slot < 0 ? heap.push(source) - 1 : source.slot;
-    for (; at > 0 && heap[(at - 1) >> 1].dueAt > dueAt; at = (at - 1) >> 1) this.#put(heap[(at - 1) >> 1], at);
-    for (let child = 2 * at + 1; child < heap.length; child = 2 * at + 1) {
-      if (child + 1 < heap.length && heap[child + 1].dueAt < heap[child].dueAt) child++;
-      if (heap[child].dueAt >= dueAt) break;
-      this.#put(heap[child], at);
-      at = child;
+    if (source.slot < 0) this.#add(source);
+    const times = this.#times;
+    const winners = this.#winners;
+    times[source.slot] = source.dueAt;
+    for (let node = (source.slot + times.length) >> 1; node > 0; node >>= 1) {
+      const left = winners[2 * node];
+      const right = winners[2 * node + 1];
+      // Arithmetic, since a processor cannot predict which is earlier.
+      winners[node] = left + (right - left) * Number(times[right] < times[left]);
     }
-    this.#put(source, at);
   }
 
   earliest(): Entry {
-    return this.#heap[0];
+    return this.#sources[this.#winners[1]];
   }
 
-  #put(source: Entry, slot: number): void {
-    this.#heap[slot] = source;
-    source.slot = slot;
+  #add(source: Entry): void {
+    source.slot = this.#sources.push(source) - 1;
+    if (source.slot < this.#times.length) return;
+    const slots = 2 * this.#times.length;
+    this.#times = new Float64Array(slots).fill(Infinity);
+    this.#winners = new Int32Array(2 * slots).map((_, node) => Math.max(node - slots, 0));
+    for (let node = slots - 1; node > 0; node--) this.#winners[node] = this.#winners[2 * node];
+    for (const known of this.#sources) this.schedule(known);
   }
 }

@@ -3,7 +3,7 @@ import { ModelError } from "../../model/error.js";
 import type { Network } from "../../model/network.js";
 import type { ClassRequest } from "../../model/requests.js";
 import { showCount } from "../../model/wording.js";
-import { type Batch, emptyTally, takeTally } from "./batch-tally.js";
+import { type Batch, canTurnAway, emptyTally, takeTally } from "./batch-tally.js";
 import { Calendar } from "./calendar.js";
 import { Copies } from "./copies.js";
 import { Places, regionsAround } from "./places.js";
@@ -28,8 +28,8 @@ export interface Engine {
   takeBatch(): Batch;
 }
 
-/** With this many requests turned away at one instant, time has stopped. */
-const MOST_REJECTIONS_AT_ONCE = 100_000;
+/** With this many requests turned away at one instant, and none let in, time has stopped. */
+const MOST_REJECTIONS_AT_ONCE = 1000;
 
 export function startEngine(
   network: Network,
@@ -39,6 +39,7 @@ export function startEngine(
   listener?: Listener,
 ): Engine {
   const stationCount = network.stations.length;
+  const keepsStays = canTurnAway(network);
   const uniform = uniformDraw(seed);
   const tally = emptyTally(network, requests.length);
   const stations = services.map(({ distribution, cv, discipline }, index) => {
@@ -67,9 +68,11 @@ export function startEngine(
     if (source instanceof Queue) {
       job = source.depart(now);
       if (!source.length) stations[job.station].vacate(source);
+      if (job.stays) job.stays[job.station] = (job.stays[job.station] ?? 0) + now - job.arrivedAt;
       listener?.visit(now, job, "departure");
     } else {
       job = new Job(++state.started, source.send(now), now);
+      if (keepsStays) job.stays = [];
       listener?.start(now, job);
     }
     calendar.schedule(source);
@@ -108,6 +111,7 @@ export function startEngine(
     const queue = stations[job.station].pick();
     if (queue) {
       listener?.visit(now, job, "arrival");
+      state.rejectedAtOnce = 0;
       queue.arrive(job, now);
       calendar.schedule(queue);
     } else {
@@ -138,6 +142,9 @@ export function startEngine(
     if (served) {
       tally.served[job.request]++;
       tally.responseTime[job.request] += now - job.startedAt;
+      job.stays?.forEach((time, station) => {
+        tally.servedTime[job.request * stationCount + station] += time;
+      });
       onServed(job.request, now - job.startedAt);
     } else {
       tally.rejected[job.request]++;

@@ -47,7 +47,7 @@ export class Queue implements Source {
 
   arrive(job: Job, now: number): void {
     this.#advance(now);
-    job.talliedAt = now;
+    job.arrivedAt = job.talliedAt = now;
     if (this.#serving.length < this.#mostServing) this.#serve(job);
     else this.#waiting.push(job);
     this.#setLength(this.length + 1);

@@ -4,7 +4,7 @@ import type { Model } from "../../model/model.js";
 import { findRequests } from "../../model/requests.js";
 import { checkMethod } from "../../solve/methods.js";
 import { analyticOf, meetsAssumptions } from "./analytic.js";
-import { type Batch, extendBatch } from "./batch-tally.js";
+import { type Batch, canTurnAway, extendBatch } from "./batch-tally.js";
 import { logWriter } from "./event-log.js";
 import { startEngine } from "./event-loop.js";
 import { BATCHES, CONFIDENCE } from "./intervals.js";
@@ -81,7 +81,7 @@ export function* runSimulation(
   const period = batches.reduce((sum, { time }) => sum + time, 0);
   if (!(period > 0 && period < Infinity))
     throw new ModelError("The run measured no time. Ask for more completions, or choose another unit.");
-  const run = { network, requests, batches, histograms };
+  const run = { network, requests, batches, histograms, turnsAway: canTurnAway(network) };
   return {
     ...figuresOf(run, analytic),
     confidence: CONFIDENCE,

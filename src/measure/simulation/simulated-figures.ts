@@ -22,6 +22,8 @@ export interface Run {
   network: Network;
   requests: readonly ClassRequest[];
   batches: readonly Batch[];
+  /** Whether any station or region can. */
+  turnsAway: boolean;
   /** By request. */
   histograms: readonly TimeHistogram[];
 }
@@ -92,25 +94,27 @@ function groupFigures(
 }
 
 function stationFigures(
-  { network: { stations }, batches }: Run,
+  { network, batches, turnsAway }: Run,
   members: readonly number[],
   index: number,
   served: readonly number[],
   solved: StationSolution | undefined,
   isExact: boolean | undefined,
 ): StationSimulation {
+  const { stations } = network;
   const cells = members.map((request) => request * stations.length + index);
   const [times, visits, jobTime] = [
     timesOf(batches),
     sumsOf(batches, "visits", cells),
     sumsOf(batches, "jobTime", cells),
   ];
+  const servedTime = turnsAway ? sumsOf(batches, "servedTime", cells) : jobTime;
   const figures: StationSimulation = {
     name: stations[index].name,
     throughput: beside(ratioInterval(visits, times), solved?.throughput, isExact),
     utilization: beside(ratioInterval(sumsOf(batches, "busyTime", cells), times), solved?.utilization, isExact),
     queueLength: beside(ratioInterval(jobTime, times), solved?.queueLength, isExact),
-    residenceTime: beside(ratioInterval(jobTime, served), solved?.residenceTime, isExact),
+    residenceTime: beside(ratioInterval(servedTime, served), solved?.residenceTime, isExact),
     responseTime: beside(ratioInterval(jobTime, visits), solved?.responseTime, isExact),
   };
   if (stations[index].maxWaiting < Infinity) {

@@ -12,6 +12,10 @@ export class Job implements Progress {
   position = 0;
   /** It holds a place in this many of the regions around its station, from the outermost in. */
   held = 0;
+  /** When its present visit began. */
+  arrivedAt = Number.NaN;
+  /** Its time so far at each station that it has left, if it may yet be turned away. */
+  stays: number[] | undefined = undefined;
   /** The mean service time of its present visit. */
   serviceTime = Number.NaN;
   /** The reading of its queue's work clock at which it is done. */

@@ -1,5 +1,5 @@
 // Why arrivals overload a network with regions or finite queues, and what would mend it.
-import { ModelError } from "../../model/error.js";
+import { OverloadError } from "../../model/error.js";
 import { MAX_POPULATION } from "../../model/limits.js";
 import { showCount, showFigure } from "../../model/wording.js";
 import { capacityOf } from "../open/load.js";
@@ -9,19 +9,19 @@ import { type Gate, isGate, type Member } from "./gates.js";
 import { admissionsOf, type Decomposition, levelOf } from "./level.js";
 
 /** Undefined where every queue is finite. `rate` is that of the arrivals. */
-export function overloadOf(whole: Decomposition, rate: number): ModelError | undefined {
+export function overloadOf(whole: Decomposition, rate: number): OverloadError | undefined {
   const member = whole.tree.members.find((member) =>
     isGate(member) ? whole.states[member.index]?.queue?.waiting === Infinity : whole.stretches[member] === Infinity,
   );
   return member === undefined ? undefined : causeAt(whole, member, rate, "");
 }
 
-function causeAt(whole: Decomposition, member: Member, rate: number, within: string): ModelError {
+function causeAt(whole: Decomposition, member: Member, rate: number, within: string): OverloadError {
   const { network, stream } = whole;
   if (!isGate(member)) {
     const station = network.stations[member];
     const message = `${needOf(station, rate, rate * stream.demands[member])}${within}.`;
-    return new ModelError(message, ["stations", member]);
+    return new OverloadError(message, ["stations", member]);
   }
   const needed = rate * admissionsOf(whole, member);
   const inner = member.members.find((inner) => cannotKeepUp(whole, inner, rate));
@@ -34,7 +34,7 @@ function causeAt(whole: Decomposition, member: Member, rate: number, within: str
     ? `It needs a maxJobs of at least ${showCount(places)}`
     : `No maxJobs up to ${showCount(MAX_POPULATION)} is enough, so make its stations faster`;
   const has = `its ${showCount(member.places)} ${member.places === 1 ? "place passes" : "places pass"} ${showFigure(passes)}`;
-  return new ModelError(
+  return new OverloadError(
     `${member.label} is overloaded: ${showFigure(needed)} requests arrive per unit of time and ${has}. ` +
       `${cure}, or a maxWaiting to turn the rest away.`,
     ["regions", member.index, "maxJobs"],
