@@ -3,6 +3,7 @@
 import type { Kernels } from "./kernels/interface.js";
 import type { Model } from "./model/model.js";
 import type { Bounds, Capacity, Limits, Provision, ProvisionRequest, Sensitivity } from "./plan/plan-types.js";
+import type { ResponseTimeDistribution, ResponseTimeOptions } from "./solve/percentiles/percentile-types.js";
 import type { Curve, CurveOptions, Distribution, Solution, SolveOptions } from "./solve/solve-types.js";
 import type { SweepPlan, SweepResult } from "./sweep/sweep-types.js";
 
@@ -102,4 +103,13 @@ export interface ResponseTimeQuantile {
    * and one closed class or any number of open ones. From the arrival theorem, at about the cost of one marginal.
    */
   (model: Model, station: string, p: number): number;
+}
+
+export interface ResponseTimeDistributionCall {
+  /**
+   * The whole response time of a request, a class or all, in any product-form model with exponential service times.
+   * Exact on paths where no job overtakes another (Daduna), and otherwise an estimate. It costs a solve and a
+   * numerical inversion of a Laplace transform, about a millisecond for each request.
+   */
+  (model: Model, options?: ResponseTimeOptions): ResponseTimeDistribution;
 }

@@ -3,6 +3,7 @@ export { ModelError, type ModelPath } from "./model/error.js";
 export type { JobClass, Model, PerClass, Region, Routing, Station } from "./model/model.js";
 export { visitRatios } from "./model/traffic.js";
 export type * from "./plan/plan-types.js";
+export type * from "./solve/percentiles/percentile-types.js";
 export type * from "./solve/solve-types.js";
 export { stateCount } from "./solve/states/state-count.js";
 export type * from "./sweep/sweep-types.js";

@@ -7,6 +7,7 @@ import { provision as provisionWith } from "./plan/provision.js";
 import { responseTimeQuantile as quantileWith } from "./plan/quantile.js";
 import { sensitivity as sensitivityWith } from "./plan/sensitivity.js";
 import * as constants from "./solve/closed/normalization-constants.js";
+import { responseTimeDistribution as responseTimesWith } from "./solve/percentiles/response-times.js";
 import { curve as curveWith } from "./solve/population-curve.js";
 import { solve as solveWith } from "./solve/solve.js";
 import { distribution as distributionWith } from "./solve/states/distribution.js";
@@ -38,3 +39,7 @@ export const sensitivity: api.SensitivityCall = /* @__PURE__ */ api.bind(kernels
 export const capacity: api.CapacityCall = /* @__PURE__ */ api.bind(kernels, capacityWith);
 export const provision: api.ProvisionCall = /* @__PURE__ */ api.bind(kernels, provisionWith);
 export const responseTimeQuantile: api.ResponseTimeQuantile = /* @__PURE__ */ api.bind(kernels, quantileWith);
+export const responseTimeDistribution: api.ResponseTimeDistributionCall = /* @__PURE__ */ api.bind(
+  kernels,
+  responseTimesWith,
+);

@@ -1,0 +1,74 @@
+// The distribution of the whole response time, from end to end, of a request, a class or all.
+import type { Kernels } from "../../kernels/interface.js";
+import { checkModel } from "../../model/check.js";
+import { labelOf } from "../../model/check-stations.js";
+import { ModelError } from "../../model/error.js";
+import type { Model } from "../../model/model.js";
+import { hasJobLimits, type Network } from "../../model/network.js";
+import { findRequests, unequalFcfsStations } from "../../model/requests.js";
+import { checkOptions } from "../../model/rules.js";
+import { checkMethod, findMeans } from "../methods.js";
+import { checkStable } from "../open/overload.js";
+import type { SolveOptions } from "../solve-types.js";
+import { journeysOf } from "./journey.js";
+import { journeyTime } from "./journey-time.js";
+import type { ResponseTimeDistribution, ResponseTimeOptions } from "./percentile-types.js";
+import { queueMomentsOf } from "./queue-covariance.js";
+import { distributionOf, type Part, partOf } from "./time-distribution.js";
+
+export function responseTimeDistribution(
+  kernels: Kernels,
+  model: Model,
+  options: ResponseTimeOptions = {},
+): ResponseTimeDistribution {
+  const network = checkModel(model);
+  checkOptions(options, ["of", "method"], "responseTimeDistribution");
+  findRequests(network, options.of);
+  return responseTimesOf(kernels, network, options)(options.of);
+}
+
+/** Solves the network once, and returns the distribution for the name of a request or a class, or without one for all. */
+export function responseTimesOf(
+  kernels: Kernels,
+  network: Network,
+  options: SolveOptions = {},
+): (of?: string) => ResponseTimeDistribution {
+  refuseWithoutProductForm(network);
+  checkStable(network);
+  const means = findMeans(kernels, network, checkMethod(options));
+  const hasUsers = network.classes.some(({ population }) => population > 0);
+  const solved = { kernels, network, means, moments: hasUsers ? queueMomentsOf(network, means) : undefined };
+  const journeys = journeysOf(solved, findRequests(network));
+  const parts: Part[] = [];
+  const partAt = (at: number): Part => {
+    parts[at] ??= partOf(journeyTime(solved, journeys, journeys[at]));
+    return parts[at];
+  };
+  return (of) => {
+    const asked = findRequests(network, of).map(({ classIndex, request }) =>
+      journeys.findIndex((journey) => journey.classIndex === classIndex && journey.request.name === request.name),
+    );
+    // A request that nobody makes has the times that the first to make it would see.
+    const weights =
+      [asked.map((at) => journeys[at].throughput), asked.map((at) => journeys[at].request.share)].find((list) =>
+        list.some(Boolean),
+      ) ?? asked.map(() => 1);
+    return distributionOf(
+      asked.flatMap((at, position) => (weights[position] ? [{ weight: weights[position], part: partAt(at) }] : [])),
+    );
+  };
+}
+
+function refuseWithoutProductForm(network: Network): void {
+  if (hasJobLimits(network)) {
+    throw new ModelError(
+      "Percentiles cannot be calculated for a model with a region or a finite queue. Use simulate, which measures them.",
+    );
+  }
+  for (const index of unequalFcfsStations(network)) {
+    throw new ModelError(
+      `${labelOf(network.stations[index])} serves visits of different lengths in order of arrival, for which percentiles cannot be calculated. Use simulate, or discipline: "ps".`,
+      ["stations", index, "discipline"],
+    );
+  }
+}

@@ -1,0 +1,74 @@
+// A job's time at one station, over all its visits there.
+import { hasTable } from "../../model/station.js";
+import type { Encounter, Queue } from "./arrival.js";
+import { firstComeVisit, restOfService, stageVariance } from "./first-come-visit.js";
+import { rootOf } from "./root.js";
+import { sharedVisits } from "./shared-visits.js";
+import { tableVisit } from "./table-visit.js";
+import { erlang, multiply, power, scale, stretched, sumOf, type Transform } from "./transform.js";
+
+export interface Stay {
+  /** A whole number, 1 or more. */
+  visits: number;
+  /** The queue's mean correlation between two visits, and over one shared visit. */
+  between: number;
+  within: number;
+  /** As for `firstComeVisit`. */
+  spread: number;
+  isExact: boolean;
+}
+
+/** In units of one visit's service time. */
+export function stationTime(encounter: Encounter, stay: Stay): Transform {
+  const { station, queue, stretch } = encounter;
+  const { visits, spread, isExact } = stay;
+  if (!queue) return erlang(visits, stretch);
+  // A fitted queue can miss the known mean a little.
+  const correction = stretch / queue.mean;
+  if (encounter.isShared)
+    return stretched(sharedVisits(station, queue, { ...stay, pace: paceOf(queue, stay) }), correction);
+
+  const visit = hasTable(station)
+    ? tableVisit(station, queue, spread, isExact)
+    : firstComeVisit(station, queue, spread, isExact);
+  const variance = spread ** 2 * queue.variance;
+  const waits = repeated(visit, stay, variance / (variance + stageVariance(station, queue)));
+  const rest = restOfService(station.servers);
+  return stretched(station.servers > 1 ? sumOf([waits, (s) => power(rest(s), visits)]) : waits, correction);
+}
+
+/**
+ * The sum of correlated visits, as Σ λ·X over independent copies X of one visit, where Σ λ = visits and Σ λ² gives the
+ * variance. With the eigenvalues of the right matrix for λ, that form is exact for a single server with feedback. Here a
+ * few large λ stand for the stretches of time over which the queue stays alike, and the rest are equal.
+ */
+function repeated(visit: Transform, { visits, between }: Stay, queueShare: number): Transform {
+  if (visits === 1) return visit;
+  // This many large ones give the skewness that a correlation has which falls exponentially.
+  const blocks = Math.max(1, visits / (2.25 * (1 + (visits - 1) * between)));
+  const [whole, part] = [Math.floor(blocks), blocks % 1];
+  const concentration = (visits * (whole + part ** 2)) / blocks ** 2;
+  const common = Math.min(1, Math.sqrt(((visits - 1) * between * queueShare) / (concentration - 1)));
+  const [small, excess] = [1 - common, (visits * common) / blocks];
+  const equal = visits - Math.ceil(blocks);
+  return (s) => {
+    const time = multiply(power(visit(scale(s, small + excess)), whole), power(visit(scale(s, small)), equal));
+    return part ? multiply(time, visit(scale(s, small + part * excess))) : time;
+  };
+}
+
+/**
+ * The speed of the other jobs at which back-to-back shared visits vary as much as these do with their pauses.
+ * If one visit keeps the share x of the correlation, the queue's part of the variance goes as Σ (visits − k)·x^(k + 1).
+ */
+function paceOf({ mean, memory }: Queue, { visits, between, within }: Stay): number {
+  const target = visits * within + ((visits * (visits - 1)) / 2) * between * within ** 2;
+  const varianceAt = (logLoss: number): number => {
+    const loss = Math.exp(logLoss);
+    return (visits + Math.expm1(-visits * Math.log1p(loss)) / loss) / loss;
+  };
+  const ofOne = Math.max(1 / within - 1, 1e-6 / visits);
+  const search = { guess: Math.log(ofOne), step: 0.5, range: 10, resolution: 1e-6 };
+  const loss = visits === 1 ? 1 / within - 1 : Math.exp(rootOf((at) => target - varianceAt(at), search));
+  return (loss * memory) / mean;
+}
