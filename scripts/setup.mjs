@@ -12,6 +12,7 @@ if (
   isStale("dist/buzen.wasm", [
     "asconfig.json",
     "tsconfig.json",
+    "package.json",
     ...within("scripts"),
     ...within("assembly"),
     ...within("src"),

@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { register as analyze } from "./commands/analyze-command.js";
+import { register as init } from "./commands/init-command.js";
 import { register as plan } from "./commands/plan-command.js";
 import { register as simulate } from "./commands/simulate-command.js";
 import { register as solve } from "./commands/solve-command.js";
@@ -24,7 +25,7 @@ export async function runProgram(args: readonly string[]): Promise<void> {
       // Commander quotes a mistyped flag in full, and that may be a URL with a password.
       outputError: (text, write) => write(text.replace(/(?<=:\/\/).*@/g, "…@")),
     });
-  for (const register of [solve, sweep, plan, analyze, simulate, worker]) register(program);
+  for (const register of [init, solve, sweep, plan, analyze, simulate, worker]) register(program);
   try {
     await program.parseAsync(args, { from: "user" });
   } catch (error) {

@@ -88,8 +88,9 @@ export function callingThreadPool<Result>(solve: (task: Task) => Result): Pool<R
   };
 }
 
-/** A message, since browsers slow timers down to one a second in a hidden tab. */
+/** A message, since browsers slow timers down to one a second in a hidden tab. workerd may have only timers. */
 function nextTurn(): Promise<void> {
+  if (typeof MessageChannel === "undefined") return new Promise((resolve) => setTimeout(resolve));
   return new Promise((resolve) => {
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = () => {

@@ -35,13 +35,13 @@ test("a run that fails half-way leaves the old file, and nothing else", async ()
 test.each(["SIGINT", "SIGTERM", "SIGHUP"])("%s half-way ends the process, and leaves only the old file", (signal) => {
   const script = `
     import { setTimeout } from "node:timers/promises";
-    import { writeOutput } from "./dist/cli/output.js";
+    import { writeOutput } from "./src/cli/output.ts";
     await writeOutput(process.argv[1], (async function* () {
       yield "new";
       process.kill(process.pid, "${signal}");
       await setTimeout(100_000);
     })());`;
-  expect(spawnSync(process.execPath, ["--input-type=module", "-e", script, path]).signal).toBe(signal);
+  expect(spawnSync(process.execPath, ["--import=tsx", "--input-type=module", "-e", script, path]).signal).toBe(signal);
   expect([readFileSync(path, "utf8"), readdirSync(folder)]).toEqual(["old", ["out.txt"]]);
 });
 

@@ -1,8 +1,16 @@
-// Where the compiled module comes from. The build for workerd, which forbids compiling from bytes, replaces this file.
+// Where the compiled module comes from.
 import { BASE64 } from "./binary.generated.js";
+
+let provided: WebAssembly.Module | undefined;
+
+/** For a runtime that forbids compiling from bytes. The build's entries for workerd call this as they load. */
+export function provideModule(module: WebAssembly.Module): void {
+  provided = module;
+}
 
 /** Throws where WebAssembly or its SIMD is missing or forbidden. */
 export function loadModule(): WebAssembly.Module {
+  if (provided) return provided;
   const binary = atob(BASE64);
   const bytes = new Uint8Array(binary.length);
   for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);

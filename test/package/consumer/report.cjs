@@ -1,16 +1,26 @@
 // Uses each entry point of an installed buzen, however it was loaded, and prints what came back.
-const { readFileSync } = require("node:fs");
+const MODEL = '{ "population": 2, "stations": [{ "name": "a", "demand": 2 }, { "name": "b", "demand": 3 }] }';
+
+function errorOf(work) {
+  try {
+    work();
+  } catch (error) {
+    return error;
+  }
+}
 
 module.exports = async ({ buzen, reference, io, parallel, measure }) => {
-  const model = io.readModel(readFileSync("model.yaml"));
+  const model = io.readModel(io.writeModel(io.readModel(MODEL)));
   let startedThreads = false;
-  process.on("worker", () => {
+  globalThis.process?.on?.("worker", () => {
     startedThreads = true;
   });
   // Large enough to be worth threads. Its first row is the model itself.
   const steps = Array.from({ length: 3000 }, (_, step) => step / 1000);
   const grid = { "a.demand": steps.map((step) => 2 + step), "b.demand": steps.map((step) => 3 + step) };
   const { columns } = await parallel.sweepParallel(model, { grid, outputs: ["throughput"] }, { workers: 2 });
+  const errors = [reference.solve, io.readModel, measure.simulate].map((call) => errorOf(() => call("")));
+  errors.push(await parallel.sweepParallel(model, {}).catch((error) => error));
   const report = {
     backend: buzen.backend(),
     solved: buzen.solve(model).throughput,
@@ -18,8 +28,7 @@ module.exports = async ({ buzen, reference, io, parallel, measure }) => {
     swept: columns.throughput[0],
     startedThreads,
     simulate: typeof measure.simulate,
-    rawModuleIsValid: WebAssembly.validate(readFileSync(require.resolve("buzen/buzen.wasm"))),
-    schemaType: require("buzen/model.schema.json").type,
+    hasOneErrorClass: errors.every((error) => error instanceof buzen.ModelError),
   };
   console.log(JSON.stringify(report));
 };

@@ -1,0 +1,8 @@
+import * as buzen from "buzen";
+import * as io from "buzen/io";
+import * as measure from "buzen/measure";
+import * as parallel from "buzen/parallel";
+import * as reference from "buzen/reference";
+import report from "./report.cjs";
+
+export default { test: () => report({ buzen, reference, io, parallel, measure }) };
