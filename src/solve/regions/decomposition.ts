@@ -13,13 +13,14 @@ import { solveLevel } from "./gate-loads.js";
 import { type GateTree, gateTreeOf, isSlack } from "./gates.js";
 import { type Decomposition, levelOf } from "./level.js";
 import { limitedMeansOf, slackMeansOf } from "./limited-means.js";
+import { type GateOdds, NEVER_FULL } from "./odds.js";
 import { streamOf } from "./stream.js";
 
 /** Far below the error of an estimate, so that a search over the load sees smooth figures. */
 const SETTLED = 1e-10;
 const MOST_ROUNDS = 500;
-/** Some request always gets in, so that what lies behind a gate keeps a mix. */
-const MOST_REJECTED = 1 - 1e-15;
+/** A move that takes back more than this share of the one before it is a swing. */
+const SWING = 0.3;
 
 type SolveProductForm = (network: Network, method: Method) => Means;
 
@@ -31,50 +32,58 @@ export function solveWithJobLimits(kernels: Kernels, network: Network, method: M
   }
   checkSolvable(network, tree, method);
   const rates = network.classes.map(({ open, arrivalRate, population }) => (open ? arrivalRate : population));
-  const rejected = tree.gates.map(() => 0);
+  const odds = tree.gates.map(() => NEVER_FULL);
+  const stretches = network.stations.map(() => 1);
   const whole: Decomposition = {
     kernels,
     solveProductForm: (level) => solve(level, "auto"),
     network,
     tree,
-    stream: streamOf(network, tree, rates, rejected),
-    rejected,
+    stream: streamOf(network, tree, rates, odds, stretches),
+    odds,
     states: [],
-    stretches: network.stations.map(() => 1),
+    stretches,
     busyPerLoad: network.stations.map(() => 0),
   };
   const arrivalRate = network.classes.reduce((sum, jobs) => sum + jobs.arrivalRate, 0);
   const { population, thinkTime } = network.classes.find((jobs) => jobs.population > 0) ?? {};
 
   let earlier: number[] = [];
-  let lastMoves = rejected.slice();
-  const steps = rejected.map(() => 1);
+  const approaches = odds.map(() => dampedApproach());
   for (let round = 0; round < MOST_ROUNDS; round++) {
     findEquivalentRates(whole, tree.members, population ?? Infinity);
     const { throughput } = solveLevel(whole, tree.members, () =>
       levelOf(whole, tree.members, 1, { population, thinkTime, arrivalRate }),
     );
-    const found = tree.gates.map(({ index }) =>
-      Math.min(MOST_REJECTED, whole.states[index]?.queue?.rejectedShare ?? 0),
-    );
-    const figures = [throughput, ...whole.stretches, ...whole.states.map((state) => state?.queue?.waiting ?? 0)];
-    const isSettled = (now: number, before: number): boolean =>
-      now === before || Math.abs(now - before) <= SETTLED * now;
+    const queues = tree.gates.map(({ index }) => whole.states[index]?.queue);
+    const found = queues.map((queue) => queue?.odds ?? NEVER_FULL);
+    const figures = [throughput, ...stretches, ...queues.map((queue) => queue?.waiting ?? 0)];
     const hasSettled =
       figures.every((figure, at) => isSettled(figure, earlier[at])) &&
-      found.every((share, index) => isSettled(1 - share, 1 - rejected[index]));
-    // Where fewer rejections now mean more in the next round, a full step would swing back and forth.
-    const moves = found.map((share, index) => share - rejected[index]);
-    moves.forEach((move, index) => {
-      const swing = move / lastMoves[index];
-      if (swing < -0.3) steps[index] /= 1 - Math.max(swing, -1);
-      rejected[index] = hasSettled || steps[index] === 1 ? found[index] : rejected[index] + steps[index] * move;
-    });
-    whole.stream = streamOf(network, tree, rates, rejected);
+      found.every(({ room }, index) => isSettled(room, odds[index].room));
+    for (const index of odds.keys())
+      odds[index] = hasSettled ? found[index] : approaches[index](odds[index], found[index]);
+    whole.stream = streamOf(network, tree, rates, odds, stretches);
     if (hasSettled) return limitedMeansOf(whole, throughput, isExact(network, tree));
-    [earlier, lastMoves] = [figures, moves];
+    earlier = figures;
   }
   throw new ModelError("The estimate for this model's regions and finite queues does not settle. Use simulate.");
+}
+
+function isSettled(now: number, before: number): boolean {
+  return now === before || Math.abs(now - before) <= SETTLED * now;
+}
+
+/** Steps from a gate's odds toward those just found. Where the moves swing back and forth, the steps grow shorter. */
+function dampedApproach(): (from: GateOdds, to: GateOdds) => GateOdds {
+  let [step, lastMove] = [1, 0];
+  return (from, to) => {
+    const move = to.full - from.full;
+    if (move * lastMove < -SWING * lastMove ** 2) step /= 1 + Math.min(1, -move / lastMove);
+    lastMove = move;
+    const between = (field: "full" | "room"): number => (1 - step) * from[field] + step * to[field];
+    return { ...to, full: between("full"), room: between("room") };
+  };
 }
 
 function checkSolvable(network: Network, tree: GateTree, method: Method): void {
@@ -96,9 +105,20 @@ function checkSolvable(network: Network, tree: GateTree, method: Method): void {
     );
   }
   if (closed?.thinkTime !== 0) return;
-  const refusing = tree.gates.map(({ places, maxWaiting }) => (places + maxWaiting < closed.population ? 1 : 0));
+  const refusing = tree.gates.map(({ places, maxWaiting }) =>
+    places + maxWaiting < closed.population ? { ...NEVER_FULL, full: 1, room: 0 } : NEVER_FULL,
+  );
   const rates = network.classes.map(({ population }) => population);
-  if (streamOf(network, tree, rates, refusing).demands.some(Boolean)) return;
+  if (
+    streamOf(
+      network,
+      tree,
+      rates,
+      refusing,
+      network.stations.map(() => 1),
+    ).demands.some(Boolean)
+  )
+    return;
   throw new ModelError(
     `${gate.label} turns away users who would come back at once, without end. Give them a thinkTime, or remove maxWaiting.`,
     path,

@@ -6,7 +6,7 @@ import { solveCurve } from "../closed/closed-curve.js";
 import { closedNetworkOf } from "../closed/closed-network.js";
 import { spellOutReplicas } from "../replicas.js";
 import { type Gate, isGate, type Member } from "./gates.js";
-import { admissionsOf, type Decomposition, type GateState, levelOf } from "./level.js";
+import { type Decomposition, type GateState, levelOf } from "./level.js";
 import { meanOver, type Strand } from "./stream.js";
 import { secondMomentOf } from "./variability.js";
 
@@ -46,14 +46,14 @@ export function throughputsOf({ kernels }: Decomposition, level: Network): Float
 /** A finite queue keeps the product form, so its departures count as exponential. */
 function queueRates(whole: Decomposition, gate: Gate, servers: number): Omit<GateState, "queue"> {
   const station = gate.station as number;
-  const time = whole.stream.demands[station] / admissionsOf(whole, gate);
+  const time = whole.stream.demands[station] / whole.stream.admissions[gate.index];
   const rates = new Float64Array(servers).map((_, busy) => (busy + 1) / time);
   return { rates, scv: 1, elasticities: new Map([[station, 1]]) };
 }
 
 function regionRates(whole: Decomposition, region: Gate, places: number): Omit<GateState, "queue"> {
   const levelWith = (population: number): Network =>
-    levelOf(whole, region.members, admissionsOf(whole, region), { population });
+    levelOf(whole, region.members, whole.stream.admissions[region.index], { population });
   const [fewer, full] = [places - 1, places].map(
     (jobs) => whole.solveProductForm(levelWith(jobs)).classes[0].queueLengths,
   );
@@ -80,10 +80,10 @@ function scvOf({ stream }: Decomposition, { index }: Gate, elasticities: Readonl
       const { request, visitTimes, flow } = strand;
       const perVisit = visitTimes.map((time, m) => time * weights[m]);
       return (
-        flow.arrivals[index] &&
-        (flow.arrivals[index] / strand.entries[index]) * figureOf(request.visits, perVisit, strand)
+        flow.admissions[index] &&
+        (flow.admissions[index] / strand.entries[index]) * figureOf(request.visits, perVisit, strand)
       );
-    }) / stream.arrivals[index];
+    }) / stream.admissions[index];
   const mean = entering((visits, perVisit) => perVisit.reduce((sum, amount, m) => sum + amount * visits[m], 0));
   const scv = entering((visits, perVisit, { routes }) => secondMomentOf(visits, perVisit, routes)) / mean ** 2 - 1;
   return Math.abs(scv - 1) > ROUNDING ? Math.max(0, scv) : 1;

@@ -1,6 +1,7 @@
 // Where one request goes when each gate turns away a known share of those that come to it.
 import { checkCost } from "../../model/limits.js";
 import { type Gate, type GateTree, isGate, type Member } from "./gates.js";
+import { type GateOdds, outcomesOf } from "./odds.js";
 
 /** Mean counts for one request that is made. */
 export interface Flow {
@@ -9,9 +10,20 @@ export interface Flow {
   /** By station: the visits that take place, and those of a request that is served in the end. */
   visits: number[];
   servedVisits: number[];
-  /** By gate: how often it comes there, and how often a request that is served does. */
-  arrivals: number[];
-  servedArrivals: number[];
+  /** By gate: how often it is let in and turned away, and for a region how often a request that is served enters. */
+  admissions: number[];
+  rejections: number[];
+  servedEntries: number[];
+}
+
+/** What a request meets on its way. */
+export interface Way {
+  tree: GateTree;
+  /** By gate. */
+  odds: readonly GateOdds[];
+  /** By station: the visits that it would make if nothing turned it away, and the mean time of one, waiting included. */
+  visits: readonly number[];
+  stays: readonly number[];
 }
 
 /** The time of one visit's step below, over all rounds of a fixed point, in the multiply-adds of `checkCost`. */
@@ -23,8 +35,9 @@ export function emptyFlow({ gates, around }: GateTree): Flow {
     served: 1,
     visits: zeros(around),
     servedVisits: zeros(around),
-    arrivals: zeros(gates),
-    servedArrivals: zeros(gates),
+    admissions: zeros(gates),
+    rejections: zeros(gates),
+    servedEntries: zeros(gates),
   };
 }
 
@@ -32,28 +45,34 @@ export function emptyFlow({ gates, around }: GateTree): Flow {
  * For a request without routing. It goes round the stations until each has had its visits, and a region stands at the
  * place of its first station. 2.3 visits are 2, and a third with probability 0.3.
  */
-export function flowByVisits(tree: GateTree, visits: readonly number[], rejected: readonly number[]): Flow {
+export function flowByVisits({ tree, odds, visits, stays }: Way): Flow {
   const flow = emptyFlow(tree);
+  /** The mean time since the request began, and by station that at which it last left. */
+  let clock = 0;
+  const lastLeft: number[] = [];
   const stationOf = (member: Member): number | undefined => (isGate(member) ? member.station : member);
 
   /** Walks the members, which `reached` of the requests come to, and returns the share of those that is not lost. */
   function goRound(members: readonly Member[], reached: number): number {
     let kept = 1;
-    let previous: Member | undefined;
     const visit = (member: Member, count: number): void => {
       const m = stationOf(member) as number;
-      // A job that has just left a queue finds room there again, unless it picks another replica.
-      const meetsGate = isGate(member) && (member !== previous || member.replicas > 1);
-      const lost = meetsGate ? rejected[member.index] : 0;
-      const servedCount = lost > 0 && count < 1 ? (count * (1 - lost)) / (1 - count * lost) : count;
-      flow.visits[m] += reached * kept * count * (1 - lost);
-      flow.servedVisits[m] += servedCount;
-      if (meetsGate) {
-        flow.arrivals[member.index] += reached * kept * count;
-        flow.servedArrivals[member.index] += servedCount;
+      let [made, served] = [reached * kept * count, count];
+      if (isGate(member)) {
+        const { index, replicas } = member;
+        const roomLeft = m in lastLeft ? odds[index].roomLeftAfter(clock - lastLeft[m]) / replicas : 0;
+        const [lost, passes] = outcomesOf(odds[index], roomLeft);
+        const goesOn = 1 - count + count * passes;
+        flow.rejections[index] += made * lost;
+        made *= passes;
+        flow.admissions[index] += made;
+        served = goesOn && (count * passes) / goesOn;
+        kept *= goesOn;
       }
-      if (lost > 0) kept *= 1 - count * lost;
-      if (count >= 1) previous = member;
+      flow.visits[m] += made;
+      flow.servedVisits[m] += served;
+      clock += count * stays[m];
+      lastLeft[m] = clock;
     };
     const leftAt = (member: Member, round: number): number => {
       const m = stationOf(member);
@@ -61,10 +80,8 @@ export function flowByVisits(tree: GateTree, visits: readonly number[], rejected
     };
 
     for (const member of members) {
-      if (isGate(member) && member.station === undefined) {
-        kept *= passThrough(member, reached * kept);
-        if (flow.arrivals[member.index] > 0) previous = member;
-      } else if (leftAt(member, 0) > 0) visit(member, Math.min(1, leftAt(member, 0)));
+      if (isGate(member) && member.station === undefined) kept *= passThrough(member, reached * kept);
+      else if (leftAt(member, 0) > 0) visit(member, Math.min(1, leftAt(member, 0)));
     }
     let active = members.filter((member) => leftAt(member, 1) > 0).sort((a, b) => leftAt(b, 0) - leftAt(a, 0));
     const rounds = active.reduce<number>(
@@ -88,16 +105,17 @@ export function flowByVisits(tree: GateTree, visits: readonly number[], rejected
 
   function passThrough(region: Gate, reached: number): number {
     const enters = -Math.expm1(region.stations.reduce((sum, m) => sum + Math.log1p(-Math.min(1, visits[m])), 0));
-    const admitted = 1 - rejected[region.index];
+    const { full, room: admitted } = odds[region.index];
     const keptInside = goRound(region.members, reached * admitted);
     const enteredAndKept = admitted * Math.max(0, keptInside - (1 - enters));
     const kept = 1 - enters + enteredAndKept;
-    flow.arrivals[region.index] = reached * enters;
+    flow.admissions[region.index] = reached * enters * admitted;
+    flow.rejections[region.index] = reached * enters * full;
     // Among the requests that are kept, those that skip the region count for more.
     const weight = kept && (admitted * keptInside) / kept;
     for (const m of region.stations) flow.servedVisits[m] *= weight;
-    for (const gate of gatesInside(region)) flow.servedArrivals[gate.index] *= weight;
-    flow.servedArrivals[region.index] = kept && enteredAndKept / kept;
+    for (const gate of gatesInside(region)) flow.servedEntries[gate.index] *= weight;
+    flow.servedEntries[region.index] = kept && enteredAndKept / kept;
     return kept;
   }
 

@@ -7,7 +7,7 @@ import { withReplicaApart } from "../replicas.js";
 import { throughputsOf } from "./equivalent-rates.js";
 import { AT_ONCE, type GateLoad, type GateQueue, solveGate } from "./gate-queue.js";
 import { type Gate, isGate, type Member } from "./gates.js";
-import { admissionsOf, type Decomposition, type GateState, levelOf, withStation } from "./level.js";
+import { type Decomposition, type GateState, levelOf, withStation } from "./level.js";
 
 /** Solves a level and all below it, and returns the level's means. `build` makes it from the gates' current states. */
 export function solveLevel(whole: Decomposition, members: readonly Member[], build: () => Network): ClassMeans {
@@ -59,7 +59,7 @@ function solveInside(whole: Decomposition, region: Gate, load: GateLoad, { lastP
   );
   while (speedup.length > 1 && speedup[speedup.length - 1] === speedup[speedup.length - 2]) speedup.pop();
   const freePlaces = tableStation(region.label, speedup);
-  const passages = admissionsOf(whole, region);
+  const passages = whole.stream.admissions[region.index];
   solveLevel(whole, region.members, () =>
     withStation(levelOf(whole, region.members, passages, { population }), freePlaces),
   );

@@ -5,6 +5,7 @@
 // in its stead. Summed over n these still say that as many jobs leave as are let in.
 import { logRatio } from "../../numerics/log-weights.js";
 import { sumError } from "../../numerics/sum.js";
+import { type GateOdds, NEVER_FULL } from "./odds.js";
 import { waitFactorOf } from "./variability.js";
 
 export interface GateLoad {
@@ -19,7 +20,7 @@ export interface GateLoad {
 }
 
 export interface GateQueue {
-  rejectedShare: number;
+  odds: GateOdds;
   /** Jobs let in per unit of time, and the mean numbers inside and waiting. */
   throughput: number;
   inside: number;
@@ -32,6 +33,8 @@ export interface GateQueue {
 
 /** A state this unlikely, beside the likeliest, changes no figure. */
 const NEGLIGIBLE = 1e-20;
+/** How far below full a queue is followed between two visits of one job. */
+const DEEPEST_EXCURSION = 100;
 /** Stands for a rate without bound, as a multiple of a usual one. */
 export const AT_ONCE = 1e30;
 
@@ -54,7 +57,7 @@ function solveChain({ rates, arrivalRateAt, most }: GateLoad, waitFactor: number
     (rates[Math.min(jobs, places) - 1] - (1 - factorAt(jobs)) * admittedAt(jobs)) / factorAt(jobs - 1);
   if (isEndless && !(arrivalRateAt(places) < full)) {
     const overload = { throughput: arrivalRateAt(places), waiting: Infinity, lastPlaceRate: AT_ONCE * full };
-    return { rejectedShare: 0, inside: places, corrections: [], spread: Infinity, ...overload };
+    return { odds: NEVER_FULL, inside: places, corrections: [], spread: Infinity, ...overload };
   }
 
   const weights = weightsOf(last, (jobs) => logRatio(arrivalRateAt(jobs - 1), rateAt(jobs)));
@@ -82,8 +85,12 @@ function solveChain({ rates, arrivalRateAt, most }: GateLoad, waitFactor: number
     [first, variance] = [tail * (1 + queue), queue * (1 + queue)];
   }
   const rejected = isEndless ? 0 : weights[last] * arrivalRateAt(last);
+  const offered = admitted + rejected;
+  const withRoom = weights.subarray(0, last).reduce((sum, weight) => sum + weight) / total;
+  const roomLeftAfter = (gap: number): number =>
+    gap > 0 ? Math.max(0, 1 - emptiedAfter(gap, last, arrivalRateAt, rateAt) / withRoom) : 1;
   return {
-    rejectedShare: rejected / (admitted + rejected),
+    odds: { full: rejected / offered, room: admitted / offered, roomLeftAfter },
     throughput: admitted / total,
     inside: inside / total,
     waiting: first / total,
@@ -91,6 +98,19 @@ function solveChain({ rates, arrivalRateAt, most }: GateLoad, waitFactor: number
     lastPlaceRate: blocked > 0 ? full * Math.min(AT_ONCE, blocked / weights[places - 1]) : arrivalRateAt(places - 1),
     spread: Math.sqrt(variance + 0.25) - 0.5,
   };
+}
+
+/**
+ * The probability that a chain that is full with `most` jobs has room after an exponential time of mean `gap`.
+ * As the chain is reversible, this over P(room) is also P(full then | room now) over P(full).
+ */
+function emptiedAfter(gap: number, most: number, up: (jobs: number) => number, down: (jobs: number) => number): number {
+  // The rate at which the chain leaves a state downward and is not back before the time is up.
+  let escaping = 0;
+  for (let jobs = Math.max(0, most - DEEPEST_EXCURSION); jobs < most; jobs++) {
+    escaping = (down(jobs + 1) * (1 + gap * escaping)) / (1 + gap * (up(jobs) + escaping));
+  }
+  return (gap * escaping) / (1 + gap * escaping);
 }
 
 /** Past overload θ would make the recurrence negative. This one gives each step the ratio load^(1/θ) there. */

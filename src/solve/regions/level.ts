@@ -5,6 +5,7 @@ import { type NetworkStation, tableStation } from "../../model/station.js";
 import type { Means } from "../means.js";
 import { AT_ONCE, type GateQueue } from "./gate-queue.js";
 import { type Gate, type GateTree, isGate, type Member } from "./gates.js";
+import type { GateOdds } from "./odds.js";
 import type { Stream } from "./stream.js";
 
 /** What is known of a gate so far. A gate in which no time is spent has none. */
@@ -24,8 +25,8 @@ export interface Decomposition {
   network: Network;
   tree: GateTree;
   stream: Stream;
-  /** By gate. `rejected` is what `stream` was found for. */
-  rejected: number[];
+  /** By gate. The `odds` are those that `stream` was found for. */
+  odds: GateOdds[];
   states: (GateState | undefined)[];
   /** By station: a job's time there, and the probability that a replica is busy, for each unit of demand and of load. */
   stretches: number[];
@@ -38,21 +39,20 @@ export interface Load {
   arrivalRate?: number;
 }
 
-/** How many requests of the stream get into a gate, for each that is made. */
-export function admissionsOf({ stream, rejected }: Decomposition, { index }: Gate): number {
-  return stream.arrivals[index] * (1 - rejected[index]);
-}
-
 /** The members as stations, in their order. Demands are for one request that comes to this level; `passages` do. */
 export function levelOf(whole: Decomposition, members: readonly Member[], passages: number, load: Load): Network {
   const { population = 0, thinkTime = 0, arrivalRate = 0 } = load;
-  const { network, stream, states } = whole;
+  const { network, stream, odds, states } = whole;
   const stations = members.map((member) =>
     isGate(member) ? equivalentStation(member, states[member.index], population) : network.stations[member],
   );
   const demands = members.map(
     (member) =>
-      (isGate(member) ? (states[member.index] ? stream.arrivals[member.index] : 0) : stream.demands[member]) / passages,
+      (isGate(member)
+        ? states[member.index]
+          ? stream.admissions[member.index] / odds[member.index].room
+          : 0
+        : stream.demands[member]) / passages,
   );
   const open = arrivalRate > 0;
   const jobs = {

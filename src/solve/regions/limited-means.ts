@@ -5,9 +5,9 @@ import { waitOf } from "../figures.js";
 import type { ClassMeans, JobLimitMeans, Means, ServedRequest } from "../means.js";
 import type { RegionSolution } from "../solve-types.js";
 import { type Gate, isGate, type Member } from "./gates.js";
-import { admissionsOf, type Decomposition } from "./level.js";
+import type { Decomposition } from "./level.js";
 import { overloadOf } from "./region-overload.js";
-import type { Strand } from "./stream.js";
+import { meanOver, type Strand } from "./stream.js";
 
 /** A full region that gets this much of what its stations could do is held back by them, and not by its places. */
 const NEARLY_ALL = 0.95;
@@ -15,8 +15,13 @@ const NEARLY_ALL = 0.95;
 /** `rate` is that at which requests are made. */
 export function limitedMeansOf(whole: Decomposition, rate: number, exact: boolean): Means {
   const { network, tree, stream, states } = whole;
+  const rejectedShareAt = (index: number): number => {
+    const rejections = meanOver(stream.strands, ({ flow }) => flow.rejections[index]);
+    return rejections && rejections / (rejections + stream.admissions[index]);
+  };
   const regions = network.regions.map(({ name, maxJobs }, index): RegionSolution => {
-    const { inside = 0, waiting = 0, throughput = 0, rejectedShare = 0 } = states[index]?.queue ?? {};
+    const { inside = 0, waiting = 0, throughput = 0 } = states[index]?.queue ?? {};
+    const rejectedShare = rejectedShareAt(index);
     return { name, utilization: inside / maxJobs, waiting, waitingTime: waitOf(waiting, throughput), rejectedShare };
   });
   const requests = network.classes.map((): ServedRequest[] => []);
@@ -33,7 +38,7 @@ export function limitedMeansOf(whole: Decomposition, rate: number, exact: boolea
   });
   const stationRejections = new Map(
     tree.gates.flatMap(({ station, index }) =>
-      station === undefined ? [] : [[station, whole.rejected[index]] as const],
+      station === undefined ? [] : [[station, rejectedShareAt(index)] as const],
     ),
   );
   const bottleneck = bottleneckAmong(whole, tree.members, rate)?.name ?? null;
@@ -64,7 +69,7 @@ export function slackMeansOf({ regions }: Network, means: Means): Means {
 }
 
 function servedRequestOf(
-  { tree, rejected, stretches, busyPerLoad }: Decomposition,
+  { stretches, busyPerLoad }: Decomposition,
   { request, share, visitTimes, flow }: Strand,
   rate: number,
   regions: readonly RegionSolution[],
@@ -77,14 +82,14 @@ function servedRequestOf(
     name: request.name,
     throughput,
     // A sum of small shares keeps the digits that 1 less the share served would lose.
-    rejections: tree.gates.reduce((sum, { index }) => sum + made * flow.arrivals[index] * rejected[index], 0),
+    rejections: made * flow.rejections.reduce((sum, count) => sum + count),
     visitRates: flow.visits.map((visits) => made * visits),
     loads,
     queueLengths: loads.map((load, m) => times(load, stretches[m])),
     busy: loads.map((load, m) => load * busyPerLoad[m]),
     servedJobs: visitTimes.map((time, m) => times(throughput * flow.servedVisits[m] * time, stretches[m])),
     servedWaiting: regions.reduce(
-      (sum, { waitingTime }, g) => sum + times(throughput * flow.servedArrivals[g], waitingTime),
+      (sum, { waitingTime }, g) => sum + times(throughput * flow.servedEntries[g], waitingTime),
       0,
     ),
   };
@@ -108,7 +113,7 @@ function bottleneckAmong(
     const inner = bottleneckAmong(whole, region.members, rate);
     const rates = states[region.index]?.rates;
     if (rates?.length !== region.places) return inner;
-    const share = (rate * admissionsOf(whole, region)) / rates[rates.length - 1];
+    const share = (rate * whole.stream.admissions[region.index]) / rates[rates.length - 1];
     return inner && inner.share >= NEARLY_ALL * share ? inner : { name: network.regions[region.index].name, share };
   };
   let found: { name: string; share: number } | undefined;

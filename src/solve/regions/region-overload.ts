@@ -6,7 +6,7 @@ import { capacityOf } from "../open/load.js";
 import { needOf } from "../open/overload.js";
 import { findEquivalentRates, throughputsOf } from "./equivalent-rates.js";
 import { type Gate, isGate, type Member } from "./gates.js";
-import { admissionsOf, type Decomposition, levelOf } from "./level.js";
+import { type Decomposition, levelOf } from "./level.js";
 
 /** Undefined where every queue is finite. `rate` is that of the arrivals. */
 export function overloadOf(whole: Decomposition, rate: number): OverloadError | undefined {
@@ -23,7 +23,7 @@ function causeAt(whole: Decomposition, member: Member, rate: number, within: str
     const message = `${needOf(station, rate, rate * stream.demands[member])}${within}.`;
     return new OverloadError(message, ["stations", member]);
   }
-  const needed = rate * admissionsOf(whole, member);
+  const needed = rate * whole.stream.admissions[member.index];
   const inner = member.members.find((inner) => cannotKeepUp(whole, inner, rate));
   if (inner !== undefined)
     return causeAt(whole, inner, rate, `; no number of places in ${lowerFirst(member.label)} would help`);
@@ -46,7 +46,7 @@ function cannotKeepUp(whole: Decomposition, member: Member, rate: number): boole
   if (!isGate(member)) return rate * whole.stream.demands[member] >= capacityOf(whole.network.stations[member]);
   if (member.maxWaiting < Infinity) return false;
   findEquivalentRates(whole, [member], Infinity);
-  return rate * admissionsOf(whole, member) >= (whole.states[member.index]?.rates.at(-1) ?? Infinity);
+  return rate * whole.stream.admissions[member.index] >= (whole.states[member.index]?.rates.at(-1) ?? Infinity);
 }
 
 /** The fewest places that pass more than `needed`, or 0 if no number within the limit does. */
@@ -54,7 +54,7 @@ function placesFor(whole: Decomposition, region: Gate, needed: number): number {
   for (let population = region.places; population < MAX_POPULATION; ) {
     population = Math.min(MAX_POPULATION, 4 * population);
     findEquivalentRates(whole, region.members, population);
-    const level = levelOf(whole, region.members, admissionsOf(whole, region), { population });
+    const level = levelOf(whole, region.members, whole.stream.admissions[region.index], { population });
     const places = throughputsOf(whole, level).findIndex((throughput) => throughput > needed);
     if (places > 0) return places;
   }

@@ -5,8 +5,9 @@ import type { Links } from "../../model/links.js";
 import { linksFrom, type Routes } from "../../model/routes.js";
 import { reachable } from "../../model/traffic.js";
 import { remainder } from "../../numerics/sum.js";
-import { emptyFlow, type Flow } from "./flow.js";
-import type { Gate, GateTree } from "./gates.js";
+import { emptyFlow, type Flow, type Way } from "./flow.js";
+import type { Gate } from "./gates.js";
+import { outcomesOf } from "./odds.js";
 
 /** The equations are solved in every round of a fixed point. */
 const ROUNDS = 100;
@@ -41,21 +42,20 @@ export function visitsOf(chain: readonly Links[]): number[] {
   );
 }
 
-export function flowByRoutes(
-  tree: GateTree,
-  routes: Routes,
-  given: readonly number[],
-  rejected: readonly number[],
-): Flow {
+export function flowByRoutes(way: Way, routes: Routes): Flow {
+  const { tree, odds, visits: given } = way;
   const chain = chainOf(routes);
   const outside = chain.length - 1;
-  /** A job that has just left a queue finds room there again, unless it picks another replica. */
+  const roomLeft = tree.gates.map((gate) => roomLeftFinder(way, chain, gate));
+  /** A finite queue is met at every visit, and a region when it is entered. */
   const gatesBetween = (from: number, to: number): Gate[] =>
     (tree.around[to] ?? []).filter(
-      (gate) => gate.stations.some((m) => given[m] > 0) && (gate.replicas > 1 || !tree.around[from]?.includes(gate)),
+      (gate) => gate.stations.some((m) => given[m] > 0) && (gate.station === to || !tree.around[from]?.includes(gate)),
     );
+  const outcomesAt = ({ index }: Gate, from: number): [number, number] =>
+    outcomesOf(odds[index], roomLeft[index](from));
   const passes = (from: number, to: number): number =>
-    gatesBetween(from, to).reduce((share, { index }) => share * (1 - rejected[index]), 1);
+    gatesBetween(from, to).reduce((share, gate) => share * outcomesAt(gate, from)[1], 1);
 
   const thinned = chain.map((links, from) => {
     const row: Links = new Map();
@@ -75,9 +75,11 @@ export function flowByRoutes(
   chain.forEach((links, from) => {
     for (const [to, share] of links) {
       let rate = visits[from] * share;
-      for (const { index } of gatesBetween(from, to)) {
-        flow.arrivals[index] += rate;
-        rate *= 1 - rejected[index];
+      for (const gate of gatesBetween(from, to)) {
+        const [lost, passes] = outcomesAt(gate, from);
+        flow.rejections[gate.index] += rate * lost;
+        rate *= passes;
+        flow.admissions[gate.index] += rate;
       }
       if (rate > 0) backward[to].set(from, rate);
       if (to === outside) flow.served += rate;
@@ -89,10 +91,26 @@ export function flowByRoutes(
   const servedVisits = flow.served > 0 ? visitsOf(backward) : visits.map(() => 0);
   backward.forEach((links, to) => {
     for (const [from, share] of links) {
-      for (const { index } of gatesBetween(from, to)) flow.servedArrivals[index] += servedVisits[to] * share;
+      for (const { index } of gatesBetween(from, to)) flow.servedEntries[index] += servedVisits[to] * share;
     }
   });
   flow.visits = given.map((count, m) => count && visits[m]);
   flow.servedVisits = given.map((count, m) => count && servedVisits[m]);
   return flow;
+}
+
+/** For a job that comes to a finite queue from a station: how much of the room that it made earlier is still there. */
+function roomLeftFinder({ odds, stays }: Way, chain: readonly Links[], gate: Gate): (from: number) => number {
+  const { station, index, replicas } = gate;
+  if (station === undefined || odds[index].full === 0) return () => 0;
+  const all = visitsOf(chain);
+  // With the queue made an exit, the chain counts only the visits before the first one there.
+  const before = visitsOf(chain.with(station, new Map([[chain.length - 1, 1]])));
+  const timeAfter = stays.reduce(
+    (sum, stay, m) => (m === station ? sum : sum + Math.max(0, all[m] - before[m]) * stay),
+    0,
+  );
+  const afterLoop = odds[index].roomLeftAfter(timeAfter / all[station]) / replicas;
+  return (from) =>
+    from === station ? 1 / replicas : all[from] && Math.max(0, 1 - before[from] / all[from]) * afterLoop;
 }

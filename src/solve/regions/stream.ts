@@ -4,6 +4,7 @@ import { requestsOf } from "../../model/requests.js";
 import type { Routes } from "../../model/routes.js";
 import { type Flow, flowByVisits } from "./flow.js";
 import type { GateTree } from "./gates.js";
+import { type GateOdds, NEVER_FULL } from "./odds.js";
 import { flowByRoutes } from "./routed-flow.js";
 
 /** One class's making of one request. */
@@ -26,32 +27,41 @@ export interface Stream {
   /** By station. */
   demands: number[];
   /** By gate. */
-  arrivals: number[];
+  admissions: number[];
 }
 
-/** `rates` are the classes' rates of making requests, in any unit. `rejected` is by gate. */
+/** An overloaded station's endless wait counts as this many service times, so that times can be subtracted. */
+const LONGEST_STRETCH = 1e9;
+
+/** `rates` are the classes' rates of making requests, in any unit. `odds` are by gate, and `stretches` by station. */
 export function streamOf(
   network: Network,
   tree: GateTree,
   rates: readonly number[],
-  rejected: readonly number[],
+  odds: readonly GateOdds[],
+  stretches: readonly number[],
 ): Stream {
   const total = rates.reduce((sum, rate) => sum + rate, 0);
   const strands = network.classes.flatMap((jobs, classIndex) =>
     requestsOf(jobs).map((request): Strand => {
       const { routes } = jobs;
       const { demands, visits } = request;
-      const flowAt = (shares: readonly number[]): Flow =>
-        routes ? flowByRoutes(tree, routes, visits, shares) : flowByVisits(tree, visits, shares);
-      const flow = flowAt(rejected);
+      const visitTimes = demands.map((demand, m) => demand && demand / visits[m]);
+      const stays = visitTimes.map((time, m) => time * Math.min(stretches[m], LONGEST_STRETCH));
+      const flowAt = (odds: readonly GateOdds[]): Flow => {
+        const way = { tree, odds, visits, stays };
+        return routes ? flowByRoutes(way, routes) : flowByVisits(way);
+      };
+      const flow = flowAt(odds);
+      const entries = (odds.some(({ full }) => full) ? flowAt(odds.map(() => NEVER_FULL)) : flow).admissions;
       return {
         classIndex,
         request,
         routes,
         share: (rates[classIndex] / total) * request.share,
-        visitTimes: demands.map((demand, m) => demand && demand / visits[m]),
+        visitTimes,
         flow,
-        entries: (rejected.some(Boolean) ? flowAt(rejected.map(() => 0)) : flow).arrivals,
+        entries,
       };
     }),
   );
@@ -60,7 +70,7 @@ export function streamOf(
     demands: network.stations.map((_, m) =>
       meanOver(strands, ({ flow, visitTimes }) => flow.visits[m] * visitTimes[m]),
     ),
-    arrivals: tree.gates.map(({ index }) => meanOver(strands, ({ flow }) => flow.arrivals[index])),
+    admissions: tree.gates.map(({ index }) => meanOver(strands, ({ flow }) => flow.admissions[index])),
   };
 }
 

@@ -1,0 +1,126 @@
+// Seeded families of models with regions and finite queues, each under a load near what its limit lets through.
+import { solve } from "../../src/index.js";
+import type { Model, Station } from "../../src/model/model.js";
+
+type Random = () => number;
+/** A system without its load. */
+type System = Omit<Model, "population" | "thinkTime" | "arrivalRate">;
+
+const between = (random: Random, least: number, most: number): number => least * (most / least) ** random();
+const count = (random: Random, least: number, most: number): number => Math.round(between(random, least, most));
+
+/** web, app, rpc and db. The first two have a fifth to three fifths of the database's load per server. */
+function tiers(random: Random): Station[] {
+  const [web, app, db] = [count(random, 1, 4), count(random, 2, 12), count(random, 1, 6)];
+  const visits = count(random, 1, 5);
+  return [
+    { name: "web", servers: web, demand: web * between(random, 0.002, 0.006) },
+    { name: "app", servers: app, demand: app * between(random, 0.002, 0.006) },
+    { name: "rpc", servers: "infinite", serviceTime: (db * between(random, 0.003, 0.04)) / visits, visits },
+    { name: "db", servers: db, serviceTime: (db * 0.01) / visits, visits },
+  ];
+}
+
+/** About the jobs that keep the database busy when nothing queues, so that the limit matters. */
+function placesFor(random: Random, stations: readonly Station[]): number {
+  const demandOf = ({ demand, serviceTime, visits }: Station): number =>
+    Number(demand ?? Number(serviceTime) * Number(visits));
+  return Math.ceil(100 * stations.reduce((sum, station) => sum + demandOf(station), 0) * between(random, 0.5, 1.5));
+}
+
+function pool(random: Random, maxWaiting?: number): System {
+  const stations = tiers(random);
+  const maxJobs = placesFor(random, stations.slice(2));
+  return { stations, regions: [{ name: "connections", stations: ["rpc", "db"], maxJobs, maxWaiting }] };
+}
+
+function nested(random: Random, maxWaiting?: number): System {
+  const { stations, regions = [] } = pool(random);
+  const maxJobs = regions[0].maxJobs + count(random, 1, 12);
+  return { stations, regions: [{ name: "threads", stations: ["app", "rpc", "db"], maxJobs, maxWaiting }, ...regions] };
+}
+
+function mixed(random: Random, maxWaiting?: number): System {
+  const slow = between(random, 2, 10);
+  const stations: Station[] = [
+    { name: "web", servers: 2, demand: 0.004 },
+    { name: "app", servers: count(random, 2, 8), demand: { browse: 0.01, search: 0.02, checkout: 0.01 * slow } },
+    { name: "db", servers: 2, serviceTime: 0.002, visits: { browse: 1, search: 2, checkout: count(random, 3, 9) } },
+    { name: "payments", servers: "infinite", demand: { checkout: between(random, 0.03, 0.2) } },
+  ];
+  const region = { name: "threads", stations: ["app", "db", "payments"], maxJobs: count(random, 4, 30), maxWaiting };
+  return { mix: { browse: 6, search: 3, checkout: between(random, 0.5, 3) }, stations, regions: [region] };
+}
+
+function routed(random: Random): System {
+  const again = between(random, 0.3, 0.85);
+  const stations: Station[] = [
+    { name: "front", serviceTime: 0.004 },
+    { name: "cpu", serviceTime: between(random, 0.002, 0.006), servers: count(random, 1, 3) },
+    { name: "disk", serviceTime: between(random, 0.003, 0.01) },
+    { name: "back", serviceTime: 0.003 },
+  ];
+  const routing = { front: { cpu: 1 }, cpu: { disk: again, back: 1 - again }, disk: { cpu: 1 }, back: { front: 1 } };
+  return { stations, routing, regions: [{ name: "memory", stations: ["cpu", "disk"], maxJobs: count(random, 2, 8) }] };
+}
+
+/** Two or three stations in a row, of which the first and maybe others have a finite queue. */
+function queues(random: Random, fields: () => Partial<Station> = () => ({})): System {
+  const stations = Array.from({ length: count(random, 2, 3) }, (_, m): Station => {
+    const { replicas = 1, visits = 1 } = fields();
+    const servers = count(random, 1, 8);
+    const isLimited = m === 0 || random() < 0.5;
+    const demand = servers * replicas * (isLimited ? between(random, 0.007, 0.01) : between(random, 0.003, 0.007));
+    return {
+      name: `s${m}`,
+      servers,
+      replicas,
+      visits,
+      demand,
+      maxWaiting: isLimited ? count(random, 1, 20) - 1 : undefined,
+    };
+  });
+  return { stations: random() < 0.5 ? stations : stations.reverse() };
+}
+
+/** The throughput under a load so high that no job is ever missing, with nothing turned away. */
+function capacityOf(system: System): number {
+  const stations = system.stations.map((station) => ({ ...station, maxWaiting: undefined }));
+  const regions = system.regions?.map((region) => ({ ...region, maxWaiting: undefined }));
+  return solve({ ...system, stations, regions, population: 2000, thinkTime: 1e-3 }).throughput;
+}
+
+function open(random: Random, system: System, most: number): Model {
+  return { ...system, arrivalRate: capacityOf(system) * between(random, 0.6, most) };
+}
+
+function closed(random: Random, system: System): Model {
+  const population = count(random, 30, 1000);
+  return { ...system, population, thinkTime: population / (capacityOf(system) * between(random, 0.7, 1.3)) };
+}
+
+const either = (random: Random, system: System): Model =>
+  random() < 0.5 ? open(random, system, 1.3) : closed(random, system);
+
+export const FAMILIES: Readonly<Record<string, (random: Random) => Model>> = {
+  "a connection pool, open": (random) => open(random, pool(random), 0.9),
+  "a connection pool, closed": (random) => closed(random, pool(random)),
+  "a pool with a short queue": (random) => either(random, pool(random, count(random, 1, 20) - 1)),
+  "nested pools": (random) => closed(random, nested(random)),
+  "nested pools that shed load": (random) => either(random, nested(random, count(random, 1, 20) - 1)),
+  "a mix in a thread pool, open": (random) => open(random, mixed(random), 0.9),
+  "a mix in a thread pool, closed": (random) => closed(random, mixed(random)),
+  "a mix with a short queue": (random) => either(random, mixed(random, count(random, 1, 20) - 1)),
+  "a routing in limited memory": (random) => closed(random, routed(random)),
+  "finite queues in a row": (random) => either(random, queues(random)),
+  "finite queues with replicas": (random) =>
+    either(
+      random,
+      queues(random, () => ({ replicas: count(random, 1, 5) })),
+    ),
+  "finite queues visited several times": (random) =>
+    either(
+      random,
+      queues(random, () => ({ visits: count(random, 1, 4) })),
+    ),
+};
