@@ -2,20 +2,24 @@
 // biome-ignore-all lint/style/useShorthandFunctionType: editors show a call signature's comment at each call.
 import type { Kernels } from "./kernels/interface.js";
 import type { Model } from "./model/model.js";
+import type { ModelInput } from "./model/model-input.js";
 import type { Bounds, Capacity, Limits, Provision, ProvisionRequest, Sensitivity } from "./plan/plan-types.js";
 import type { ResponseTimeDistribution, ResponseTimeOptions } from "./solve/percentiles/percentile-types.js";
 import type { Curve, CurveOptions, Distribution, Solution, SolveOptions } from "./solve/solve-types.js";
 import type { SweepPlan, SweepResult } from "./sweep/sweep-types.js";
 
+/** Each call checks its model before it relies on it, so callers may pass the wider type. */
+type Widened<Arguments> = { [At in keyof Arguments]: Arguments[At] extends Model ? ModelInput : Arguments[At] };
+
 /** A public call from one that takes the kernels first. Each call is a job: a huge one's memory goes when it ends. */
 export function bind<Arguments extends unknown[], Result>(
   kernelsOf: () => Kernels,
   call: (kernels: Kernels, ...given: Arguments) => Result,
-): (...given: Arguments) => Result {
+): (...given: Widened<Arguments>) => Result {
   return (...given) => {
     const kernels = kernelsOf();
     try {
-      return call(kernels, ...given);
+      return call(kernels, ...(given as Arguments));
     } finally {
       kernels.release();
     }
@@ -28,12 +32,12 @@ export interface Solve {
    * One closed class costs at most O(stations × population); several cost the product of their populations.
    * Buzen's convolution algorithm.
    */
-  (model: Model, options?: SolveOptions): Solution;
+  (model: ModelInput, options?: SolveOptions): Solution;
 }
 
 export interface CurveCall {
   /** A closed network of one class at every population from 0 to its own, in O(stations × population). */
-  (model: Model, options?: CurveOptions): Curve;
+  (model: ModelInput, options?: CurveOptions): Curve;
 }
 
 export interface DistributionCall {
@@ -41,7 +45,7 @@ export interface DistributionCall {
    * The state probabilities of an open network, or a closed one of one class, exact down to 1e-100.
    * A closed station's marginal costs O(stations × population), when it is asked for.
    */
-  (model: Model): Distribution;
+  (model: ModelInput): Distribution;
 }
 
 export interface NormalizationConstants {
@@ -62,7 +66,7 @@ export interface Sweep {
    * Solves any model exactly at every combination of a `grid`, or at each row of `points`, and returns one column for
    * each output. Points share their work where they can, so each costs at most one solve and often far less.
    */
-  (model: Model, plan: SweepPlan): SweepResult;
+  (model: ModelInput, plan: SweepPlan): SweepResult;
 }
 
 export interface BoundsCall {
@@ -70,7 +74,7 @@ export interface BoundsCall {
    * Limits on the throughput and response time of a closed or open network, and its knee, at a cost that does not
    * depend on the population. Asymptotic and balanced-job bounds, extended to pools, speedup tables and classes.
    */
-  (model: Model): Bounds;
+  (model: ModelInput): Bounds;
 }
 
 export interface SensitivityCall {
@@ -78,7 +82,7 @@ export interface SensitivityCall {
    * The elasticity of throughput and response time to each station's demand, in a closed or open network, within 1e-7.
    * It costs about one solve, and one more for each closed class. From the derivatives of G, not from a finite step.
    */
-  (model: Model): Sensitivity;
+  (model: ModelInput): Sensitivity;
 }
 
 export interface CapacityCall {
@@ -86,7 +90,7 @@ export interface CapacityCall {
    * The largest population, or arrival rate, before a limit first breaks, and what breaks it. It takes one closed
    * class or any number of open ones, and costs about one `curve` up to the answer.
    */
-  (model: Model, limits: Limits): Capacity;
+  (model: ModelInput, limits: Limits): Capacity;
 }
 
 export interface ProvisionCall {
@@ -94,7 +98,7 @@ export interface ProvisionCall {
    * The cheapest server counts within the limits at the model's load, for one closed class or any number of open ones.
    * Branch and bound, with a work limit of about a second. Throws, and says why, where no counts will do.
    */
-  (model: Model, request: ProvisionRequest): Provision;
+  (model: ModelInput, request: ProvisionRequest): Provision;
 }
 
 export interface ResponseTimeQuantile {
@@ -102,7 +106,7 @@ export interface ResponseTimeQuantile {
    * The time within which a share `p` of the visits to a first-come, first-served station end, for exponential service
    * and one closed class or any number of open ones. From the arrival theorem, at about the cost of one marginal.
    */
-  (model: Model, station: string, p: number): number;
+  (model: ModelInput, station: string, p: number): number;
 }
 
 export interface ResponseTimeDistributionCall {
@@ -111,5 +115,5 @@ export interface ResponseTimeDistributionCall {
    * Exact on paths where no job overtakes another (Daduna), and otherwise an estimate. It costs a solve and a
    * numerical inversion of a Laplace transform, about a millisecond for each request.
    */
-  (model: Model, options?: ResponseTimeOptions): ResponseTimeDistribution;
+  (model: ModelInput, options?: ResponseTimeOptions): ResponseTimeDistribution;
 }

@@ -1,6 +1,6 @@
 // `buzen/bullmq`: sweeps across machines. It needs the packages bullmq and ioredis, and loads them on first use.
 
-import type { Model } from "../model/model.js";
+import type { ModelInput } from "../model/model-input.js";
 import { checkOptions } from "../model/rules.js";
 import { collectSweep, type OpenPool, streamSweep } from "../parallel/calls.js";
 import type { StreamOptions, SweepChunk } from "../parallel/parallel-types.js";
@@ -18,12 +18,16 @@ export interface RedisOptions extends StreamOptions {
 }
 
 /** `sweep` on the workers that are connected to a Redis, with the same result. The result must fit in memory. */
-export async function sweepParallel(model: Model, plan: SweepPlan, options: RedisOptions): Promise<SweepResult> {
+export async function sweepParallel(model: ModelInput, plan: SweepPlan, options: RedisOptions): Promise<SweepResult> {
   return collectSweep(remotePools(options, "sweepParallel"), model, plan, options ?? {});
 }
 
 /** A sweep of any size on the workers that are connected to a Redis, as chunks of rows in order. */
-export function sweepStream(model: Model, plan: SweepPlan, options: RedisOptions): AsyncGenerator<SweepChunk, void> {
+export function sweepStream(
+  model: ModelInput,
+  plan: SweepPlan,
+  options: RedisOptions,
+): AsyncGenerator<SweepChunk, void> {
   return streamSweep(remotePools(options, "sweepStream"), model, plan, options ?? {});
 }
 

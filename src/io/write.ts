@@ -2,6 +2,7 @@
 import { Document, isScalar, visit } from "yaml";
 import { checkModel } from "../model/check.js";
 import type { Model } from "../model/model.js";
+import type { ModelInput } from "../model/model-input.js";
 import { checkOptions, isList, isRecord } from "../model/rules.js";
 import { type Dimension, dimensionOf } from "./units.js";
 
@@ -18,9 +19,9 @@ const FIELD_ORDER = [
 ];
 
 /** Checks a model and writes it as YAML. `readModel` gives back an equal model. */
-export function writeModel(model: Model, options?: WriteOptions): string {
+export function writeModel(model: ModelInput, options?: WriteOptions): string {
   checkOptions(options, ["units"], "writeModel");
-  checkModel(model);
+  checkModel(model as Model);
   const document = new Document(fieldsOf(model, options?.units === true), { aliasDuplicateObjects: false });
   visit(document, {
     Seq(_, list) {
@@ -36,7 +37,8 @@ export function writeModel(model: Model, options?: WriteOptions): string {
 function fieldsOf(record: object, units: boolean): Map<string, unknown> {
   const fields = new Map<string, unknown>();
   for (const field of FIELD_ORDER) {
-    const value: unknown = Reflect.get(record, field);
+    const given: unknown = Reflect.get(record, field);
+    const value = field === "servers" && given === Infinity ? "infinite" : given;
     if (value === undefined) continue;
     const isNamedList = Array.isArray(value) && isRecord(value[0]);
     const written = isNamedList

@@ -99,7 +99,7 @@ function hasOnlyUsualFields(station: Station): boolean {
 
 function checkServers(station: Station, index: number): number {
   const { servers } = station;
-  if (servers === "infinite") return Infinity;
+  if (servers === "infinite" || servers === Infinity) return Infinity;
   if (obeys(SERVERS, servers)) return servers;
   const rule = { ...SERVERS, wants: `${SERVERS.wants}, or "infinite"` };
   throw breach(rule, servers, `${labelOf(station)}: servers`, ["stations", index, "servers"]);

@@ -18,7 +18,7 @@ export interface Station {
   readonly serviceRate?: PerClass;
   /** Visits per cycle or arrival; 1 by default. Not together with routing. */
   readonly visits?: PerClass;
-  /** A whole number, 1 by default, or "infinite" for a pure delay. */
+  /** A whole number, 1 by default, or "infinite" (or Infinity) for a pure delay. */
   readonly servers?: number | "infinite";
   /** The rate multiplier with 1, 2, … jobs present; the last value holds on. Not together with `servers`. */
   readonly speedup?: readonly number[];

@@ -2,6 +2,7 @@
 import { expandGrid } from "../io/sweep/axis-columns.js";
 import { ModelError } from "../model/error.js";
 import type { Model } from "../model/model.js";
+import type { ModelInput } from "../model/model-input.js";
 import { show } from "../model/wording.js";
 import { type CheckedSweep, checkSweep } from "../sweep/check-sweep.js";
 import { checkResultFits, sweepResultOf, sweepWarningsOf } from "../sweep/result.js";
@@ -15,10 +16,11 @@ export type OpenPool = (job: Job, load: Load, warn: Warn) => Pool<Solved> | Prom
 
 export async function collectSweep(
   openPool: OpenPool,
-  model: Model,
+  input: ModelInput,
   plan: SweepPlan,
   options: StreamOptions,
 ): Promise<SweepResult> {
+  const model = input as Model;
   const checked = checkSweep(model, plan);
   checkResultFits(checked);
   const { chunks, warnings } = solveChunks(openPool, model, checked, INTO_RESULT, options);
@@ -36,10 +38,11 @@ export async function collectSweep(
 /** Checks its arguments when it is called, and starts work when the first chunk is asked for. */
 export function streamSweep(
   openPool: OpenPool,
-  model: Model,
+  input: ModelInput,
   plan: SweepPlan,
   options: StreamOptions,
 ): AsyncGenerator<SweepChunk, void> {
+  const model = input as Model;
   const checked = checkSweep(model, plan);
   const { chunks, warnings } = solveChunks(openPool, model, checked, INTO_STREAM, options);
   const parameters = checked.parameters.map(({ name }) => name);

@@ -1,5 +1,5 @@
 // `buzen/parallel` in Node. Browsers get browser.ts, under these same types.
-import type { Model } from "../model/model.js";
+import type { ModelInput } from "../model/model-input.js";
 import type { SweepPlan, SweepResult } from "../sweep/sweep-types.js";
 import { collectSweep, streamSweep } from "./calls.js";
 import { localPools } from "./local.js";
@@ -13,7 +13,7 @@ export type { ParallelOptions, SweepChunk, SweepProgress } from "./parallel-type
  * The result must fit in memory. A small sweep starts no threads.
  */
 export async function sweepParallel(
-  model: Model,
+  model: ModelInput,
   plan: SweepPlan,
   options: ParallelOptions = {},
 ): Promise<SweepResult> {
@@ -25,7 +25,7 @@ export async function sweepParallel(
  * The workers run only a few chunks ahead of the reader, and stop when the loop ends.
  */
 export function sweepStream(
-  model: Model,
+  model: ModelInput,
   plan: SweepPlan,
   options: ParallelOptions = {},
 ): AsyncGenerator<SweepChunk, void> {

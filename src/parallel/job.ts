@@ -35,9 +35,15 @@ export interface Solved {
 /** An error loses its class on the way between threads, so a `ModelError` travels as data. */
 export type Reply<Result> = { result: Result } | { refusal: { message: string; path: ModelPath } };
 
+/** JSON has neither typed arrays nor Infinity. */
+function asJson(field: string, value: unknown): unknown {
+  if (field === "servers" && value === Infinity) return "infinite";
+  return isList(value) && !Array.isArray(value) ? Array.from(value) : value;
+}
+
 export function jobOf(model: Model, checked: CheckedSweep): Job {
   return {
-    model: JSON.stringify(model, (_key, value) => (isList(value) && !Array.isArray(value) ? Array.from(value) : value)),
+    model: JSON.stringify(model, asJson),
     parameters: checked.parameters.map(({ name }) => name),
     outputs: checked.outputs.map(({ name }) => name),
     axes: checked.kind === "grid" ? checked.parameters.map(({ values }) => values) : undefined,

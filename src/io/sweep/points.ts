@@ -2,6 +2,7 @@
 import { checkModel } from "../../model/check.js";
 import { ModelError } from "../../model/error.js";
 import type { Model } from "../../model/model.js";
+import type { ModelInput } from "../../model/model-input.js";
 import type { Network } from "../../model/network.js";
 import { findParameter, ruleOf } from "../../model/paths.js";
 import { checkNumber, obeys, type Rule } from "../../model/rules.js";
@@ -34,8 +35,8 @@ interface Column extends Heading {
 }
 
 /** Reads a CSV whose header names the model's parameters. Columns of text are labels, and are left out. */
-export function readPoints(input: string | Uint8Array, model: Model): PointsFile {
-  const network = checkModel(model);
+export function readPoints(input: string | Uint8Array, model: ModelInput): PointsFile {
+  const network = checkModel(model as Model);
   checkSize(input.length, MAX_POINTS_FILE_SIZE, "points", "Split it, or give a grid instead.");
   const text = decodeText(input);
   if (text.includes("\0")) throw new ModelError("The file is not text. Save the sheet as CSV.");

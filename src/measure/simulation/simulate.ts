@@ -1,6 +1,7 @@
 import { checkModel } from "../../model/check.js";
 import { ModelError } from "../../model/error.js";
 import type { Model } from "../../model/model.js";
+import type { ModelInput } from "../../model/model-input.js";
 import { findRequests } from "../../model/requests.js";
 import { checkMethod } from "../../solve/methods.js";
 import { analyticOf, meetsAssumptions } from "./analytic.js";
@@ -29,8 +30,8 @@ const STRETCH = 20_000;
  * Costs O(log M + log N) for each visit, with M stations and N jobs.
  * Source: Law, "Simulation Modeling and Analysis".
  */
-export function simulate(model: Model, options: SimulateOptions = {}): Simulation {
-  const run = runSimulation(model, options, options?.log && "time");
+export function simulate(model: ModelInput, options: SimulateOptions = {}): Simulation {
+  const run = runSimulation(model as Model, options, options?.log && "time");
   for (let step = run.next(); ; step = run.next()) {
     if (step.done) return step.value;
     options.log?.(step.value.log);
