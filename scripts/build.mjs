@@ -5,7 +5,8 @@ import { dirname, join } from "node:path";
 import { allBundles, bundle, bundleCommand, workerdEntries } from "./bundles.mjs";
 import { isStale, within } from "./staleness.mjs";
 
-const run = (script) => execFileSync(process.execPath, [join("node_modules", script)], { stdio: ["ignore", 2, 2] });
+const run = (script, ...flags) =>
+  execFileSync(process.execPath, [join("node_modules", script), ...flags], { stdio: ["ignore", 2, 2] });
 const embed = (path, name, text) => writeFileSync(path, `export const ${name}: string = ${JSON.stringify(text)};\n`);
 const filesIn = (folder, pattern) => readdirSync(folder, { recursive: true }).filter((name) => pattern.test(name));
 function write(path, content) {
@@ -20,6 +21,11 @@ if (isStale("build/buzen.d.ts", ["asconfig.json", ...kernelSources])) {
 copyFileSync("build/buzen.d.ts", "src/kernels/wasm/exports.generated.ts");
 const wasm = readFileSync("build/buzen.wasm");
 embed("src/kernels/wasm/binary.generated.ts", "BASE64", wasm.toString("base64"));
+if (isStale("build/text.d.ts", [...within("assembly/text"), "src/kernels/shared/powers-of-ten.ts"])) {
+  run("assemblyscript/bin/asc.js", "--config", "assembly/text/asconfig.json");
+}
+copyFileSync("build/text.d.ts", "src/io/sweep/text-exports.generated.ts");
+embed("src/io/sweep/text-binary.generated.ts", "TEXT_BASE64", readFileSync("build/text.wasm", "base64"));
 const [webWorker, thread] = await Promise.all([
   bundle("src/parallel/web-worker.ts", { format: "iife", minify: true }),
   bundle("src/parallel/thread.ts", { format: "cjs", minify: true, external: ["node:*"] }),

@@ -1,4 +1,4 @@
-import { expandGrid } from "../io/sweep/axis-columns.js";
+import { axisColumns, plainColumn } from "../io/sweep/axis-columns.js";
 import type { Block, TableFormat } from "../io/sweep/sweep-table.js";
 import { TABLE_WRITERS } from "../io/sweep/writers.js";
 import { type Job, type Solved, type Task, taskSolver } from "./job.js";
@@ -18,8 +18,8 @@ export function taskEncoder(job: Job, format: TableFormat): (task: Task) => Enco
   const writer = TABLE_WRITERS[format](job);
   return (task) => {
     const { columns, overloaded } = solve(task);
-    const parameters = task.points ?? expandGrid(job.axes ?? [], task.start, task.end);
-    return { ...writer.block([...parameters, ...columns]), overloaded };
+    const parameters = task.points?.map(plainColumn) ?? axisColumns(job.axes ?? [], task.start, task.end);
+    return { ...writer.block([...parameters, ...columns.map(plainColumn)], task.end - task.start), overloaded };
   };
 }
 

@@ -1,9 +1,12 @@
 // Each block is one row group. Its summary is the group's entry in the footer, with offsets as if it came first.
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import { isRecord } from "../../model/rules.js";
+import { joined, lengthOf } from "./joined.js";
+import { parquetColumn, type RowGroup } from "./parquet-column.js";
 import type { TableColumns, TableWriter } from "./sweep-table.js";
 
-type RowGroup = ParquetWriter["row_groups"][number];
+/** A file starts with "PAR1". */
+const HEAD_BYTES = 4;
 
 export function parquetWriter({ parameters, outputs }: TableColumns): TableWriter {
   const names = [...parameters, ...outputs];
@@ -13,27 +16,28 @@ export function parquetWriter({ parameters, outputs }: TableColumns): TableWrite
   ];
 
   /** A file that holds only its head so far. */
-  function begin(room?: number) {
-    const buffer = new ByteWriter(room);
+  function begin() {
+    const buffer = new ByteWriter();
     const file = new ParquetWriter({ writer: buffer, schema });
-    const headLength = buffer.offset;
-    return { buffer, file, afterHead: () => buffer.getBytes().subarray(headLength) };
+    return { buffer, file, afterHead: () => buffer.getBytes().subarray(HEAD_BYTES) };
   }
 
   return {
     head: () => begin().buffer.getBytes(),
 
-    block(columns) {
-      const { file, afterHead } = begin(columns.length * columns[0].byteLength);
-      const columnData = columns.map((data, index) => ({
-        name: names[index],
-        data,
-        offsetIndex: false,
-        // Parameters repeat, so they get a dictionary and compression. Outputs would gain little for the time.
-        ...(index >= parameters.length && ({ encoding: "PLAIN", codec: "UNCOMPRESSED" } as const)),
-      }));
-      file.write({ columnData, rowGroupSize: columns[0].length });
-      return { bytes: afterHead(), summary: JSON.parse(JSON.stringify(file.row_groups[0], spellOut)) };
+    block(columns, rows) {
+      const parts: Uint8Array[] = [];
+      const group: RowGroup = { columns: [], total_byte_size: 0n, num_rows: BigInt(rows) };
+      let offset = HEAD_BYTES;
+      columns.forEach((column, index) => {
+        const written = parquetColumn(names[index], column, rows, index < parameters.length, offset);
+        parts.push(...written.parts);
+        offset += lengthOf(written.parts);
+        group.columns.push(written.chunk);
+        group.total_byte_size += written.chunk.meta_data?.total_uncompressed_size ?? 0n;
+      });
+      group.total_compressed_size = BigInt(offset - HEAD_BYTES);
+      return { bytes: joined(parts), summary: JSON.parse(JSON.stringify(group, spellOut)) };
     },
 
     tail(summaries) {

@@ -7,6 +7,15 @@ export interface TableColumns {
   outputs: readonly string[];
 }
 
+/** A block's rows go round these values. With as many values as rows, each row has its own. */
+export interface Column {
+  values: Float64Array;
+  /** The rows for which each value stands. */
+  run: number;
+  /** The same for the first value, in the first round: a block may start in the middle of a run. */
+  firstRun: number;
+}
+
 export interface Block {
   bytes: Uint8Array<ArrayBuffer>;
   /** What the tail must know of this block, as JSON data. */
@@ -16,7 +25,7 @@ export interface Block {
 export interface TableWriter {
   head(): Uint8Array;
   /** Takes the parameters' columns, then the outputs'. */
-  block(columns: readonly Float64Array[]): Block;
+  block(columns: readonly Column[], rows: number): Block;
   /** Takes the blocks' summaries, in order. */
   tail(summaries: readonly unknown[]): Uint8Array;
 }

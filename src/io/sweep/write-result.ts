@@ -1,8 +1,9 @@
 import { ModelError } from "../../model/error.js";
 import { show, suggest } from "../../model/wording.js";
 import type { SweepResult } from "../../sweep/sweep-types.js";
-import { expandGrid } from "./axis-columns.js";
-import type { TableFormat } from "./sweep-table.js";
+import { axisColumns, plainColumn } from "./axis-columns.js";
+import { joined } from "./joined.js";
+import type { Column, TableFormat } from "./sweep-table.js";
 import { TABLE_WRITERS } from "./writers.js";
 
 /** A usual size for a Parquet row group, and a bound on the scratch memory of text. */
@@ -28,22 +29,15 @@ export function writeSweep(result: SweepResult, format: TableFormat = "csv"): Ui
   const blocks = [];
   for (let start = 0; start < result.length; start += blockRows) {
     const end = Math.min(start + blockRows, result.length);
-    const cut = (columns: Float64Array[]): Float64Array[] => columns.map((column) => column.slice(start, end));
-    blocks.push(writer.block([...(isPoints ? cut(axes) : expandGrid(axes, start, end)), ...cut(outputs)]));
+    const cut = (columns: Float64Array[]): Column[] =>
+      columns.map((column) => plainColumn(Float64Array.from(column.slice(start, end))));
+    blocks.push(
+      writer.block([...(isPoints ? cut(axes) : axisColumns(axes, start, end)), ...cut(outputs)], end - start),
+    );
   }
   return joined([
     writer.head(),
     ...blocks.map(({ bytes }) => bytes),
     writer.tail(blocks.map(({ summary }) => summary)),
   ]);
-}
-
-function joined(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
-  const whole = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
-  let at = 0;
-  for (const part of parts) {
-    whole.set(part, at);
-    at += part.length;
-  }
-  return whole;
 }

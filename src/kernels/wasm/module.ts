@@ -1,4 +1,5 @@
 // Where the compiled module comes from.
+import { moduleFrom } from "./base64.js";
 import { BASE64 } from "./binary.generated.js";
 
 let provided: WebAssembly.Module | undefined;
@@ -11,8 +12,5 @@ export function provideModule(module: WebAssembly.Module): void {
 /** Throws where WebAssembly or its SIMD is missing or forbidden. */
 export function loadModule(): WebAssembly.Module {
   if (provided) return provided;
-  const binary = atob(BASE64);
-  const bytes = new Uint8Array(binary.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
-  return new WebAssembly.Module(bytes);
+  return moduleFrom(BASE64);
 }
