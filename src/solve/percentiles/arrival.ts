@@ -7,9 +7,11 @@ import { closedMarginal } from "../closed/marginal.js";
 import type { Means } from "../means.js";
 import { visitorsOf } from "../mixed/shared-station.js";
 import { loadAt, spareAt } from "../open/load.js";
+import type { Method } from "../solve-types.js";
+import { finiteQueue } from "./finite-queue.js";
 import { fittedQueue } from "./fitted-queue.js";
 import { type FoundQueue, lastOf, meanOf, momentsOf, openQueue, queueOfWeights, stretchWith } from "./found-queue.js";
-import type { QueueMoments } from "./queue-covariance.js";
+import { type QueueMoments, surroundingsOf } from "./queue-covariance.js";
 
 /** A mean wait below this share of the service time is the rounding of the means. */
 const NO_WAIT = 1e-12;
@@ -20,9 +22,10 @@ const MOST_MARGINALS = 30;
 export interface Solved {
   kernels: Kernels;
   network: Network;
+  method: Method;
   means: Means;
   /** By station. Undefined in an open network, whose queues are independent. */
-  moments: QueueMoments[] | undefined;
+  moments?: QueueMoments[];
 }
 
 /** A station as one class meets it. */
@@ -48,7 +51,8 @@ export interface Queue {
   memory: number;
 }
 
-export function encounterOf(solved: Solved, classIndex: number, index: number): Encounter {
+/** With several classes the queue is estimated, unless `wantsExact` makes it worth a marginal of its own. */
+export function encounterOf(solved: Solved, classIndex: number, index: number, wantsExact = false): Encounter {
   const { network, means } = solved;
   const station = network.stations[index];
   const { throughput, queueLengths } = means.classes[classIndex];
@@ -58,57 +62,57 @@ export function encounterOf(solved: Solved, classIndex: number, index: number): 
   if (isDelay(station) || (!hasTable(station) && known !== undefined && known < 1 + NO_WAIT)) {
     return { station, isShared, stretch: 1, queue: undefined };
   }
-  const { found, isExact } = findQueue(solved, classIndex, index, known);
-  const queue = describeQueue(station, found, isExact);
-  const isAlone = found.fall === 1 && lastOf(found) < station.servers;
-  return {
-    station,
-    isShared,
-    stretch: isExact ? queue.mean : (known ?? queue.mean),
-    queue: isAlone ? undefined : queue,
-  };
+  const seen = withoutArrival(network, classIndex);
+  const isCheap = network.classes.length === 1 && network.stations.length <= MOST_MARGINALS;
+  const exact =
+    plainQueue(solved, seen, index) ?? (wantsExact || isCheap ? exactQueue(solved, seen, index) : undefined);
+  const found = exact ?? estimatedQueue(solved, seen, index, known);
+  const queue = describeQueue(station, found, exact !== undefined);
+  const isAlone = exact && found.fall === 1 && lastOf(found) < station.servers;
+  return { station, isShared, stretch: exact ? queue.mean : (known ?? queue.mean), queue: isAlone ? undefined : queue };
 }
 
 /** The network that an arrival of this class finds. */
 export function withoutArrival(network: Network, classIndex: number): Network {
   const jobs = network.classes[classIndex];
-  return {
-    ...network,
-    classes: network.classes.with(classIndex, { ...jobs, population: Math.max(0, jobs.population - 1) }),
-  };
+  const population = Math.max(0, jobs.population - 1);
+  return { ...network, classes: network.classes.with(classIndex, { ...jobs, population }) };
 }
 
-function findQueue(
-  { kernels, network, means, moments }: Solved,
-  classIndex: number,
+/** Undefined where it would take too much work, or the caller asked for an approximation. */
+export function exactQueue({ kernels, method }: Solved, network: Network, index: number): FoundQueue | undefined {
+  if (method === "approximate" || network.classes.length > 1 || network.stations.some(({ replicas }) => replicas > 1))
+    return undefined;
+  return queueOfWeights(0, closedMarginal(kernels, network, index));
+}
+
+/** A queue that does not depend on the other stations: a lone finite one, or one that no other user visits. */
+function plainQueue({ means }: Solved, seen: Network, index: number): FoundQueue | undefined {
+  const station = seen.stations[index];
+  if (means.limits) return finiteQueue(seen, index);
+  if (visitorsOf(seen, index) > 0) return undefined;
+  const load = loadAt(seen, index);
+  return openQueue(station, load / station.replicas, spareAt(seen, index, load) / station.replicas);
+}
+
+function estimatedQueue(
+  { network, means, moments = [] }: Solved,
+  seen: Network,
   index: number,
   stretch: number | undefined,
-): { found: FoundQueue; isExact: boolean } {
-  const { stations, classes } = network;
-  const { replicas } = stations[index];
-  const seen = withoutArrival(network, classIndex);
-  const [openLoad, others] = [loadAt(network, index), visitorsOf(seen, index)];
-  if (!moments || others === 0) {
-    const found = openQueue(stations[index], openLoad / replicas, spareAt(network, index, openLoad) / replicas);
-    return { found, isExact: true };
-  }
-  const hasMarginals = classes.length === 1 && stations.every((station) => station.replicas === 1);
-  if (hasMarginals && means.method !== "approximate" && stations.length <= MOST_MARGINALS) {
-    return { found: queueOfWeights(0, closedMarginal(kernels, seen, index)), isExact: true };
-  }
-  const closedLoad = classes.reduce(
-    (sum, { open, demands }, c) => sum + (open ? 0 : means.classes[c].throughput * demands[index]),
-    0,
+): FoundQueue {
+  const station = network.stations[index];
+  const loads = network.classes.map(({ open, demands }, c) =>
+    open ? 0 : means.classes[c].throughput * demands[index],
   );
-  const found = fittedQueue(stations[index], {
-    ...moments[index],
-    openLoad: openLoad / replicas,
-    closedLoad: closedLoad / replicas,
-    visitors: visitorsOf(network, index),
-    others,
+  return fittedQueue(station, {
+    moments: moments[index],
+    surroundings: surroundingsOf(network, moments, index),
+    openLoad: loadAt(network, index) / station.replicas,
+    closedLoad: loads.reduce((sum, load) => sum + load) / station.replicas,
+    left: visitorsOf(seen, index) / visitorsOf(network, index),
     stretch,
   });
-  return { found, isExact: false };
 }
 
 function describeQueue(station: NetworkStation, found: FoundQueue, isExact: boolean): Queue {

@@ -2,9 +2,9 @@
 //
 // A job that finds n others at c servers sees max(1, n − c + 2) departures by then, each after a stage of mean S/c.
 // At a speedup table it sees n + 1, at the rate that the table gives for the jobs present.
-import { finalSpeedup, hasTable, type NetworkStation, settlesAt, speedupAt } from "../../model/station.js";
+import { finalSpeedup, hasTable, type NetworkStation, settlesAt } from "../../model/station.js";
 import type { Queue } from "./arrival.js";
-import { type FoundQueue, lastOf, stretchWith } from "./found-queue.js";
+import { type FoundQueue, stretchWith } from "./found-queue.js";
 import {
   add,
   type Complex,
@@ -24,6 +24,9 @@ const ESTIMATE_POINTS = 96;
 /** An estimate leaves out the states at either end that are less likely than this. */
 const UNLIKELY = 1e-11;
 
+/** The transform of a visit whose number of stages is multiplied by each of these factors. */
+export type Visit = (s: Complex, factors: readonly number[]) => Complex[];
+
 /** The probabilities of `first` stages, of `first + step`, and so on. Past them they fall as the queue's do. */
 interface Stages {
   first: number;
@@ -41,7 +44,7 @@ export function firstComeVisit(
   { found, mean }: Queue,
   spread: number,
   isExact: boolean,
-): Transform {
+): Visit {
   const speed = finalSpeedup(station);
   const exact = stagesOf(station, found);
   const stages = isExact ? exact : coarsen(exact);
@@ -49,22 +52,24 @@ export function firstComeVisit(
   const withinTable = hasTable(station)
     ? found.chances.slice(0, Math.max(0, settlesAt(station) - 1 - found.first))
     : [];
-  return (s) => {
+  const fewest = (1 - spread) * meanStages + spread * stages.first;
+  return (s, factors) => {
     const log = logStage(s, 1 / speed);
-    let sum = multiply(exp(log, (1 - spread) * meanStages + spread * stages.first), sumOverStages(stages, log, spread));
+    const sums = factors.map((factor) =>
+      multiply(exp(log, factor * fewest), sumOverStages(stages, log, factor * spread)),
+    );
     for (let at = 0; at < withinTable.length; at++) {
       const jobs = found.first + at;
-      const time = mean + spread * (stretchWith(station, jobs) - mean);
-      sum = add(sum, exp(logStage(s, time / (jobs + 1)), jobs + 1), withinTable[at]);
+      const own = logStage(s, (mean + spread * (stretchWith(station, jobs) - mean)) / (jobs + 1));
+      for (const [k, factor] of factors.entries())
+        sums[k] = add(sums[k], exp(own, factor * (jobs + 1)), withinTable[at]);
     }
-    return sum;
+    return sums;
   };
 }
 
-/** The variance of that time if the queue found always had the mean length. */
-export function stageVariance(station: NetworkStation, { mean, found }: Queue): number {
-  if (hasTable(station)) return mean / speedupAt(station, Math.ceil((found.first + lastOf(found)) / 2) + 1);
-  return (mean * station.servers - (station.servers - 1)) / station.servers ** 2;
+export function oneVisit(visit: Visit): Transform {
+  return (s) => visit(s, [1])[0];
 }
 
 /** What is left of the job's own service after that departure: with chance 1 − 1/c, all of it again. */

@@ -1,68 +1,106 @@
 // An estimate of the queue that an arrival finds, from the network's means alone.
 //
-// The station is taken to stand alone, with its open load and with K users who each bring the load α while they are
-// away. With n jobs present they bring a(n) together, where a² − (open + α·(K − n))·a − α·open·n = 0 in the saddle-point
-// approximation. Without open load that is the machine repairman's a = α·(K − n). α is fitted to the known mean.
+// The station is taken to stand in a small network of one class, beside a delay and some equal single servers that
+// stand for all else. By Norton's theorem these send it the load r(k) = α·X(users − k) while it holds k users, where X is
+// their throughput. α is fitted to the known mean. With open load too, a queue of n holds about the k users for which
+// (n − k)·r(k) = k·open, and is sent open + r(k).
 import { hasTable, type NetworkStation, settlesAt, speedupAt } from "../../model/station.js";
-import { type FoundQueue, meanOf, queueOfLogs, stretchWith } from "./found-queue.js";
-import type { QueueMoments } from "./queue-covariance.js";
+import { type FoundQueue, meanOf, queueOfWeights, stretchWith } from "./found-queue.js";
+import type { QueueMoments, Surroundings } from "./queue-covariance.js";
 import { rootOf } from "./root.js";
 
-/** A queue is cut off where its states are e^−30 times as likely as the likeliest. */
-const LOG_NEGLIGIBLE = -30;
-const DEVIATIONS_BELOW = 12;
+/** A queue is cut off where its states are this much less likely than the likeliest. */
+const NEGLIGIBLE = 1e-13;
+/** The states that are looked at lie within so many deviations of the mean. */
+const [DEVIATIONS_BELOW, DEVIATIONS_ABOVE] = [9, 35];
 /** Past this many states, a queue that open load keeps long goes on geometrically. */
 const MOST_STATES = 100_000;
+/** Weights are scaled down by this when they pass it. */
+const LARGE = 1e100;
 
 /** What is known of one replica. */
-export interface KnownQueue extends QueueMoments {
+export interface KnownQueue {
+  moments: QueueMoments;
+  surroundings: Surroundings;
   openLoad: number;
   closedLoad: number;
-  /** The users who can come, with the arriving one and without. */
-  visitors: number;
-  others: number;
+  /** The share of the users who can come that is left without the arriving one. */
+  left: number;
   /** The arrival's mean time here for each unit of service, if its class comes here. */
   stretch: number | undefined;
 }
 
-export function fittedQueue(station: NetworkStation, known: KnownQueue): FoundQueue {
-  const { openLoad, closedLoad, visitors, others, stretch } = known;
-  const closedMean = known.closedMean * (others / visitors);
-  const mean = known.mean - known.closedMean + closedMean;
-  const free = Math.max(known.effectivePopulation * (others / visitors), Math.ceil(closedMean));
-  const users = openLoad ? Math.min(free, others) : free;
-  const first = Math.max(0, Math.floor(mean - DEVIATIONS_BELOW * (Math.sqrt(known.variance) + 1)));
-  const last = openLoad ? first + MOST_STATES : Math.min(others, Math.ceil(users));
+export function fittedQueue(
+  station: NetworkStation,
+  { moments, surroundings, openLoad, closedLoad, left, stretch }: KnownQueue,
+): FoundQueue {
+  const closedMean = moments.closedMean * left;
+  const mean = moments.mean - moments.closedMean + closedMean;
+  const users = Math.max(surroundings.users * left, Math.ceil(closedMean - 1e-9));
   // A table can turn a falling queue into a rising one, so its states are all looked at.
   const rising = hasTable(station) ? settlesAt(station) : 0;
+  const deviation = Math.sqrt(moments.variance) + 1;
+  const first = rising ? 0 : Math.max(0, Math.floor(mean - DEVIATIONS_BELOW * deviation));
+  const most = Math.ceil(Math.min(users - 1e-9, rising + closedMean + DEVIATIONS_ABOVE * deviation));
+  const fewest = openLoad ? 0 : Math.min(first, most);
+  const sent = throughputsOf(surroundings, users, fewest, most, closedMean);
 
   const queueAt = (logLoad: number): FoundQueue => {
-    const each = Math.exp(logLoad);
-    const logs = [0];
-    let ratio = 0;
-    for (let jobs = first, log = 0, peak = 0; jobs < last; jobs++) {
-      if (jobs > rising && log < peak + LOG_NEGLIGIBLE) return queueOfLogs(first, logs);
-      ratio = loadWith(jobs, openLoad, each, users) / speedupAt(station, jobs + 1);
-      log += Math.log(ratio);
-      peak = Math.max(peak, log);
-      logs.push(log);
+    const load = Math.exp(logLoad);
+    const last = openLoad ? first + MOST_STATES : most;
+    let weights = [1];
+    let [ratio, peak] = [0, 1];
+    for (
+      let jobs = first, held = 0, weight = 1;
+      jobs < last && (jobs <= rising || weight > peak * NEGLIGIBLE);
+      jobs++
+    ) {
+      let total = load * sent[jobs - fewest];
+      if (openLoad) {
+        // (n − k)·r(k) − k·open falls with k, and is taken as straight between whole numbers.
+        while (held + 1 < most && (jobs - held - 1) * load * sent[held + 1] > (held + 1) * openLoad) held++;
+        const above = (jobs - held) * load * sent[held] - held * openLoad;
+        const below = (jobs - held - 1) * load * sent[held + 1] - (held + 1) * openLoad;
+        total = openLoad + load * (sent[held] + ((sent[held + 1] - sent[held]) * above) / (above - below));
+      }
+      ratio = total / speedupAt(station, jobs + 1);
+      weight *= ratio;
+      if (weight > LARGE) [weights, weight, peak] = [weights.map((old) => old / LARGE), weight / LARGE, peak / LARGE];
+      peak = Math.max(peak, weight);
+      weights.push(weight);
     }
-    return queueOfLogs(first, logs, openLoad && ratio < 1 ? 1 - ratio : 1);
+    const goesOn = weights.length > MOST_STATES && openLoad > 0 && ratio < 1;
+    return queueOfWeights(first, weights, goesOn ? 1 - ratio : 1, peak);
   };
   // The wait tells most about a pool's queue. At a table it need not rise with the load, and the length serves.
-  const byWait = stretch !== undefined && !hasTable(station);
+  const byWait = stretch !== undefined && !rising;
   const valueAt = byWait ? (jobs: number) => stretchWith(station, jobs) - 1 : Number;
-  const target = byWait ? stretch - 1 : mean;
-  const guess = Math.log(closedLoad / Math.max(users - closedMean, 0.01));
-  const error = (logLoad: number): number => Math.log(meanOf(queueAt(logLoad), valueAt) / target);
-  const step = 0.5 / Math.sqrt(1 + known.variance);
-  return queueAt(rootOf(error, { guess, step, range: 20, resolution: step * 1e-4 }));
+  const error = (logLoad: number): number =>
+    Math.log(meanOf(queueAt(logLoad), valueAt) / (byWait ? stretch - 1 : mean));
+  const guess = Math.log(
+    Math.max(closedLoad, 1e-100) / sent[Math.max(0, Math.min(Math.floor(closedMean), most - 1) - fewest)],
+  );
+  const step = 0.3 / deviation;
+  return queueAt(rootOf(error, { guess, step, range: 10, resolution: step * 1e-3 }));
 }
 
-/** The positive root a, in the form that does not cancel. */
-function loadWith(jobs: number, openLoad: number, each: number, users: number): number {
-  const half = (openLoad + each * (users - jobs)) / 2;
-  const product = each * openLoad * jobs;
-  const root = Math.sqrt(half * half + product);
-  return half >= 0 ? half + root : product / (root - half);
+/** X(users − k) for k from `fewest` to `most`, by mean value analysis. The last is 0, which ends the queue there. */
+function throughputsOf(
+  { delayed, queues, queueLength }: Surroundings,
+  users: number,
+  fewest: number,
+  most: number,
+  mean: number,
+): number[] {
+  const demand = queueLength / (1 + queueLength);
+  const throughputs = new Array<number>(most - fewest + 1).fill(0);
+  // Where the recurrence starts above one user, it soon forgets this guess.
+  let length = queues && most < users - 1 ? Math.max(0, queueLength - (most - mean) / queues) : 0;
+  for (let held = most - 1; held >= fewest; held--) {
+    const time = demand * (1 + length);
+    const throughput = (users - held) / Math.max(delayed + queues * time, 1e-9);
+    throughputs[held - fewest] = throughput;
+    length = throughput * time;
+  }
+  return throughputs;
 }

@@ -38,12 +38,13 @@ export function queueOfLogs(first: number, logs: readonly number[], fall = 1): F
   );
 }
 
-/** From weights in proportion to the probabilities, of which none is above 1. */
-export function queueOfWeights(first: number, weights: ArrayLike<number>, fall = 1): FoundQueue {
+/** From weights in proportion to the probabilities, of which none is above `peak`. */
+export function queueOfWeights(first: number, weights: ArrayLike<number>, fall = 1, peak = 1): FoundQueue {
   let [from, to] = [0, weights.length - 1];
-  const hasTail = fall < 1 && weights[to] > NEGLIGIBLE * fall;
-  while (from < to && weights[from] < NEGLIGIBLE) from++;
-  while (!hasTail && weights[to] < NEGLIGIBLE) to--;
+  const least = NEGLIGIBLE * peak;
+  const hasTail = fall < 1 && weights[to] > least * fall;
+  while (from < to && weights[from] < least) from++;
+  while (!hasTail && weights[to] < least) to--;
   const chances: number[] = [];
   let total = hasTail ? (weights[to] * (1 - fall)) / fall : 0;
   for (let at = from; at <= to; at++) total += weights[at];

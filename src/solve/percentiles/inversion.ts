@@ -1,57 +1,54 @@
-// From a Laplace transform to probabilities: a damped Fourier series with Euler summation (Abate and Whitt).
+// From a Laplace transform to probabilities: Abate and Whitt's damped Fourier series, with its last terms faded out.
 // All times between two powers of 2 share one series, so a search for a quantile seldom evaluates the transform twice.
-import { add, divide, ONE, scale, type Transform } from "./transform.js";
+import { divide, scale, type Transform } from "./transform.js";
 
 /** The series repeats itself after this many times the end of its band. */
-const PERIOD = 3;
-/** Each repeat is damped by e^−27, or 2e-12. More would magnify rounding past that. */
-const DAMPING = 27;
-/** Euler's weights fade over this many terms. Each one at least halves the error that the corner at time 0 causes. */
-const FADING_TERMS = 40;
+const PERIOD = 2.4;
+/** Each repeat is damped by e^−25, or 1e-11. More would magnify rounding past that. */
+const DAMPING = 25;
+/** The weights fade over this many terms, which keeps the corner at time 0 from rippling into the band. */
+const FADING_TERMS = 46;
 /** The error is estimated from a sum that fades this much earlier. */
-const CHECK_TERMS = 4;
-/** A distribution needs about 10 × mean / deviation terms, so this covers ten million jobs in one queue. */
+const CHECK_TERMS = 3;
+/** A distribution needs about 5 × mean / deviation terms, so this covers ten million jobs in one queue. */
 const MOST_TERMS = 65_536;
 
-/** P(Binomial(FADING_TERMS, 1/2) > k). */
 const FADING = /* @__PURE__ */ fadingWeights();
 
 /** The terms found so far for one band, as pairs of real and imaginary parts. */
 interface Series {
   period: number;
-  /** Below the mean the series is of P(T ≤ t), and above it of P(T > t), which makes the repeats smaller still. */
-  isOfLate: boolean;
   terms: number[];
 }
 
 /** P(T ≤ time) for a time above 0, within about `tolerance`. */
-export function invert(transform: Transform, mean: number, tolerance: number): (time: number) => number {
+export function invert(transform: Transform, tolerance: number): (time: number) => number {
   const bands = new Map<number, Series>();
   return (time) => {
     const end = 2 ** Math.ceil(Math.log2(time));
-    const series = bands.get(end) ?? { period: PERIOD * end, isOfLate: end > mean, terms: [] };
+    const series = bands.get(end) ?? { period: PERIOD * end, terms: [] };
     bands.set(end, series);
-    for (let whole = 2 * CHECK_TERMS; ; whole += Math.max(2 * CHECK_TERMS, Math.floor(whole / 2))) {
+    for (let whole = CHECK_TERMS + 1; ; whole += Math.max(8, Math.floor(whole / 2))) {
       extend(series, transform, whole + FADING_TERMS);
-      const [share, error] = sumAt(series, time, whole);
+      const { share, error } = sumAt(series, time, whole);
       if (error > tolerance && whole < MOST_TERMS) continue;
-      return Math.min(1, Math.max(0, series.isOfLate ? 1 - share : share));
+      // The first repeat adds e^−DAMPING × a later share, which is near this one where it matters: near 1.
+      return Math.min(1, Math.max(0, share * (1 - Math.exp(-DAMPING))));
     }
   };
 }
 
-/** Term k is the transform of the probability, L(s)/s or (1 − L(s))/s, at s = (DAMPING + 2πik) / period. */
-function extend({ period, isOfLate, terms }: Series, transform: Transform, count: number): void {
+/** Term k is L(s)/s over the period, at s = (DAMPING + 2πik) / period. It stands for term −k too. */
+function extend({ period, terms }: Series, transform: Transform, count: number): void {
   for (let k = terms.length / 2; k < count; k++) {
     const point = { re: DAMPING, im: 2 * Math.PI * k };
-    const value = transform(scale(point, 1 / period));
-    const term = scale(divide(isOfLate ? add(ONE, value, -1) : value, point), k ? 2 : 1);
+    const term = scale(divide(transform(scale(point, 1 / period)), point), k ? 2 : 1);
     terms.push(term.re, term.im);
   }
 }
 
 /** The sum of `whole` terms and the fading ones, and an estimate of its error. */
-function sumAt({ period, terms }: Series, time: number, whole: number): [number, number] {
+function sumAt({ period, terms }: Series, time: number, whole: number): { share: number; error: number } {
   const angle = (2 * Math.PI * time) / period;
   const [stepCos, stepSin] = [Math.cos(angle), Math.sin(angle)];
   let [cos, sin, sum, errorRe, errorIm] = [1, 0, 0, 0, 0];
@@ -67,19 +64,26 @@ function sumAt({ period, terms }: Series, time: number, whole: number): [number,
     cos = nextCos;
   }
   const undamping = Math.exp((DAMPING * time) / period);
-  return [sum * undamping, Math.hypot(errorRe, errorIm) * undamping];
+  return { share: sum * undamping, error: Math.hypot(errorRe, errorIm) * undamping };
 }
 
 function weightAt(fading: number): number {
   return fading < 0 ? 1 : fading < FADING_TERMS ? FADING[fading] : 0;
 }
 
-function fadingWeights(): Float64Array {
-  const weights = new Float64Array(FADING_TERMS);
-  for (let k = FADING_TERMS, chance = 2 ** -FADING_TERMS, above = 0; k > 0; k--) {
-    above += chance;
-    weights[k - 1] = above;
-    chance *= k / (FADING_TERMS - k + 1);
+/** The running sums of Kaiser's window, shaped so that its main lobe just spans the way from time 0 to the band. */
+function fadingWeights(): number[] {
+  const shape = (FADING_TERMS * Math.PI) / (2 * PERIOD);
+  const sums = [0];
+  for (let k = 0; k <= FADING_TERMS; k++) {
+    // The Bessel function I₀(x), from its series in x²/4.
+    const quarterSquare = (shape ** 2 * k * (FADING_TERMS - k)) / FADING_TERMS ** 2;
+    let bessel = 0;
+    for (let j = 1, term = 1; bessel + term > bessel; term *= quarterSquare / (j++) ** 2) bessel += term;
+    sums.push(sums[k] + bessel);
   }
-  return weights;
+  return sums
+    .map((sum) => sum / sums[FADING_TERMS + 1])
+    .slice(1, -1)
+    .reverse();
 }

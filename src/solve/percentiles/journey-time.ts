@@ -1,5 +1,7 @@
 // The transform of one request's response time: a mixture over its itineraries of sums over their stations.
-import type { Encounter, Solved } from "./arrival.js";
+import { visitorsOf } from "../mixed/shared-station.js";
+import { type Encounter, encounterOf, type Queue, type Solved, withoutArrival } from "./arrival.js";
+import { closedPathTime } from "./closed-path.js";
 import { hasExactForm, queuesOn } from "./exactness.js";
 import type { Itinerary } from "./itineraries.js";
 import { type Journey, meanOver } from "./journey.js";
@@ -20,15 +22,13 @@ export function journeyTime(solved: Solved, journeys: readonly Journey[], journe
   const { itineraries, encounters, visitTimes, request } = journey;
   const modes = encounters.map((met, index) => (met?.queue ? modesAt(journeys, journey, index) : []));
   const parts = itineraries.map((itinerary) => {
-    const path = queuesOn(journey, itinerary);
-    const isExact =
-      hasExactForm(solved, journeys, journey, itinerary) &&
-      path.every((index) => encounters[index]?.queue?.isExact) &&
-      (path.length < 2 || !solved.moments);
-    const spread = solved.moments && !isExact ? spreadOf(solved.moments, modes, journey, itinerary) : 1;
-    const stops = itinerary.order.filter((index) => encounters[index]);
-    const time = sumOf(stops.map((index) => timeAt(modes[index], journey, itinerary, index, spread, isExact)));
-    return { share: itinerary.share, time: stretched(time, itinerary.factor), isExact };
+    const exact = hasExactForm(solved, journeys, journey, itinerary)
+      ? exactTime(solved, modes, journey, itinerary)
+      : undefined;
+    if (exact) return { share: itinerary.share, time: exact, isExact: true };
+    const spread = solved.moments ? spreadOf(solved.moments, modes, journey, itinerary) : 1;
+    const times = itinerary.order.map((index) => timeAt(modes[index], journey, itinerary, index, spread, false));
+    return { share: itinerary.share, time: stretched(sumOf(times), itinerary.factor), isExact: false };
   });
   return {
     time: mixtureOf(parts),
@@ -36,8 +36,37 @@ export function journeyTime(solved: Solved, journeys: readonly Journey[], journe
     instant: meanOver(itineraries, ({ visits }) =>
       visits.reduce((none, count, index) => (encounters[index] ? none * Math.max(0, 1 - count) : none), 1),
     ),
-    isExact: parts.every(({ isExact }) => isExact),
+    isExact: solved.means.method !== "approximate" && parts.every(({ isExact }) => isExact),
   };
+}
+
+/** Undefined where the queues that the job finds are not known exactly after all. */
+function exactTime(
+  solved: Solved,
+  modes: readonly Mode[][],
+  estimated: Journey,
+  itinerary: Itinerary,
+): Transform | undefined {
+  const { classIndex, serviceTimes } = estimated;
+  const onPath = queuesOn(estimated, itinerary);
+  const encounters = estimated.encounters.map((met, index) =>
+    onPath.includes(index) && !met?.queue?.isExact ? encounterOf(solved, classIndex, index, true) : met,
+  );
+  const journey = { ...estimated, encounters };
+  const path = queuesOn(journey, itinerary);
+  if (!path.every((index) => encounters[index]?.queue?.isExact)) return undefined;
+  const timesAt = (stops: number[]): Transform[] =>
+    stops.map((index) => timeAt(modes[index], journey, itinerary, index, 1, true));
+  const seen = withoutArrival(solved.network, classIndex);
+  // Queues that hold no users are independent.
+  if (path.length < 2 || !path.some((index) => visitorsOf(seen, index))) return sumOf(timesAt(itinerary.order));
+  if (path.some((index) => itinerary.visits[index] < 1)) return undefined;
+  const stations = path.map((index) => {
+    const { station, queue } = encounters[index] as Encounter;
+    return { index, servers: station.servers, serviceTime: serviceTimes[index], found: (queue as Queue).found };
+  });
+  const time = closedPathTime(solved, seen, stations);
+  return time && sumOf([time, ...timesAt(itinerary.order.filter((index) => !path.includes(index)))]);
 }
 
 function timeAt(
@@ -48,7 +77,8 @@ function timeAt(
   spread: number,
   isExact: boolean,
 ): Transform {
-  const encounter = journey.encounters[index] as Encounter;
+  const encounter = journey.encounters[index];
+  if (!encounter) return () => ONE;
   const within = correlationWithin(modes, journey.visitTimes[index]);
   const timeOf = (visits: number): Transform => {
     if (visits === 0) return () => ONE;

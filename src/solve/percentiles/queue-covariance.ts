@@ -16,10 +16,22 @@ export interface QueueMoments {
   closedMean: number;
   openVariance: number;
   variance: number;
-  /** The users of a lone station with a think time whose queue would be as free to move as this one. */
-  effectivePopulation: number;
+  /** π, over the classes that have users. */
+  shares: number[];
+  /** πᵀ·Σ⁻¹·π. */
+  weight: number;
   /** L⁻¹·π·v, where L·Lᵀ = Σ. Two queues' covariance is minus the dot product of theirs. */
   coupling: number[];
+}
+
+/** The rest of the network as one queue feels it: some users, a delay, and equal single servers. */
+export interface Surroundings {
+  users: number;
+  /** The mean number of users at the delay. */
+  delayed: number;
+  /** How many single servers there are, which need not be whole, and the mean length of each one's queue. */
+  queues: number;
+  queueLength: number;
 }
 
 /** By station. */
@@ -40,17 +52,48 @@ export function queueMomentsOf({ stations, classes }: Network, means: Means): Qu
   factorize(totals);
   return queues.map(({ mean, openVariance, shares }) => {
     const solved = solveLower(totals, shares);
-    const [closedShare, weight] = [shares.reduce((sum, share) => sum + share, 0), squaredLength(solved)];
+    const weight = squaredLength(solved);
     return {
       mean,
-      closedMean: mean * closedShare,
+      closedMean: shares.reduce((sum, share) => sum + share * mean, 0),
       openVariance,
       variance: Math.max(0, openVariance * (1 - openVariance * weight)),
-      // 1 / (πᵀ·Σ⁻¹·π) without this queue's own term in Σ, by Sherman and Morrison's formula.
-      effectivePopulation: weight && closedShare ** 2 * (1 / weight - (openVariance - mean)),
+      shares,
+      weight,
       coupling: solved.map((value) => value * openVariance),
     };
   });
+}
+
+/**
+ * A single server whose queue has the mean q adds q² to Σ. So the servers' q² must add up to what the other queues add,
+ * and their q³ are matched too, which tells one long queue from many short ones.
+ */
+export function surroundingsOf(
+  { stations, classes }: Network,
+  moments: readonly QueueMoments[],
+  index: number,
+): Surroundings {
+  const populations = classes.map(({ population }) => population).filter(Boolean);
+  const { shares, weight, mean, closedMean, openVariance } = moments[index];
+  const overlapWith = (other: readonly number[]): number =>
+    shares.reduce((sum, share, c) => sum + (share * other[c]) / populations[c], 0);
+  const [closedShare, overlap] = [closedMean / mean, overlapWith(shares)];
+  const users = closedShare ** 2 / overlap;
+  let [squares, cubes] = [0, 0];
+  for (const [m, other] of moments.entries()) {
+    const length =
+      (Math.sqrt(Math.max(0, other.openVariance - other.mean)) * overlapWith(other.shares) * closedShare) / overlap;
+    const copies = stations[m].replicas - +(m === index);
+    squares += copies * length ** 2;
+    cubes += copies * length ** 3;
+  }
+  // 1 / (πᵀ·Σ⁻¹·π) without this queue's own term in Σ, by Sherman and Morrison's formula.
+  const excess = Math.max(0, closedShare ** 2 * (1 / weight - (openVariance - mean)) - users);
+  const away = Math.max(0, users - closedMean);
+  const queued = cubes > 0 ? Math.min(away, (excess * squares) / cubes) : 0;
+  const queueLength = queued && excess / queued;
+  return { users, delayed: away - queued, queues: queued && queued / queueLength, queueLength };
 }
 
 export function squaredLength(vector: readonly number[]): number {

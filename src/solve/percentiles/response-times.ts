@@ -9,7 +9,9 @@ import { findRequests, unequalFcfsStations } from "../../model/requests.js";
 import { checkOptions } from "../../model/rules.js";
 import { checkMethod, findMeans } from "../methods.js";
 import { checkStable } from "../open/overload.js";
-import type { SolveOptions } from "../solve-types.js";
+import type { Method, SolveOptions } from "../solve-types.js";
+import type { Solved } from "./arrival.js";
+import { refuseJobLimits } from "./finite-queue.js";
 import { journeysOf } from "./journey.js";
 import { journeyTime } from "./journey-time.js";
 import type { ResponseTimeDistribution, ResponseTimeOptions } from "./percentile-types.js";
@@ -33,11 +35,7 @@ export function responseTimesOf(
   network: Network,
   options: SolveOptions = {},
 ): (of?: string) => ResponseTimeDistribution {
-  refuseWithoutProductForm(network);
-  checkStable(network);
-  const means = findMeans(kernels, network, checkMethod(options));
-  const hasUsers = network.classes.some(({ population }) => population > 0);
-  const solved = { kernels, network, means, moments: hasUsers ? queueMomentsOf(network, means) : undefined };
+  const solved = solveForPercentiles(kernels, network, checkMethod(options));
   const journeys = journeysOf(solved, findRequests(network));
   const parts: Part[] = [];
   const partAt = (at: number): Part => {
@@ -59,16 +57,19 @@ export function responseTimesOf(
   };
 }
 
-function refuseWithoutProductForm(network: Network): void {
-  if (hasJobLimits(network)) {
-    throw new ModelError(
-      "Percentiles cannot be calculated for a model with a region or a finite queue. Use simulate, which measures them.",
-    );
-  }
+/** The means, and what follows from them for all classes alike. It refuses what has no product form. */
+export function solveForPercentiles(kernels: Kernels, network: Network, method: Method): Solved {
   for (const index of unequalFcfsStations(network)) {
     throw new ModelError(
-      `${labelOf(network.stations[index])} serves visits of different lengths in order of arrival, for which percentiles cannot be calculated. Use simulate, or discipline: "ps".`,
+      `${labelOf(network.stations[index])} serves visits of different lengths in order of arrival, so percentiles cannot be calculated. ` +
+        'Use simulate, which measures them, or give it discipline: "ps".',
       ["stations", index, "discipline"],
     );
   }
+  if (!hasJobLimits(network)) checkStable(network);
+  const means = findMeans(kernels, network, method);
+  if (means.limits) refuseJobLimits(network);
+  else if (hasJobLimits(network)) checkStable(network);
+  const hasUsers = !means.limits && network.classes.some(({ population }) => population > 0);
+  return { kernels, network, method, means, moments: hasUsers ? queueMomentsOf(network, means) : undefined };
 }

@@ -1,11 +1,11 @@
 // A job's time at one station, over all its visits there.
 import { hasTable } from "../../model/station.js";
 import type { Encounter, Queue } from "./arrival.js";
-import { firstComeVisit, restOfService, stageVariance } from "./first-come-visit.js";
+import { firstComeVisit, oneVisit, restOfService, type Visit } from "./first-come-visit.js";
 import { rootOf } from "./root.js";
 import { sharedVisits } from "./shared-visits.js";
 import { tableVisit } from "./table-visit.js";
-import { erlang, multiply, power, scale, stretched, sumOf, type Transform } from "./transform.js";
+import { erlang, multiply, ONE, power, stretched, sumOf, type Transform } from "./transform.js";
 
 export interface Stay {
   /** A whole number, 1 or more. */
@@ -28,32 +28,30 @@ export function stationTime(encounter: Encounter, stay: Stay): Transform {
   if (encounter.isShared)
     return stretched(sharedVisits(station, queue, { ...stay, pace: paceOf(queue, stay) }), correction);
 
-  const visit = hasTable(station)
-    ? tableVisit(station, queue, spread, isExact)
-    : firstComeVisit(station, queue, spread, isExact);
-  const variance = spread ** 2 * queue.variance;
-  const waits = repeated(visit, stay, variance / (variance + stageVariance(station, queue)));
+  if (hasTable(station) && visits === 1) return stretched(tableVisit(station, queue, spread, isExact), correction);
+  const waits = repeated(firstComeVisit(station, queue, spread, isExact), stay);
   const rest = restOfService(station.servers);
   return stretched(station.servers > 1 ? sumOf([waits, (s) => power(rest(s), visits)]) : waits, correction);
 }
 
 /**
- * The sum of correlated visits, as Σ λ·X over independent copies X of one visit, where Σ λ = visits and Σ λ² gives the
- * variance. With the eigenvalues of the right matrix for λ, that form is exact for a single server with feedback. Here a
- * few large λ stand for the stretches of time over which the queue stays alike, and the rest are equal.
+ * The sum of correlated visits. Their stages are taken as Σ λ·X over independent copies X of one visit's, where
+ * Σ λ = visits and Σ λ² gives the variance, as the eigenvalues of the correlation matrix would. A few large λ stand for
+ * the stretches of time over which the queue stays alike, and the rest are equal.
  */
-function repeated(visit: Transform, { visits, between }: Stay, queueShare: number): Transform {
-  if (visits === 1) return visit;
+function repeated(visit: Visit, { visits, between }: Stay): Transform {
+  if (visits === 1) return oneVisit(visit);
   // This many large ones give the skewness that a correlation has which falls exponentially.
   const blocks = Math.max(1, visits / (2.25 * (1 + (visits - 1) * between)));
   const [whole, part] = [Math.floor(blocks), blocks % 1];
   const concentration = (visits * (whole + part ** 2)) / blocks ** 2;
-  const common = Math.min(1, Math.sqrt(((visits - 1) * between * queueShare) / (concentration - 1)));
+  const common = Math.min(1, Math.sqrt(((visits - 1) * between) / (concentration - 1)));
   const [small, excess] = [1 - common, (visits * common) / blocks];
   const equal = visits - Math.ceil(blocks);
+  const factors = part ? [small + excess, small, small + part * excess] : [small + excess, small];
   return (s) => {
-    const time = multiply(power(visit(scale(s, small + excess)), whole), power(visit(scale(s, small)), equal));
-    return part ? multiply(time, visit(scale(s, small + part * excess))) : time;
+    const [large, rest, middle = ONE] = visit(s, factors);
+    return multiply(multiply(power(large, whole), power(rest, equal)), middle);
   };
 }
 

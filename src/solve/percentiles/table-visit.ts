@@ -4,7 +4,7 @@
 //   f(ahead, behind) = (rate·f(ahead − 1, behind) + arrivals·f(ahead, behind + 1)) / (s + rate + arrivals).
 import { settlesAt, speedupAt, type TableStation } from "../../model/station.js";
 import type { Queue } from "./arrival.js";
-import { firstComeVisit } from "./first-come-visit.js";
+import { firstComeVisit, oneVisit } from "./first-come-visit.js";
 import { chanceOf, type FoundQueue, lastOf } from "./found-queue.js";
 import { statesIn } from "./shared-visits.js";
 import { mixtureOf, type Transform } from "./transform.js";
@@ -19,7 +19,7 @@ export function canFollowTable(station: TableStation, found: FoundQueue): boolea
 
 /** In units of the service time. */
 export function tableVisit(station: TableStation, queue: Queue, spread: number, isExact: boolean): Transform {
-  if (!canFollowTable(station, queue.found)) return firstComeVisit(station, queue, spread, false);
+  if (!canFollowTable(station, queue.found)) return oneVisit(firstComeVisit(station, queue, spread, false));
   const followed = followTable(station, queue.found);
   if (isExact || spread === 1) return followed;
   // The recursion cannot narrow the queue, so it gives way to the form that can, with the same variance in all.
@@ -27,7 +27,7 @@ export function tableVisit(station: TableStation, queue: Queue, spread: number, 
   const narrowed = firstComeVisit(station, queue, Math.sqrt((spread ** 2 - share) / (1 - share)), false);
   return mixtureOf([
     { share, time: followed },
-    { share: 1 - share, time: narrowed },
+    { share: 1 - share, time: oneVisit(narrowed) },
   ]);
 }
 

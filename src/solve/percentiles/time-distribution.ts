@@ -24,7 +24,7 @@ export interface Part extends JourneyTime {
 export function partOf(journey: JourneyTime): Part {
   const { time, mean, instant, isExact } = journey;
   checkInRange(mean);
-  const within = invert(time, mean, isExact ? TOLERANCE.exact : TOLERANCE.estimate);
+  const within = invert(time, isExact ? TOLERANCE.exact : TOLERANCE.estimate);
   // |L(iω)|² is about 1 − ω²·variance.
   const { re, im } = time({ re: 0, im: mean && 0.01 / mean });
   return {
