@@ -7,6 +7,7 @@ import type { Model } from "../../model/model.js";
 import { hasJobLimits, type Network } from "../../model/network.js";
 import { findRequests, unequalFcfsStations } from "../../model/requests.js";
 import { checkOptions } from "../../model/rules.js";
+import type { Means } from "../means.js";
 import { checkMethod, findMeans } from "../methods.js";
 import { checkStable } from "../open/overload.js";
 import type { Method, SolveOptions } from "../solve-types.js";
@@ -29,13 +30,17 @@ export function responseTimeDistribution(
   return responseTimesOf(kernels, network, options)(options.of);
 }
 
-/** Solves the network once, and returns the distribution for the name of a request or a class, or without one for all. */
+/**
+ * Solves the network once, unless its `means` are given, and returns the distribution for the name of a request or a
+ * class, or without a name for all.
+ */
 export function responseTimesOf(
   kernels: Kernels,
   network: Network,
   options: SolveOptions = {},
+  means?: Means,
 ): (of?: string) => ResponseTimeDistribution {
-  const solved = solveForPercentiles(kernels, network, checkMethod(options));
+  const solved = solveForPercentiles(kernels, network, checkMethod(options), means);
   const journeys = journeysOf(solved, findRequests(network));
   const parts: Part[] = [];
   const partAt = (at: number): Part => {
@@ -58,7 +63,7 @@ export function responseTimesOf(
 }
 
 /** The means, and what follows from them for all classes alike. It refuses what has no product form. */
-export function solveForPercentiles(kernels: Kernels, network: Network, method: Method): Solved {
+export function solveForPercentiles(kernels: Kernels, network: Network, method: Method, known?: Means): Solved {
   for (const index of unequalFcfsStations(network)) {
     throw new ModelError(
       `${labelOf(network.stations[index])} serves visits of different lengths in order of arrival, so percentiles cannot be calculated. ` +
@@ -67,7 +72,7 @@ export function solveForPercentiles(kernels: Kernels, network: Network, method: 
     );
   }
   if (!hasJobLimits(network)) checkStable(network);
-  const means = findMeans(kernels, network, method);
+  const means = known ?? findMeans(kernels, network, method);
   if (means.limits) refuseJobLimits(network);
   else if (hasJobLimits(network)) checkStable(network);
   const hasUsers = !means.limits && network.classes.some(({ population }) => population > 0);
