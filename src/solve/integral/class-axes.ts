@@ -1,0 +1,122 @@
+// How many points each class needs, and where its contour crosses the real axis. These are forecasts: a wrong one
+// costs time, since the checks then ask for more, but it cannot give a wrong result.
+import { filled } from "./generating-function.js";
+import { type Fineness, type LocalFactor, poleDecay, poleStrengthOf, spreadOf } from "./inner-integral.js";
+
+/** Large rules are costly to build, so only some sizes are used. */
+const GAUSS_SIZES = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 19, 22, 26, 30, 35, 40, 46, 54, 64];
+/** Gauss rules of more nodes than this share of the population lose digits to rounding. */
+const MOST_NODES_PER_JOB = 0.55;
+/** Classes with up to this many jobs can take the trapezoid rule. */
+const CIRCLE_UP_TO = 5000;
+/** Smaller circles need fewer points, but their sums cancel. Together they may cancel by e to this power. */
+const CIRCLE_CANCELLATION = 7;
+/** The contour moves away from a pole that is nearer than this many standard deviations. */
+const NEAR_POLE = 5;
+/** It moves as far as the saddle would if the pole's order were up to this much higher. */
+const POLE_PUSH = 10;
+
+export interface ClassAxis {
+  isCircle: boolean;
+  /** The contour passes through the saddle's rate times e^(−retreat). */
+  retreat: number;
+  sizes: number[];
+  depths: number[];
+}
+
+export function chooseClassAxes(populations: readonly number[], locals: readonly LocalFactor[], fineness: Fineness): ClassAxis[] | undefined {
+  const retreats = retreatsFromPoles(populations, locals);
+  // After the retreat each pole is less steep, and the stations hold fewer jobs.
+  const steepnesses = locals.map(({ steepness, shares }) => {
+    let fall = 0;
+    for (let r = 0; r < shares.length; r++) fall += shares[r] * retreats[r];
+    return steepness / (1 + steepness * fall);
+  });
+  const strengths = locals.map(poleStrengthOf);
+  const axes: ClassAxis[] = [];
+  let circles = 0;
+  for (let r = 0; r < populations.length; r++) {
+    const axis = gaussAxis(populations[r], r, retreats[r], locals, steepnesses, strengths, fineness);
+    if (!axis && populations[r] > CIRCLE_UP_TO) return undefined;
+    if (!axis) circles++;
+    axes.push(axis ?? { isCircle: true, retreat: retreats[r], sizes: [], depths: [0] });
+  }
+  for (let r = 0; r < populations.length; r++) {
+    if (!axes[r].isCircle) continue;
+    axes[r].retreat = Math.max(retreats[r], retreatFor(CIRCLE_CANCELLATION / circles / populations[r]));
+    const points = Math.ceil((fineness.depth + fineness.classDepths[r]) / axes[r].retreat);
+    axes[r].sizes.push(Math.max(populations[r] + 1, points) + fineness.steps);
+  }
+  return axes;
+}
+
+/** Solves t − 1 + e^(−t) = cancellation, which is the ln of what a retreat of t cancels for each job. */
+function retreatFor(cancellation: number): number {
+  let retreat = cancellation + Math.sqrt(2 * cancellation);
+  for (let k = 0; k < 3; k++) retreat += (retreat + Math.expm1(-retreat) - cancellation) / Math.expm1(-retreat);
+  return retreat;
+}
+
+function retreatsFromPoles(populations: readonly number[], locals: readonly LocalFactor[]): number[] {
+  const retreats = filled(populations.length);
+  for (const local of locals) {
+    const spread = spreadOf(local, populations);
+    const distance = 1 / (local.steepness * spread);
+    if (!(distance < NEAR_POLE) || poleStrengthOf(local) < 1e-6) continue;
+    // The saddle of a pole of order k, whose load exceeds its rate by `overload` deviations: distance·(distance + overload) = k.
+    const { copies } = local.factor;
+    const overload = copies / distance - distance;
+    const order = copies + POLE_PUSH * (1 - distance / NEAR_POLE);
+    const farther = Math.sqrt((overload * overload) / 4 + order) - overload / 2 - distance;
+    for (let r = 0; r < retreats.length; r++) {
+      retreats[r] = Math.max(retreats[r], (farther * local.shares[r]) / (spread * populations[r]));
+    }
+  }
+  return retreats;
+}
+
+/** Follows the error from each cause as nodes are added: each station, and the integrand's own bend and turning phase. */
+function gaussAxis(
+  population: number,
+  r: number,
+  retreat: number,
+  locals: readonly LocalFactor[],
+  steepnesses: readonly number[],
+  strengths: readonly number[],
+  { depth, steps, classDepths }: Fineness,
+): ClassAxis | undefined {
+  const deviation = Math.sqrt(population);
+  let bend = 0;
+  let missingJobs = retreat * population;
+  for (let f = 0; f < locals.length; f++) {
+    const { factor, terms, shares, steepness } = locals[f];
+    bend += (factor.copies * (terms.excess + steepnesses[f] ** 2) * shares[r] ** 2) / population;
+    missingJobs += factor.copies * (steepness - steepnesses[f]) * shares[r];
+  }
+  const frequency = missingJobs / deviation;
+  const bendDecay = Math.abs(bend) / Math.max(2 + bend, 1);
+  const tolerance = Math.exp(-depth - classDepths[r]);
+  const errors = strengths.slice();
+  const axis: ClassAxis = { isCircle: false, retreat, sizes: [], depths: [0] };
+  let ownError = Math.exp((frequency * frequency) / 2);
+  for (let n = 1, stepsLeft = steps; n <= 1 + MOST_NODES_PER_JOB * (population - 1); n++) {
+    ownError *= (Math.sqrt(bendDecay) + frequency / Math.sqrt(4 * n - 2)) ** 2;
+    let error = ownError;
+    for (let f = 0; f < locals.length; f++) {
+      if (errors[f] < tolerance / 16) continue;
+      const { terms, shares } = locals[f];
+      const spread = shares[r] / deviation;
+      const pole = steepnesses[f] && spread && poleDecay(1 / (steepnesses[f] * spread), n);
+      // The numerator grows like a power as high as its terms run past their mean, and its top end bends it.
+      const power = Math.min(terms.lowest + terms.shares.length - 1 - terms.mean, 3 + 6 * Math.sqrt(terms.mean));
+      errors[f] *= pole + bendDecay + spread * spread * ((power * power) / (4 * n - 2) + terms.mean / 2);
+      error += errors[f];
+    }
+    if (n < GAUSS_SIZES[axis.sizes.length]) continue;
+    axis.sizes.push(n);
+    if ((error <= tolerance || stepsLeft < steps) && stepsLeft-- === 0) return axis;
+    if (axis.sizes.length === GAUSS_SIZES.length) break;
+    axis.depths.push(-Math.log(error) - classDepths[r]);
+  }
+  return undefined;
+}

@@ -1,0 +1,103 @@
+// From one-dimensional rules to a rule in many dimensions: their product, or Smolyak's sparse sum of small products.
+import type { Cubature, Grid } from "../../kernels/cubature.js";
+import type { ComplexRule } from "../../numerics/gauss.js";
+
+/** Ever finer rules along one axis, up to the one that is needed. */
+export interface Steps {
+  sizes: number[];
+  /** −ln of the expected error of the rule before, which is what each adds to the sum. The first is 0. */
+  depths: number[];
+}
+
+export interface Axis extends Steps {
+  ruleOf(size: number): ComplexRule | undefined;
+}
+
+/** Below this many points, choosing among them costs more than it saves. */
+const SPARSE_FROM = 600;
+/** What two axes add together is larger than the product of what each adds, by about e to this power. */
+const INTERACTION = 1.6;
+const MOST_GRIDS = 200_000;
+/** Setting up a small product takes as long as this many points. */
+const GRID_POINTS = 6;
+
+/** Conjugate points are summed once. */
+export function countPoints(axes: readonly Steps[], depth: number): number {
+  const full = productSize(axes);
+  return (full < SPARSE_FROM ? full : Math.min(full, sparseSize(axes, depth, full))) / 2;
+}
+
+export function gridsOf(axes: readonly Axis[], depth: number): Pick<Cubature, "rules" | "grids"> | undefined {
+  const isFull = 2 * countPoints(axes, depth) === productSize(axes);
+  const rules: ComplexRule[] = [];
+  const firsts: number[] = [];
+  for (const { sizes, ruleOf } of axes) {
+    firsts.push(rules.length);
+    for (let step = isFull ? sizes.length - 1 : 0; step < sizes.length; step++) {
+      const rule = ruleOf(sizes[step]);
+      if (!rule) return undefined;
+      rules.push(rule);
+    }
+  }
+  return { rules, grids: isFull ? [{ rules: firsts, coefficient: 1 }] : sparseGrids(costsOf(axes, depth), depth, firsts) };
+}
+
+function productSize(axes: readonly Steps[]): number {
+  let size = 1;
+  for (const { sizes } of axes) size *= sizes[sizes.length - 1];
+  return size;
+}
+
+/** A product of rules is kept if its steps' costs sum to `depth` or less. Each axis alone reaches its finest rule. */
+function costsOf(axes: readonly Steps[], depth: number): number[][] {
+  return axes.map(({ depths }) => {
+    let cost = 0;
+    return depths.map((own, step) => (cost = step && Math.min(depth, Math.max(own - INTERACTION, cost + 0.5))));
+  });
+}
+
+function sparseSize(axes: readonly Steps[], depth: number, limit: number): number {
+  const costs = costsOf(axes, depth);
+  let [points, grids] = [0, 0];
+  const add = (from: number, left: number, size: number): void => {
+    points += size + GRID_POINTS;
+    if (++grids > MOST_GRIDS) points = Infinity;
+    for (let d = from; d < axes.length && points < limit; d++) {
+      const { sizes } = axes[d];
+      for (let step = 1; step < sizes.length && costs[d][step] <= left; step++) {
+        add(d + 1, left - costs[d][step], (size * sizes[step]) / sizes[0]);
+      }
+    }
+  };
+  add(0, depth, axes.reduce((size, { sizes }) => size * sizes[0], 1));
+  return points;
+}
+
+/** The combination technique: a product's coefficient is Σ (−1)^k over the kept ones that are a step finer on k axes. */
+function sparseGrids(costs: readonly number[][], depth: number, firsts: readonly number[]): Grid[] {
+  const grids: Grid[] = [];
+  const steps = costs.map(() => 0);
+  // The costs are whole numbers of a small unit, so that their sums do not depend on the order.
+  const units = costs.map((own) => own.map((cost) => Math.floor(cost * 1024)));
+  const signedCount = (from: number, left: number): number => {
+    let count = 1;
+    for (let d = from; d < units.length; d++) {
+      if (steps[d] + 1 === units[d].length) continue;
+      const more = units[d][steps[d] + 1] - units[d][steps[d]];
+      if (more <= left) count -= signedCount(d + 1, left - more);
+    }
+    return count;
+  };
+  const add = (from: number, left: number): void => {
+    const coefficient = signedCount(0, left);
+    if (coefficient) grids.push({ rules: steps.map((step, d) => firsts[d] + step), coefficient });
+    for (let d = from; d < units.length; d++) {
+      for (steps[d] = 1; steps[d] < units[d].length && units[d][steps[d]] <= left; steps[d]++) {
+        add(d + 1, left - units[d][steps[d]]);
+      }
+      steps[d] = 0;
+    }
+  };
+  add(0, Math.floor(depth * 1024));
+  return grids;
+}

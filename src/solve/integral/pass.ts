@@ -1,0 +1,113 @@
+// One evaluation of the whole integral, at one fineness.
+import type { CubatureKernels } from "../../kernels/cubature.js";
+import { filled, type Moments, type Pole } from "./generating-function.js";
+import { type Fineness, type InnerSums, localFactorsAt, type Planner, type RuleStore } from "./inner-integral.js";
+import { type Branch, integrateOverPoles, type Subtotal } from "./over-poles.js";
+import { addTimes, type Integrand, type Point, settled } from "./saddle.js";
+import { saddleWork } from "./work.js";
+
+/** A branch needs fewer digits, the smaller its share of the whole; but never fewer than this, in ln. */
+const LEAST_DEPTH = 4;
+
+/** What the passes of one integral share. */
+export interface Job {
+  kernels: CubatureKernels;
+  /** Scaled so that its saddle is at z = 1, with the poles to integrate away first. */
+  integrand: Integrand;
+  saddle: Point;
+  planners: readonly Planner[];
+  rules: RuleStore;
+  /** Counts down. */
+  budget: { work: number };
+}
+
+export interface Pass extends Moments {
+  /** How many times larger the weights are than their sum. */
+  cancellation: number;
+  /** By level of the nest. */
+  levelErrors: number[];
+}
+
+/**
+ * `trust`, from 0 to 1, is how far the branches' expected shares may lower their fineness. The result's logG lacks
+ * the terms that are the same in every pass.
+ */
+export function runPass(job: Job, sizes: readonly number[], fineness: Fineness, trust: number): Pass | undefined {
+  const { integrand, saddle } = job;
+  const { factors, populations } = integrand;
+  const rows = (): number[][] => factors.map(() => filled(populations.length + 1));
+  const [throughputs, queues, busy] = [filled(populations.length + 1), rows(), rows()];
+  const integrated = integrand.poles.slice(0, sizes.length);
+  const depthAt = (share: number): number => Math.max(LEAST_DEPTH, fineness.depth + trust * Math.log(share));
+  let logUnit: number | undefined;
+  let size = 0;
+
+  const atBottom = (branch: Branch): Subtotal | undefined => {
+    const sums = integrateInner(job, branch, { ...fineness, depth: depthAt(branch.share) });
+    if (!sums) return undefined;
+    const log = branch.logWeight + sums.logScale + logOfIntegrand(branch.integrand, sums.centre, saddle);
+    logUnit ??= log;
+    const scale = Math.exp(log - logUnit);
+    size += scale * sums.size;
+    addTimes(throughputs, sums.throughputs, scale);
+    for (let f = 0; f < factors.length; f++) {
+      addTimes(queues[f], sums.queues[f], scale);
+      addTimes(busy[f], sums.busy[f], scale);
+    }
+    const defects = integrated.map((pole, p) => {
+      const u = branch.stretches[p];
+      addTimes(queues[pole.factor], sums.throughputs, (scale * u) / factors[pole.factor].rate);
+      return scale * (pole.order * sums.weight - u * slackSum(pole, sums));
+    });
+    return { weight: scale * sums.weight, defects };
+  };
+  const sizeAt = (level: number, share: number): number =>
+    Math.ceil(((sizes[level] - fineness.steps) * depthAt(share)) / fineness.depth) + fineness.steps;
+
+  const errors = filled(sizes.length);
+  const total = integrateOverPoles(
+    { levels: sizes.length, sizeAt, errors, atBottom },
+    { integrand, saddle, stretches: [1], logWeight: 0, share: 1 },
+  );
+  if (!total) return undefined;
+  const means = (sums: number[]): number[] => sums.map((sum) => sum / total.weight);
+  return {
+    logG: (logUnit as number) + Math.log(total.weight),
+    throughputs: means(throughputs),
+    queues: queues.map(means),
+    busy: busy.map(means),
+    cancellation: size / Math.abs(total.weight),
+    levelErrors: means(errors),
+  };
+}
+
+function integrateInner(job: Job, { integrand, saddle }: Branch, fineness: Fineness): InnerSums | undefined {
+  // The search for the saddle has stretches of its own; the sums need those that the slacks give.
+  const centre = settled(integrand, saddle);
+  const locals = localFactorsAt(integrand, centre);
+  for (const planner of job.planners) {
+    const plan = planner(integrand, centre, locals, fineness);
+    if (!plan || plan.work > job.budget.work) continue;
+    job.budget.work -= plan.work + saddleWork(integrand.populations.length, locals.length);
+    const sums = plan.run(job.kernels, job.rules);
+    if (sums) return sums;
+  }
+  return undefined;
+}
+
+function slackSum({ spare, loads }: Pole, { weight, throughputs }: InnerSums): number {
+  let sum = spare * weight;
+  for (let r = 0; r < loads.length; r++) sum -= loads[r] * (throughputs[r] - weight);
+  return sum;
+}
+
+/** ln of the integrand over z^N. Each term is measured from z = 1, or its rounding would grow with the populations. */
+export function logOfIntegrand({ populations, thinkTimes, factors, poles }: Integrand, point: Point, origin: Point): number {
+  let log = 0;
+  for (let r = 0; r < populations.length; r++) {
+    log += thinkTimes[r] * Math.expm1(point.logRates[r]) - populations[r] * point.logRates[r];
+  }
+  for (let f = 0; f < factors.length; f++) log += factors[f].copies * (point.terms[f].log - origin.terms[f].log);
+  for (let p = 0; p < poles.length; p++) log -= poles[p].order * Math.log(point.slacks[p]);
+  return log;
+}
