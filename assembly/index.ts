@@ -1,4 +1,5 @@
 export { batchScratchLength, solveBatch } from "./batch";
+export { cubatureScratchLength, sumOverGrids } from "./cubature";
 export { extendCurve } from "./curve";
 export { addTail, convolve } from "./factor";
 export { squareByFft } from "./fft";

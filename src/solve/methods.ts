@@ -6,6 +6,7 @@ import { checkOptions } from "../model/rules.js";
 import { show, suggest } from "../model/wording.js";
 import { latticeConvolutionSolver, latticeMvaSolver } from "./classes/solve-lattice.js";
 import { solveClosed } from "./closed/solve-closed.js";
+import { integralSolver } from "./integral/solve-integral.js";
 import { solveApproximately } from "./mean-value/linearizer.js";
 import { solveByMva } from "./mean-value/mva.js";
 import type { Means } from "./means.js";
@@ -34,6 +35,7 @@ const SOLVERS: readonly Solver[] = [
   { ...oneClass("convolution"), work: () => 0 },
   latticeConvolutionSolver,
   latticeMvaSolver,
+  integralSolver,
   oneClass("log"),
   { method: "mva", accepts: always, takesReplicas: false, run: solveByMva },
   oneClass("fft"),

@@ -1,5 +1,5 @@
 /** How to solve. `auto` is always exact; only `approximate` is not. */
-export type Method = "auto" | "convolution" | "log" | "mva" | "fft" | "enumeration" | "approximate";
+export type Method = "auto" | "convolution" | "log" | "mva" | "fft" | "integral" | "enumeration" | "approximate";
 
 export interface SolveOptions {
   readonly method?: Method;

@@ -1,4 +1,5 @@
 import { solveBatch } from "./batch.js";
+import { sumOverGrids } from "./cubature.js";
 import { extendCurve } from "./curve.js";
 import { foldByFft } from "./fft.js";
 import { latticeKernels } from "./lattice.js";
@@ -19,4 +20,5 @@ export const jsKernels = {
   ...latticeKernels,
   queueSums,
   solveBatch,
+  sumOverGrids,
 };

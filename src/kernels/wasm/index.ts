@@ -1,6 +1,7 @@
 import type { Kernels } from "../interface.js";
 import { jsKernels } from "../js/index.js";
 import { solveBatch } from "./batch.js";
+import { sumOverGrids } from "./cubature.js";
 import { extendCurve } from "./curve.js";
 import { foldByFft } from "./fft.js";
 import { latticeKernels } from "./lattice.js";
@@ -19,6 +20,7 @@ const wasmKernels: Kernels = {
   ...latticeKernels,
   queueSums,
   solveBatch,
+  sumOverGrids,
 };
 
 /** The WebAssembly kernels, compiled on first use, or the JS ones where they cannot run. */

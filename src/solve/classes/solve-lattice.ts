@@ -27,6 +27,12 @@ function latticeSolver(method: LatticeMethod): Solver {
   };
 }
 
+/** The work of the cheaper method, were the lattice to solve the closed classes. */
+export function latticeWorkOf(network: Network): number {
+  const [lattice] = separateQueues(network, inLatticeOrder(network.classes));
+  return latticeCostOf(lattice, lattice.queues.some(hasVaryingRate) ? "convolution" : "mva").work;
+}
+
 /** Solves two or more closed classes. */
 export function solveOnLattice(kernels: LatticeKernels, network: Network, chosen: LatticeMethod): Means {
   const classes = inLatticeOrder(network.classes);

@@ -1,5 +1,5 @@
 // From one-dimensional rules to a rule in many dimensions: their product, or Smolyak's sparse sum of small products.
-import type { Cubature, Grid } from "../../kernels/cubature.js";
+import type { Cubature, Grid } from "../../kernels/js/cubature.js";
 import type { ComplexRule } from "../../numerics/gauss.js";
 
 /** Ever finer rules along one axis, up to the one that is needed. */

@@ -1,6 +1,6 @@
 // What is left once the saturated stations have become think time. It is smooth near the saddle, and can be
 // integrated over the classes or over the stations.
-import type { CubatureKernels } from "../../kernels/cubature.js";
+import type { Kernels } from "../../kernels/interface.js";
 import type { ComplexRule } from "../../numerics/gauss.js";
 import type { Factor } from "./generating-function.js";
 import type { Terms } from "./numerator.js";
@@ -44,7 +44,7 @@ export type RuleStore = (ComplexRule | undefined)[][];
 export interface InnerPlan {
   /** In multiply-adds. */
   work: number;
-  run(kernels: CubatureKernels, rules: RuleStore): InnerSums | undefined;
+  run(kernels: Kernels, rules: RuleStore): InnerSums | undefined;
 }
 
 /** Undefined where no rule within reason is expected to converge. */

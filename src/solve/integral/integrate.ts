@@ -1,5 +1,5 @@
 // A coefficient of a generating function, by passes of rising fineness until one is shown to be right.
-import type { CubatureKernels } from "../../kernels/cubature.js";
+import type { Kernels } from "../../kernels/interface.js";
 import { logPoisson } from "../../numerics/poisson.js";
 import { filled, type GeneratingFunction, type Moments, poleOf, rescale } from "./generating-function.js";
 import type { Fineness } from "./inner-integral.js";
@@ -60,7 +60,7 @@ function withPoles({ populations, thinkTimes, factors }: GeneratingFunction): In
 }
 
 /** Undefined where no result passes the checks within the budget, which it draws on. */
-export function integrate(kernels: CubatureKernels, centred: Centred, budget: Job["budget"]): Moments | undefined {
+export function integrate(kernels: Kernels, centred: Centred, budget: Job["budget"]): Moments | undefined {
   const { integrand, saddle, scales } = centred;
   const { populations } = integrand;
   const fineness = { depth: FIRST_DEPTH, steps: 0, classDepths: filled(populations.length) };

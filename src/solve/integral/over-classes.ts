@@ -1,5 +1,6 @@
 // Cauchy's integral, with one axis for each class: z[r] = centre[r]·(1 + δ[r]).
-import type { CubatureKernels, GridFactor } from "../../kernels/cubature.js";
+import type { Kernels } from "../../kernels/interface.js";
+import type { GridFactor } from "../../kernels/js/cubature.js";
 import { type ClassAxis, chooseClassAxes } from "./class-axes.js";
 import { circleRule, gaussClassRule, tiltRule } from "./class-rules.js";
 import { filled } from "./generating-function.js";
@@ -31,7 +32,7 @@ export const planOverClasses: Planner = (integrand, saddle, locals, fineness) =>
 };
 
 function sum(
-  kernels: CubatureKernels,
+  kernels: Kernels,
   store: RuleStore,
   { populations, thinkTimes }: Integrand,
   centre: Point,

@@ -1,7 +1,8 @@
 // The same integral with one axis for each station, after McKenna and Mitra, for classes that outnumber the stations.
 // A station's factor is the mean of e^(v·(w − 1)) under some weight in v. For each v it is a delay with v jobs, and
 // G of delays alone is Π time[r]^N[r] / N[r]!. A single server's v has a gamma distribution; a pool's weight has both signs.
-import type { CubatureKernels, GridFactor } from "../../kernels/cubature.js";
+import type { Kernels } from "../../kernels/interface.js";
+import type { GridFactor } from "../../kernels/js/cubature.js";
 import { complexGaussRule, type Recurrence } from "../../numerics/gauss.js";
 import { tiltRule } from "./class-rules.js";
 import { filled } from "./generating-function.js";
@@ -119,7 +120,7 @@ function stationRule({ centres, products }: Recurrence, size: number, closedShar
 }
 
 function sum(
-  kernels: CubatureKernels,
+  kernels: Kernels,
   populations: readonly number[],
   centre: Point,
   locals: readonly LocalFactor[],

@@ -1,5 +1,5 @@
 // One evaluation of the whole integral, at one fineness.
-import type { CubatureKernels } from "../../kernels/cubature.js";
+import type { Kernels } from "../../kernels/interface.js";
 import { filled, type Moments, type Pole } from "./generating-function.js";
 import { type Fineness, type InnerSums, localFactorsAt, type Planner, type RuleStore } from "./inner-integral.js";
 import { type Branch, integrateOverPoles, type Subtotal } from "./over-poles.js";
@@ -11,7 +11,7 @@ const LEAST_DEPTH = 4;
 
 /** What the passes of one integral share. */
 export interface Job {
-  kernels: CubatureKernels;
+  kernels: Kernels;
   /** Scaled so that its saddle is at z = 1, with the poles to integrate away first. */
   integrand: Integrand;
   saddle: Point;

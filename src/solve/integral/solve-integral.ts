@@ -1,5 +1,5 @@
 // Several closed classes at any population, and open classes beside them. docs/classes.md has the method.
-import type { CubatureKernels } from "../../kernels/cubature.js";
+import type { Kernels } from "../../kernels/interface.js";
 import type { Network } from "../../model/network.js";
 import { latticeWorkOf } from "../classes/solve-lattice.js";
 import { idleClasses, type Means } from "../means.js";
@@ -28,7 +28,7 @@ export const integralSolver: Solver = {
 };
 
 /** Undefined where it cannot vouch for a result within `work` multiply-adds. */
-export function solveByIntegral(kernels: CubatureKernels, network: Network, work: number): Means | undefined {
+export function solveByIntegral(kernels: Kernels, network: Network, work: number): Means | undefined {
   const layout = layoutOf(network);
   const moments = momentsOf(kernels, layout, work);
   if (!moments) return undefined;
@@ -54,7 +54,7 @@ export function solveByIntegral(kernels: CubatureKernels, network: Network, work
 }
 
 /** The rows are by group of stations. */
-function momentsOf(kernels: CubatureKernels, layout: Layout, work: number): Moments | undefined {
+function momentsOf(kernels: Kernels, layout: Layout, work: number): Moments | undefined {
   const width = layout.classes.length + 1;
   if (countSummands(layout) > MOST_SUMMANDS) return undefined;
   const summands = [];
