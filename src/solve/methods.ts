@@ -6,7 +6,7 @@ import { checkOptions } from "../model/rules.js";
 import { show, suggest } from "../model/wording.js";
 import { latticeConvolutionSolver, latticeMvaSolver } from "./classes/solve-lattice.js";
 import { solveClosed } from "./closed/solve-closed.js";
-import { integralSolver } from "./integral/solve-integral.js";
+import { integralSolver, solveMixedByIntegral } from "./integral/solve-integral.js";
 import { solveApproximately } from "./mean-value/linearizer.js";
 import { solveByMva } from "./mean-value/mva.js";
 import type { Means } from "./means.js";
@@ -66,7 +66,12 @@ export function findMeans(kernels: Kernels, network: Network, method: Method): M
   let open = 0;
   for (const jobs of network.classes) if (jobs.open) open++;
   if (open === network.classes.length) return solveOpen(network);
-  if (open > 0) return solveMixed(network, (closed) => findMeans(kernels, closed, method));
+  if (open > 0) {
+    return (
+      solveMixedByIntegral(kernels, network, method) ??
+      solveMixed(network, (closed) => findMeans(kernels, closed, method))
+    );
+  }
 
   for (const solver of solversFor(network, method)) {
     const means =

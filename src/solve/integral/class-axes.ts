@@ -24,7 +24,11 @@ export interface ClassAxis {
   depths: number[];
 }
 
-export function chooseClassAxes(populations: readonly number[], locals: readonly LocalFactor[], fineness: Fineness): ClassAxis[] | undefined {
+export function chooseClassAxes(
+  populations: readonly number[],
+  locals: readonly LocalFactor[],
+  fineness: Fineness,
+): ClassAxis[] | undefined {
   const retreats = retreatsFromPoles(populations, locals);
   // After the retreat each pole is less steep, and the stations hold fewer jobs.
   const steepnesses = locals.map(({ steepness, shares }) => {

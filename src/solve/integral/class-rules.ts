@@ -8,9 +8,19 @@ const hermiteNodes: number[][] = [];
 /** In t = δ·√N the weight is nearly a Gaussian along the imaginary axis, so the nodes lie near Hermite's. */
 export function gaussClassRule(population: number, size: number): ComplexRule | undefined {
   const spread = 1 / Math.sqrt(population);
-  hermiteNodes[size] ??= gaussRule(recurrenceOf(size, () => 0, (k) => k)).nodes;
+  hermiteNodes[size] ??= gaussRule(
+    recurrenceOf(
+      size,
+      () => 0,
+      (k) => k,
+    ),
+  ).nodes;
   const rule = complexGaussRule(
-    recurrenceOf(size, (k) => -2 * k * spread, (k) => (k * (k - population - 1)) / population),
+    recurrenceOf(
+      size,
+      (k) => -2 * k * spread,
+      (k) => (k * (k - population - 1)) / population,
+    ),
     hermiteNodes[size].map((node) => (-(node * node + 2 * (size - 1)) * spread) / 3),
     hermiteNodes[size].map((node) => node * (1 - (node * node + 14 * size) / (36 * population))),
   );

@@ -39,7 +39,10 @@ export function gridsOf(axes: readonly Axis[], depth: number): Pick<Cubature, "r
       rules.push(rule);
     }
   }
-  return { rules, grids: isFull ? [{ rules: firsts, coefficient: 1 }] : sparseGrids(costsOf(axes, depth), depth, firsts) };
+  return {
+    rules,
+    grids: isFull ? [{ rules: firsts, coefficient: 1 }] : sparseGrids(costsOf(axes, depth), depth, firsts),
+  };
 }
 
 function productSize(axes: readonly Steps[]): number {
@@ -69,7 +72,11 @@ function sparseSize(axes: readonly Steps[], depth: number, limit: number): numbe
       }
     }
   };
-  add(0, depth, axes.reduce((size, { sizes }) => size * sizes[0], 1));
+  add(
+    0,
+    depth,
+    axes.reduce((size, { sizes }) => size * sizes[0], 1),
+  );
   return points;
 }
 

@@ -48,7 +48,12 @@ export interface InnerPlan {
 }
 
 /** Undefined where no rule within reason is expected to converge. */
-export type Planner = (integrand: Integrand, saddle: Point, locals: LocalFactor[], fineness: Fineness) => InnerPlan | undefined;
+export type Planner = (
+  integrand: Integrand,
+  saddle: Point,
+  locals: LocalFactor[],
+  fineness: Fineness,
+) => InnerPlan | undefined;
 
 export function localFactorsAt({ factors, poles }: Integrand, { rates, terms, slacks }: Point): LocalFactor[] {
   const locals = factors.map((factor, f): LocalFactor => {

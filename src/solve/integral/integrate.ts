@@ -37,9 +37,16 @@ export interface Centred {
 export function centre(whole: GeneratingFunction): Centred | undefined {
   const { populations, thinkTimes, factors } = whole;
   // As if no job ever waited, though a table may make a lone job slower or faster than its demand says.
-  const guesses = populations.map((population, r) => population / factors.reduce((time, { demands, copies }) => time + copies * demands[r], thinkTimes[r]));
+  const guesses = populations.map(
+    (population, r) =>
+      population / factors.reduce((time, { demands, copies }) => time + copies * demands[r], thinkTimes[r]),
+  );
   const rough = withPoles(rescale(whole, guesses));
-  const found = findSaddle(rough, filled(populations.length), rough.poles.map(({ order }) => order));
+  const found = findSaddle(
+    rough,
+    filled(populations.length),
+    rough.poles.map(({ order }) => order),
+  );
   if (!found) return undefined;
   const scales = guesses.map((guess, r) => guess * found.rates[r]);
   const integrand = withPoles(rescale(whole, scales));
@@ -70,7 +77,12 @@ export function integrate(kernels: Kernels, centred: Centred, budget: Job["budge
     const inOrder = <Value>(values: Value[]): Value[] => strategy.nearest.map((p) => values[p]);
     const job: Job = {
       kernels,
-      integrand: { populations, thinkTimes: integrand.thinkTimes, factors: integrand.factors, poles: inOrder(integrand.poles) },
+      integrand: {
+        populations,
+        thinkTimes: integrand.thinkTimes,
+        factors: integrand.factors,
+        poles: inOrder(integrand.poles),
+      },
       saddle: { ...saddle, slacks: inOrder(saddle.slacks), stretches: inOrder(saddle.stretches) },
       planners: strategy.planners,
       rules,
@@ -83,7 +95,12 @@ export function integrate(kernels: Kernels, centred: Centred, budget: Job["budge
     // Each integral over a pole of order k is (k − 1)! times too large.
     for (const { order } of job.integrand.poles.slice(0, strategy.sizes.length)) logG += logPoisson(order - 1, 1) + 1;
     const unscaled = (row: number[]): number[] => row.map((mean, r) => (r < scales.length ? mean * scales[r] : mean));
-    return { logG, throughputs: unscaled(pass.throughputs), queues: pass.queues.map(unscaled), busy: pass.busy.map(unscaled) };
+    return {
+      logG,
+      throughputs: unscaled(pass.throughputs),
+      queues: pass.queues.map(unscaled),
+      busy: pass.busy.map(unscaled),
+    };
   }
   return undefined;
 }
@@ -93,9 +110,9 @@ function refine(job: Job, { sizes }: Strategy, fineness: Fineness): Pass | undef
   for (let steps = 1; steps <= MOST_PASSES; steps++) {
     const pass = runPass(job, sizes, fineness, steps <= 2 ? 0.9 : 2 ** (2 - steps));
     const lost = pass && lostShares(job.integrand, pass);
-    (globalThis as any).TRACE?.({ sizes, planner: job.planners[0].name, fineness, lost, levelErrors: pass?.levelErrors, cancel: pass?.cancellation, diff: pass && before && differenceOf(pass, before), work: job.budget.work });
     if (!pass || !lost || !(pass.cancellation < MOST_CANCELLATION)) return undefined;
-    const isSound = lost.every((share) => share <= MOST_LOST) && pass.levelErrors.every((error) => error <= MOST_DEFECT);
+    const isSound =
+      lost.every((share) => share <= MOST_LOST) && pass.levelErrors.every((error) => error <= MOST_DEFECT);
     if (isSound && before && differenceOf(pass, before) <= AGREEMENT) return pass;
 
     // Errors fall about geometrically with the nodes, which tells how many more are needed.
@@ -107,7 +124,9 @@ function refine(job: Job, { sizes }: Strategy, fineness: Fineness): Pass | undef
     fineness = {
       depth: fineness.depth + DEPTH_STEP,
       steps,
-      classDepths: fineness.classDepths.map((depth, r) => depth + Math.max(0, Math.min(12, Math.log(lost[r] / MOST_LOST) - DEPTH_STEP))),
+      classDepths: fineness.classDepths.map(
+        (depth, r) => depth + Math.max(0, Math.min(12, Math.log(lost[r] / MOST_LOST) - DEPTH_STEP)),
+      ),
     };
     before = pass;
   }
@@ -127,7 +146,8 @@ function lostShares({ populations, thinkTimes, factors }: Integrand, { throughpu
 function differenceOf(a: Pass, b: Pass): number {
   let largest = Math.abs(a.logG - b.logG) / 100;
   const compare = (row: number[], other: number[]): void => {
-    for (let r = 0; r < row.length; r++) if (row[r] !== other[r]) largest = Math.max(largest, Math.abs(row[r] / other[r] - 1));
+    for (let r = 0; r < row.length; r++)
+      if (row[r] !== other[r]) largest = Math.max(largest, Math.abs(row[r] / other[r] - 1));
   };
   compare(a.throughputs, b.throughputs);
   for (let f = 0; f < a.queues.length; f++) {

@@ -130,7 +130,12 @@ function splitTable(factor: Factor, rates: readonly number[]): { parts: Factor[]
   const logFactorial = (n: number): number => -logPoisson(n, 1) - 1;
   return Array.from({ length: factor.copies + 1 }, (_, past) => ({
     parts: [
-      { ...factor, numerator: { lowest: 0, logs: logs.slice(0, lowest) }, rate: Infinity, copies: factor.copies - past },
+      {
+        ...factor,
+        numerator: { lowest: 0, logs: logs.slice(0, lowest) },
+        rate: Infinity,
+        copies: factor.copies - past,
+      },
       { ...factor, numerator: { lowest, logs: logs.slice(lowest) }, copies: past },
     ].filter(({ copies }) => copies > 0),
     logWays: logFactorial(factor.copies) - logFactorial(past) - logFactorial(factor.copies - past),

@@ -34,7 +34,8 @@ export function deviationOf({ orders, centre, curvature, end }: Shape): number {
 export function outerRule(shape: Shape, size: number): OuterNode[] {
   const { orders, centre, end, slope, curvature, skew } = shape;
   const logOfPowers = (d: number): number =>
-    (orders[0] > 1 ? (orders[0] - 1) * Math.log1p(d / centre) : 0) + (orders[1] > 1 ? (orders[1] - 1) * Math.log1p(-d / (1 - centre)) : 0);
+    (orders[0] > 1 ? (orders[0] - 1) * Math.log1p(d / centre) : 0) +
+    (orders[1] > 1 ? (orders[1] - 1) * Math.log1p(-d / (1 - centre)) : 0);
   const logOfRest = (d: number): number => slope * d + curvature * d * d * bentSquare(skew * d);
   const deviation = deviationOf(shape);
   const [low, high] = [-centre, end - centre].map((limit) => {
@@ -44,7 +45,13 @@ export function outerRule(shape: Shape, size: number): OuterNode[] {
   });
 
   const samples = 16 * Math.ceil((44 + 1.4 * size) / 16);
-  legendreRules[samples] ??= gaussRule(recurrenceOf(samples, () => 0.5, (k) => (k * k) / (16 * k * k - 4)));
+  legendreRules[samples] ??= gaussRule(
+    recurrenceOf(
+      samples,
+      () => 0.5,
+      (k) => (k * k) / (16 * k * k - 4),
+    ),
+  );
   const { nodes, weights } = legendreRules[samples];
   const offsets = nodes.map((node) => (low + (high - low) * node) / deviation);
   const masses = offsets.map((t, j) => weights[j] * Math.exp(logOfPowers(t * deviation) + logOfRest(t * deviation)));

@@ -20,12 +20,17 @@ export const planOverClasses: Planner = (integrand, saddle, locals, fineness) =>
   // Only an arc of a large class's circle has any weight.
   for (let r = 0; r < axes.length; r++) if (axes[r].isCircle) points *= Math.min(1, 3.5 / Math.sqrt(populations[r]));
   let work = 0;
-  for (const { terms, factor } of locals) work += pointWork(axes.length, terms.shares.length, factor.copies + terms.lowest);
+  for (const { terms, factor } of locals)
+    work += pointWork(axes.length, terms.shares.length, factor.copies + terms.lowest);
   return {
     work: points * work,
     run(kernels, rules) {
-      if (axes.every(({ retreat }) => retreat === 0)) return sum(kernels, rules, integrand, saddle, locals, axes, fineness.depth);
-      const centre = pointAt(integrand, saddle.logRates.map((log, r) => log - axes[r].retreat));
+      if (axes.every(({ retreat }) => retreat === 0))
+        return sum(kernels, rules, integrand, saddle, locals, axes, fineness.depth);
+      const centre = pointAt(
+        integrand,
+        saddle.logRates.map((log, r) => log - axes[r].retreat),
+      );
       return sum(kernels, rules, integrand, centre, localFactorsAt(integrand, centre), axes, fineness.depth);
     },
   };
@@ -41,22 +46,29 @@ function sum(
   depth: number,
 ): InnerSums | undefined {
   const { rates } = centre;
-  const axes = classAxes.map(({ isCircle, sizes, depths }, r): Axis => ({
-    sizes,
-    depths,
-    ruleOf(size) {
-      // A circle has more points than any Gauss rule of its class, so the two never meet in the store.
-      store[r][size] ??= (isCircle ? circleRule : gaussClassRule)(populations[r], size);
-      const rule = store[r][size];
-      // The rule's weight has N jobs thinking. The stations' factors make up the difference.
-      return rule && tiltRule(rule, thinkTimes[r] * rates[r] - populations[r]);
-    },
-  }));
+  const axes = classAxes.map(
+    ({ isCircle, sizes, depths }, r): Axis => ({
+      sizes,
+      depths,
+      ruleOf(size) {
+        // A circle has more points than any Gauss rule of its class, so the two never meet in the store.
+        store[r][size] ??= (isCircle ? circleRule : gaussClassRule)(populations[r], size);
+        const rule = store[r][size];
+        // The rule's weight has N jobs thinking. The stations' factors make up the difference.
+        return rule && tiltRule(rule, thinkTimes[r] * rates[r] - populations[r]);
+      },
+    }),
+  );
   const grids = gridsOf(axes, depth);
   if (!grids) return undefined;
   const factors = locals.map(queueFactor);
   for (const local of locals) if (local.factor.readsBusy) factors.push(busyFactor(local));
-  const sums = kernels.sumOverGrids({ rules: grids.rules, grids: grids.grids, factors, negligible: Math.exp(-depth - SKIPPED_BELOW) });
+  const sums = kernels.sumOverGrids({
+    rules: grids.rules,
+    grids: grids.grids,
+    factors,
+    negligible: Math.exp(-depth - SKIPPED_BELOW),
+  });
 
   const width = rates.length + 1;
   const rowOf = (f: number, scale: number): number[] => {

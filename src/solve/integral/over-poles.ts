@@ -51,7 +51,13 @@ export function integrateOverPoles(nest: Nest, branch: Branch, level = 0): Subto
   let [first, second] = [0, 0];
   for (const { value, logWeight, share } of outerRule(shape, nest.sizeAt(level, branch.share))) {
     const next = branchAt(value);
-    const below = next && integrateOverPoles(nest, { ...next, logWeight: next.logWeight + logWeight, share: branch.share * share }, level + 1);
+    const below =
+      next &&
+      integrateOverPoles(
+        nest,
+        { ...next, logWeight: next.logWeight + logWeight, share: branch.share * share },
+        level + 1,
+      );
     if (!below) return undefined;
     let merged = 0;
     for (let p = 0; p < nest.levels; p++) {
@@ -88,7 +94,14 @@ function thinkTimeLevel({ integrand, saddle, stretches, logWeight }: Branch): Le
     branchAt(u) {
       const integrand = delayed(u);
       const found = findSaddle(integrand, follow(saddle, response, u - centre), otherStretches);
-      return found && { integrand, saddle: found, stretches: stretches.map((part) => part * u), logWeight: logWeight - u * spare };
+      return (
+        found && {
+          integrand,
+          saddle: found,
+          stretches: stretches.map((part) => part * u),
+          logWeight: logWeight - u * spare,
+        }
+      );
     },
   };
 }
@@ -123,7 +136,13 @@ function mergingLevel({ integrand, saddle, stretches, logWeight }: Branch): Leve
   const curvature = Math.max(0, dot(extraJobs, response) - (slope * slope) / order);
   const logUnits = a.order * Math.log(unitA) + b.order * Math.log(unitB);
   return {
-    shape: { orders: [b.order, a.order], end: 1, centre, slope, ...skewOf(populations, response, curvature, centre, 1) },
+    shape: {
+      orders: [b.order, a.order],
+      end: 1,
+      centre,
+      slope,
+      ...skewOf(populations, response, curvature, centre, 1),
+    },
     branchAt(t) {
       const integrand = merged(t);
       const found = findSaddle(integrand, follow(saddle, response, t - centre), startStretches);
@@ -134,7 +153,13 @@ function mergingLevel({ integrand, saddle, stretches, logWeight }: Branch): Leve
 }
 
 /** Each class brings a factor (1 + response·d)^N. One such factor stands for them all, with the same third derivative. */
-function skewOf(populations: readonly number[], response: readonly number[], curvature: number, centre: number, end: number) {
+function skewOf(
+  populations: readonly number[],
+  response: readonly number[],
+  curvature: number,
+  centre: number,
+  end: number,
+) {
   let [squares, cubes] = [0, 0];
   for (let r = 0; r < response.length; r++) {
     squares += populations[r] * response[r] ** 2;
@@ -143,7 +168,10 @@ function skewOf(populations: readonly number[], response: readonly number[], cur
   const skew = cubes / squares || 0;
   const most = (curvature < LOW_POWER * skew * skew ? 0.5 : 1) / (skew > 0 ? centre : end - centre);
   const share = Math.min(1, most / Math.abs(skew)) || 0;
-  return { skew: skew * share, curvature: skew > 0 && curvature < LOW_POWER * skew * skew ? curvature * share * share : curvature };
+  return {
+    skew: skew * share,
+    curvature: skew > 0 && curvature < LOW_POWER * skew * skew ? curvature * share * share : curvature,
+  };
 }
 
 /** A first guess at the saddle after the variable has moved by `change`. */

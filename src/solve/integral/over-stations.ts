@@ -56,7 +56,16 @@ function stationAxis(local: LocalFactor, spread: number, { depth, steps }: Finen
     sizes.push(n + 1);
     depths.push(-Math.log(queueError));
   }
-  return { sizes, depths, ruleOf: (size) => stationRule(recurrence, size, local.shares.reduce((sum, share) => sum + share)) };
+  return {
+    sizes,
+    depths,
+    ruleOf: (size) =>
+      stationRule(
+        recurrence,
+        size,
+        local.shares.reduce((sum, share) => sum + share),
+      ),
+  };
 }
 
 /** E[δ^k] for k below `count`: the derivatives at w = 1 of factor(w)·e^(−mean·(w − 1)), by way of its logarithm. */
@@ -149,7 +158,9 @@ function sum(
   const queues = locals.map((local) => {
     const d = varying.indexOf(local);
     const mean = meanOf(local);
-    return scales.map((scale, r) => (d < 0 ? 0 : (mean * throughputs[r] + scale * sums[r * width + d]) / local.terms.load));
+    return scales.map((scale, r) =>
+      d < 0 ? 0 : (mean * throughputs[r] + scale * sums[r * width + d]) / local.terms.load,
+    );
   });
   const size = sums[scales.length * width];
   return { centre, logScale, weight: throughputs[jobs.length], size, throughputs, queues, busy: locals.map(() => []) };

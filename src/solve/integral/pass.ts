@@ -102,7 +102,11 @@ function slackSum({ spare, loads }: Pole, { weight, throughputs }: InnerSums): n
 }
 
 /** ln of the integrand over z^N. Each term is measured from z = 1, or its rounding would grow with the populations. */
-export function logOfIntegrand({ populations, thinkTimes, factors, poles }: Integrand, point: Point, origin: Point): number {
+export function logOfIntegrand(
+  { populations, thinkTimes, factors, poles }: Integrand,
+  point: Point,
+  origin: Point,
+): number {
   let log = 0;
   for (let r = 0; r < populations.length; r++) {
     log += thinkTimes[r] * Math.expm1(point.logRates[r]) - populations[r] * point.logRates[r];

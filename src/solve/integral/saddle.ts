@@ -79,7 +79,8 @@ export function findSaddle(integrand: Integrand, logRates: number[], stretches: 
     }
     logRates = logRates.map((log, r) => log + length * step[r]);
     stretches = stretches.map((stretch, p) => Math.max(stretch + length * stretchSteps[p], stretch * LEAST_LEFT));
-    for (let p = 0; p < poles.length; p++) slacks[p] = Math.max(slacks[p] + length * slackSteps[p], slacks[p] * LEAST_LEFT);
+    for (let p = 0; p < poles.length; p++)
+      slacks[p] = Math.max(slacks[p] + length * slackSteps[p], slacks[p] * LEAST_LEFT);
   }
   return undefined;
 }
@@ -88,7 +89,12 @@ export function findSaddle(integrand: Integrand, logRates: number[], stretches: 
  * The change of ln z that adds `extraJobs` to the classes: the inverse of their covariance matrix, applied.
  * That matrix is a diagonal plus a term for each station, so conjugate gradients need few steps and no matrix.
  */
-export function respond({ factors, poles }: Integrand, point: Point, extraJobs: number[], slacks = point.slacks): number[] {
+export function respond(
+  { factors, poles }: Integrand,
+  point: Point,
+  extraJobs: number[],
+  slacks = point.slacks,
+): number[] {
   const { rates, jobs, terms, stretches } = point;
   const classes = jobs.length;
   const residual = extraJobs.slice();
@@ -107,7 +113,8 @@ export function respond({ factors, poles }: Integrand, point: Point, extraJobs: 
       image[r] = 0;
     }
     for (let f = 0; f < factors.length; f++) {
-      if (terms[f].excess) addTimes(image, factors[f].demands, bendOf(factors[f], terms[f]) * dot(factors[f].demands, scaled));
+      if (terms[f].excess)
+        addTimes(image, factors[f].demands, bendOf(factors[f], terms[f]) * dot(factors[f].demands, scaled));
     }
     for (let p = 0; p < poles.length; p++) {
       addTimes(image, poles[p].loads, (stretches[p] / slacks[p]) * dot(poles[p].loads, scaled));

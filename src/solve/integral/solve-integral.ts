@@ -3,7 +3,9 @@ import type { Kernels } from "../../kernels/interface.js";
 import type { Network } from "../../model/network.js";
 import { latticeWorkOf } from "../classes/solve-lattice.js";
 import { idleClasses, type Means } from "../means.js";
+import { loadAt, spareAt } from "../open/load.js";
 import { solveOpen } from "../open/solve-open.js";
+import type { Method } from "../solve-types.js";
 import type { Solver } from "../solver.js";
 import { filled, type Moments } from "./generating-function.js";
 import { centre, integrate, logBoundOf } from "./integrate.js";
@@ -21,11 +23,27 @@ export const integralSolver: Solver = {
   method: "integral",
   accepts: ({ classes }) => classes.length > 1,
   takesReplicas: true,
-  work: ({ classes, stations }) => LEAST_SADDLES * saddleWork(classes.length, stations.length),
-  // It gives way as soon as it knows that the lattice is cheaper.
-  run: (kernels, network, asked) =>
-    solveByIntegral(kernels, network, asked === "auto" ? Math.min(MOST_WORK, latticeWorkOf(network)) : MOST_WORK),
+  work: leastWorkOf,
+  run: (kernels, network, asked) => solveByIntegral(kernels, network, budgetOf(network, asked)),
 };
+
+/** Open classes only add to each station's load, so one integral does what takes the lattice several solutions. */
+export function solveMixedByIntegral(kernels: Kernels, network: Network, method: Method): Means | undefined {
+  const competes = method === "auto" && network.classes.filter(({ open }) => !open).length > 1;
+  if (!competes && method !== "integral") return undefined;
+  const budget = budgetOf(network, method);
+  const isStable = (): boolean => network.stations.every((_, m) => spareAt(network, m, loadAt(network, m)) > 0);
+  return budget > leastWorkOf(network) && isStable() ? solveByIntegral(kernels, network, budget) : undefined;
+}
+
+function leastWorkOf({ classes, stations }: Network): number {
+  return LEAST_SADDLES * saddleWork(classes.length, stations.length);
+}
+
+/** Under `auto` it gives way as soon as it knows that the lattice is cheaper. */
+function budgetOf(network: Network, method: Method): number {
+  return method === "auto" ? Math.min(MOST_WORK, latticeWorkOf(network)) : MOST_WORK;
+}
 
 /** Undefined where it cannot vouch for a result within `work` multiply-adds. */
 export function solveByIntegral(kernels: Kernels, network: Network, work: number): Means | undefined {
@@ -34,13 +52,18 @@ export function solveByIntegral(kernels: Kernels, network: Network, work: number
   if (!moments) return undefined;
   const isMixed = network.classes.some(({ open }) => open);
   // Open jobs are alone at the stations that no closed job visits, and at delays they might as well be.
-  const openMeans = isMixed ? solveOpen({ ...network, classes: network.classes.filter(({ open }) => open) }).classes : [];
+  const openMeans = isMixed
+    ? solveOpen({ ...network, classes: network.classes.filter(({ open }) => open) }).classes
+    : [];
   const classes = idleClasses(network).map((idle, c) => {
     const { open, population, demands, arrivalRate } = network.classes[c];
     if (!open && !population) return idle;
     const r = open ? layout.classes.length : layout.classes.indexOf(network.classes[c]);
     const throughput = moments.throughputs[r];
-    const means = openMeans.length && open ? (openMeans.shift() as typeof idle) : { ...idle, throughput, queueLengths: demands.map((demand) => throughput * demand) };
+    const means =
+      openMeans.length && open
+        ? (openMeans.shift() as typeof idle)
+        : { ...idle, throughput, queueLengths: demands.map((demand) => throughput * demand) };
     layout.groups.forEach(({ stations, factor }, g) => {
       for (const m of stations) {
         const load = open ? arrivalRate * demands[m] : demands[m];

@@ -47,7 +47,9 @@ export function strategiesFor(integrand: Integrand, saddle: Point, fineness: Fin
       }
       return n;
     };
-    const sizes = Array.from({ length: levels }, (_, level) => sizeFor(level === levels - 1 ? LAST_DECAY : MERGING_DECAY));
+    const sizes = Array.from({ length: levels }, (_, level) =>
+      sizeFor(level === levels - 1 ? LAST_DECAY : MERGING_DECAY),
+    );
     const bottoms = sizes.reduce((product, size) => product * size, 1);
     if (bottoms * overhead > least) break;
     // At some nodes of the nest, the poles that stay are nearer than they are here.
