@@ -3,7 +3,16 @@
 import type { Kernels } from "./kernels/interface.js";
 import type { Model } from "./model/model.js";
 import type { ModelInput } from "./model/model-input.js";
-import type { Bounds, Capacity, Limits, Provision, ProvisionRequest, Sensitivity } from "./plan/plan-types.js";
+import type { Assessment, AssessOptions } from "./plan/assessment/assessment-types.js";
+import type {
+  Bounds,
+  Capacity,
+  CapacityOptions,
+  Limits,
+  Provision,
+  ProvisionRequest,
+  Sensitivity,
+} from "./plan/plan-types.js";
 import type { ResponseTimeDistribution, ResponseTimeOptions } from "./solve/percentiles/percentile-types.js";
 import type { Curve, CurveOptions, Distribution, Solution, SolveOptions } from "./solve/solve-types.js";
 import type { SweepPlan, SweepResult } from "./sweep/sweep-types.js";
@@ -71,7 +80,7 @@ export interface Sweep {
 
 export interface BoundsCall {
   /**
-   * Limits on the throughput and response time of a closed or open network, and its knee, at a cost that does not
+   * Limits on the throughput and response time of any product-form network, and its knee, at a cost that does not
    * depend on the population. Asymptotic and balanced-job bounds, extended to pools, speedup tables and classes.
    */
   (model: ModelInput): Bounds;
@@ -87,18 +96,26 @@ export interface SensitivityCall {
 
 export interface CapacityCall {
   /**
-   * The largest population, or arrival rate, before a limit first breaks, and what breaks it. It takes one closed
-   * class or any number of open ones, and costs about one `curve` up to the answer.
+   * The largest load before a limit first breaks, and what breaks it, for any model that `solve` takes. All classes
+   * grow in their proportions, or only those in `grow`. It costs about ten solves for each limit.
    */
-  (model: ModelInput, limits: Limits): Capacity;
+  (model: ModelInput, limits: Limits, options?: CapacityOptions): Capacity;
 }
 
 export interface ProvisionCall {
   /**
-   * The cheapest server counts within the limits at the model's load, for one closed class or any number of open ones.
+   * The cheapest servers, replicas and places within the limits at the model's load, for any model that `solve` takes.
    * Branch and bound, with a work limit of about a second. Throws, and says why, where no counts will do.
    */
-  (model: ModelInput, request: ProvisionRequest): Provision;
+  (model: ModelInput, request: ProvisionRequest, options?: SolveOptions): Provision;
+}
+
+export interface AssessCall {
+  /**
+   * All that `buzen plan` reports, as plain data: whether the limits hold, up to what load, the upgrades that gain
+   * most, percentiles, a load curve and, given `costs`, the cheapest counts. It costs a few hundred solves.
+   */
+  (model: ModelInput, limits: Limits, options?: AssessOptions): Assessment;
 }
 
 export interface ResponseTimeQuantile {

@@ -3,6 +3,7 @@ export { ModelError, type ModelPath } from "./model/error.js";
 export type { JobClass, Model, PerClass, Region, Routing, Station } from "./model/model.js";
 export type { ModelInput } from "./model/model-input.js";
 export { visitRatios } from "./model/traffic.js";
+export type * from "./plan/assessment/assessment-types.js";
 export type * from "./plan/plan-types.js";
 export type * from "./solve/percentiles/percentile-types.js";
 export type * from "./solve/solve-types.js";

@@ -1,11 +1,12 @@
 // `buzen`: the API on the WebAssembly SIMD kernels, or on the JS kernels where WebAssembly cannot run.
 import * as api from "./api.js";
 import { fastestKernels as kernels } from "./kernels/wasm/index.js";
+import { assess as assessWith } from "./plan/assessment/assess.js";
 import { bounds as boundsWith } from "./plan/bounds.js";
-import { capacity as capacityWith } from "./plan/capacity.js";
-import { provision as provisionWith } from "./plan/provision.js";
+import { capacity as capacityWith } from "./plan/capacity/capacity.js";
 import { responseTimeQuantile as quantileWith } from "./plan/quantile.js";
 import { sensitivity as sensitivityWith } from "./plan/sensitivity.js";
+import { provision as provisionWith } from "./plan/sizing/provision.js";
 import * as constants from "./solve/closed/normalization-constants.js";
 import { responseTimeDistribution as responseTimesWith } from "./solve/percentiles/response-times.js";
 import { curve as curveWith } from "./solve/population-curve.js";
@@ -36,6 +37,7 @@ export const bounds: api.BoundsCall = /* @__PURE__ */ api.bind(kernels, boundsWi
 export const sensitivity: api.SensitivityCall = /* @__PURE__ */ api.bind(kernels, sensitivityWith);
 export const capacity: api.CapacityCall = /* @__PURE__ */ api.bind(kernels, capacityWith);
 export const provision: api.ProvisionCall = /* @__PURE__ */ api.bind(kernels, provisionWith);
+export const assess: api.AssessCall = /* @__PURE__ */ api.bind(kernels, assessWith);
 export const responseTimeQuantile: api.ResponseTimeQuantile = /* @__PURE__ */ api.bind(kernels, quantileWith);
 export const responseTimeDistribution: api.ResponseTimeDistributionCall = /* @__PURE__ */ api.bind(
   kernels,

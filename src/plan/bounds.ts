@@ -1,20 +1,30 @@
-// Asymptotic and balanced-job bounds, extended to pools, speedup tables and classes.
-
+// Asymptotic and balanced-job bounds, extended to pools, replicas, speedup tables, classes and mixed networks.
 import type { Kernels } from "../kernels/interface.js";
 import { checkModel } from "../model/check.js";
+import { labelOf } from "../model/check-stations.js";
+import { ModelError } from "../model/error.js";
 import type { Model } from "../model/model.js";
-import type { Network, NetworkClass } from "../model/network.js";
-import { hasTable, isSingleServer, speedupAt } from "../model/station.js";
+import { hasJobLimits, type Network, type NetworkClass } from "../model/network.js";
+import { unequalFcfsStations } from "../model/requests.js";
+import { hasTable, isSingleServer } from "../model/station.js";
+import { show } from "../model/wording.js";
+import { slowDown } from "../solve/mixed/shared-station.js";
+import { sharedStations } from "../solve/mixed/solve-mixed.js";
+import { checkStable } from "../solve/open/overload.js";
 import { checkInRange, solveNetwork } from "../solve/solve.js";
+import { growingLoadOf } from "./capacity/growing-load.js";
+import { kneeLoad } from "./capacity/landmarks.js";
 import type { Bounds, ClassBounds, Interval } from "./plan-types.js";
-import { fullest, type Stretch, stretchOf } from "./rates.js";
-import { isOpen, refuseMixed } from "./scope.js";
+import { type Stretch, stretchOf } from "./rates.js";
+import { isOpen } from "./scope.js";
 import { sum } from "./totals.js";
 
 /** Every round gives a valid bound. Only right at the knee would more of them tighten it. */
 const ROUNDS = 100;
 
 type Figures = Pick<Bounds, "throughput" | "responseTime">;
+
+const IDLE: Figures = { throughput: { lower: 0, upper: 0 }, responseTime: { lower: 0, upper: 0 } };
 
 /** One class's demands, summed up. */
 interface Outline {
@@ -28,33 +38,64 @@ interface Outline {
   /** The most that one more job at those stations adds to it. */
   perJob: number;
   /** The shortest time between two completions. */
-  pace: number;
+  spacing: number;
 }
 
 export function bounds(kernels: Kernels, model: Model): Bounds {
-  const network = checkModel(model);
-  refuseMixed(network, "bounds");
-  return isOpen(network) ? openBounds(kernels, network) : closedBounds(network);
+  return boundsOf(kernels, checkModel(model));
 }
 
-/** The population at which the bottleneck would be full if no job ever waited; with classes, in the model's mix. */
-export function kneeOf({ stations, classes }: Network): number | null {
-  const population = sum(classes.map((jobs) => jobs.population));
-  const loads = stations.map(() => 0);
-  for (const jobs of classes) {
-    const share = population ? jobs.population / population : 1 / classes.length;
-    const cycle = jobs.thinkTime + sum(jobs.demands.map((demand, index) => demand / speedupAt(stations[index], 1)));
-    jobs.demands.forEach((demand, index) => {
-      if (demand) loads[index] += share * (demand / cycle);
-    });
-  }
-  const knee = 1 / fullest(stations, loads).share;
+export function boundsOf(kernels: Kernels, network: Network): Bounds {
+  if (isOpen(network)) return openBounds(kernels, network);
+  if (hasJobLimits(network) || unequalFcfsStations(network).length) throw noBounds(network);
+  checkStable(network);
+  // Closed jobs see stations that the arrivals have slowed, and an arrival is one more job at those same stations.
+  const slowed: Network = {
+    ...network,
+    stations: [...network.stations],
+    classes: network.classes.map((jobs) => ({ ...jobs, demands: [...jobs.demands] })),
+  };
+  for (const place of sharedStations(network)) slowDown(slowed, place);
+  const population = sum(network.classes.map((jobs) => jobs.population));
+  const closed = slowed.classes.filter((jobs) => !jobs.open);
+  const outlines = closed.map(outlinerOf(slowed, population));
+  const longest = longestQueueing(outlines);
+  const ofClosed = outlines.map((outline, c): Figures => {
+    if (!outline.population) return IDLE;
+    const waiting = closed.length === 1 ? balancedWaiting(slowed, closed[0], outline, longest[c]) : 0;
+    return figuresOf(outline, outline.delay + outline.least + waiting, outline.delay + longest[c]);
+  });
+  const queued = sum(ofClosed.map(({ throughput }, c) => throughput.lower * longest[c]));
+  const outlineArrival = outlinerOf(slowed, population + 1);
+  const each = slowed.classes.map((jobs) =>
+    structuredClone(jobs.open ? arrivalFigures(jobs, outlineArrival(jobs), queued) : ofClosed[closed.indexOf(jobs)]),
+  );
+  const classes = each.map((figures, c): ClassBounds => ({ name: network.classes[c].name, ...figures }));
+  const kneePopulation = kneeOf(slowed, closed);
+  return { ...totalOf(each), kneePopulation, ...(network.hasClasses && { classes }) };
+}
+
+/** The population at which the bottleneck would be full if no job ever waited; with classes, in their proportions. */
+function kneeOf(network: Network, closed: readonly NetworkClass[]): number | null {
+  const hasJobs = closed.some((jobs) => jobs.population > 0);
+  const classes = closed.map((jobs) => ({
+    ...jobs,
+    population: hasJobs ? jobs.population : +jobs.demands.some(Boolean),
+  }));
+  if (!classes.some((jobs) => jobs.population > 0)) return null;
+  const knee = kneeLoad(
+    growingLoadOf(
+      { ...network, classes },
+      classes.map(() => true),
+    ),
+  );
   return knee < Infinity ? knee : null;
 }
 
 /** An open network's figures are a formula, which no bound could beat for speed. */
 function openBounds(kernels: Kernels, network: Network): Bounds {
   const solution = solveNetwork(kernels, network, "auto");
+  if (!solution.exact) throw noBounds(network);
   const exact = ({ throughput, responseTime }: { throughput: number; responseTime: number }): Figures => ({
     throughput: { lower: throughput, upper: throughput },
     responseTime: { lower: responseTime, upper: responseTime },
@@ -63,34 +104,53 @@ function openBounds(kernels: Kernels, network: Network): Bounds {
   return { ...exact(solution), kneePopulation: null, ...(classes && { classes }) };
 }
 
-function closedBounds(network: Network): Bounds {
-  const population = sum(network.classes.map((jobs) => jobs.population));
-  const stretches = network.stations.map((station) => stretchOf(station, population));
-  const outlines = network.classes.map((jobs) => outlineOf(network, jobs, stretches, population));
-  const longest = longestQueueing(outlines);
-  const each = outlines.map((outline, c): Figures => {
-    if (!outline.population) return { throughput: { lower: 0, upper: 0 }, responseTime: { lower: 0, upper: 0 } };
-    const waiting = outlines.length === 1 ? balancedWaiting(network, outline, longest[c]) : 0;
-    return figuresOf(outline, outline.delay + outline.least + waiting, outline.delay + longest[c]);
-  });
-  const classes = each.map((figures, c): ClassBounds => ({ name: network.classes[c].name, ...figures }));
-  return { ...totalOf(each), kneePopulation: kneeOf(network), ...(network.hasClasses && { classes }) };
+/** Without a product form, the formulas would enclose an estimate and not the true figures. */
+function noBounds(network: Network): ModelError {
+  const { stations, regions } = network;
+  const finite = stations.findIndex(({ maxWaiting }) => maxWaiting < Infinity);
+  const index = finite >= 0 ? finite : unequalFcfsStations(network)[0];
+  const fault = finite >= 0 ? "has a maxWaiting" : 'is "fcfs" although its visits differ in length';
+  const cause = regions.length
+    ? `The model has the region ${show(regions[0].name)}`
+    : `${labelOf(stations[index])} ${fault}`;
+  return new ModelError(
+    `${cause}, so there are no bounds that are sure to hold. Use solve for an estimate, or simulate.`,
+    regions.length ? ["regions", 0] : ["stations", index],
+  );
 }
 
-function outlineOf({ stations }: Network, jobs: NetworkClass, stretches: Stretch[], population: number): Outline {
-  const { thinkTime, demands } = jobs;
-  const outline = { population: jobs.population, thinkTime, delay: 0, alone: 0, least: 0, perJob: 0, pace: 0 };
-  demands.forEach((demand, index) => {
-    const { alone, least, slope, peak } = stretches[index];
-    outline.pace = Math.max(outline.pace, demand / peak);
-    if (!hasTable(stations[index]) && stations[index].servers >= population) outline.delay += demand;
-    else if (demand) {
-      outline.alone += demand * alone;
-      outline.least += demand * least;
-      outline.perJob = Math.max(outline.perJob, demand * slope);
-    }
-  });
-  return outline;
+/** Outlines a class's demands at stations that hold up to `population` jobs. A replica has its share of the demand. */
+function outlinerOf({ stations }: Network, population: number): (jobs: NetworkClass) => Outline {
+  const stretches: Stretch[] = stations.map((station) => stretchOf(station, population));
+  return (jobs) => {
+    const { thinkTime, demands } = jobs;
+    const outline = { population: jobs.population, thinkTime, delay: 0, alone: 0, least: 0, perJob: 0, spacing: 0 };
+    demands.forEach((demand, index) => {
+      const { alone, least, slope, peak } = stretches[index];
+      const { servers, replicas } = stations[index];
+      outline.spacing = Math.max(outline.spacing, demand / (replicas * peak));
+      if (!hasTable(stations[index]) && servers >= population) outline.delay += demand;
+      else if (demand) {
+        outline.alone += demand * alone;
+        outline.least += demand * least;
+        outline.perJob = Math.max(outline.perJob, (demand / replicas) * slope);
+      }
+    });
+    return outline;
+  };
+}
+
+/** At worst an arrival finds all the closed jobs that are `queued` at its slowest station. */
+function arrivalFigures(
+  { arrivalRate }: NetworkClass,
+  { delay, least, alone, perJob }: Outline,
+  queued: number,
+): Figures {
+  if (!arrivalRate) return IDLE;
+  return {
+    throughput: { lower: arrivalRate, upper: arrivalRate },
+    responseTime: { lower: delay + least, upper: delay + alone + perJob * queued },
+  };
 }
 
 /**
@@ -109,19 +169,20 @@ function longestQueueing(outlines: readonly Outline[]): number[] {
 }
 
 /** The least waiting at single servers. Their queues rank as their demands do, so equal demands would wait least. */
-function balancedWaiting({ stations, classes }: Network, outline: Outline, longest: number): number {
+function balancedWaiting({ stations }: Network, { demands }: NetworkClass, outline: Outline, longest: number): number {
   if (outline.population === 1) return 0;
-  const demands = classes[0].demands.filter((demand, index) => demand > 0 && isSingleServer(stations[index]));
-  if (!demands.length) return 0;
-  const total = sum(demands);
+  const singles = [...stations.keys()].filter((index) => demands[index] > 0 && isSingleServer(stations[index]));
+  if (!singles.length) return 0;
+  const total = sum(singles.map((index) => demands[index]));
+  const count = sum(singles.map((index) => stations[index].replicas));
   const allSingle = total === outline.least && total === outline.alone;
   const cycle = outline.thinkTime + outline.delay + (allSingle ? total : longest);
-  return (total / demands.length) * (outline.population - 1) * (total / cycle);
+  return (total / count) * (outline.population - 1) * (total / cycle);
 }
 
 /** Adds the bottleneck's bound, and gives the throughputs by N = X(R + Z). */
-function figuresOf({ population, thinkTime, pace }: Outline, shortest: number, longest: number): Figures {
-  const lower = Math.min(longest, Math.max(shortest, population * pace - thinkTime));
+function figuresOf({ population, thinkTime, spacing }: Outline, shortest: number, longest: number): Figures {
+  const lower = Math.min(longest, Math.max(shortest, population * spacing - thinkTime));
   checkInRange(longest + population / (lower + thinkTime));
   return {
     throughput: { lower: population / (longest + thinkTime), upper: population / (lower + thinkTime) },

@@ -1,5 +1,5 @@
 // Arguments and results of the planning calls. Every result survives JSON: null stands for "there is none".
-import type { Solution } from "../solve/solve-types.js";
+import type { Solution, SolveOptions } from "../solve/solve-types.js";
 
 /** The exact figure lies between the two. */
 export interface Interval {
@@ -39,48 +39,86 @@ export interface Sensitivity {
   classes?: { name: string; stations: StationSensitivity[] }[];
 }
 
-/** What a system must stay within. Give one or both. */
+/** A limit on one response time, end to end and without think time. */
+export interface Target {
+  /** The name of a request or a class. Without it the target is about all requests together. */
+  readonly of?: string;
+  /** 0.95 for the 95th percentile. Without it the target is about the mean. */
+  readonly quantile?: number;
+  readonly maxResponseTime: number;
+}
+
+/** What a system must stay within. Give at least one. */
 export interface Limits {
-  /** For the mean response time, think time not included. */
+  /** For the mean response time of all requests, think time not included. */
   readonly maxResponseTime?: number;
   /** For every station, from 0 to 1. It skips delays, and holds a speedup station to its share of its peak rate. */
   readonly maxUtilization?: number;
+  /** For the share of all requests that regions and finite queues turn away, above 0 and up to 1. */
+  readonly maxRejectedShare?: number;
+  readonly targets?: readonly Target[];
+}
+
+/** The kinds of limit. A target is a `maxResponseTime`. */
+export type LimitName = "maxResponseTime" | "maxUtilization" | "maxRejectedShare";
+
+export interface CapacityOptions extends SolveOptions {
+  /** The classes that grow, while the others keep their load. By default all grow, in their proportions. */
+  readonly grow?: readonly string[];
+}
+
+/** A closed class has a `population`, and an open one an `arrivalRate`. Null where it can grow without end. */
+export interface ClassLoad {
+  name: string;
+  population?: number | null;
+  arrivalRate?: number | null;
 }
 
 export interface Capacity {
   /**
    * - `limited`: this load is within the limits, and any more breaks one.
-   * - `none`: even one user, or the lightest traffic, breaks a limit. The load is 0.
+   * - `none`: even one user, or the lightest traffic, breaks a limit. What grows has a load of 0.
    * - `unlimited`: no load ever breaks a limit. The load is null.
    * - `atLeast`: the limits still hold at the largest population that can be solved, which is the load.
    */
   outcome: "limited" | "none" | "unlimited" | "atLeast";
-  /** The load, in a closed network. */
+  /** The load of a closed network. With classes it is the total of the closed ones. */
   population?: number | null;
-  /** The load, in an open network. With classes it is their total, in the model's mix. */
+  /** The load of an open network. With classes it is the total of the open ones. */
   arrivalRate?: number | null;
-  /** What more load would break. `saturation` is an open station that overloads before either limit is reached. */
-  limitedBy: keyof Limits | "saturation" | null;
-  /** The station that is too busy or, for `maxResponseTime`, the one where jobs spend longest. */
+  /** In a model with classes: the load of each. */
+  classes?: ClassLoad[];
+  /** What more load would break. `saturation` is an overload by arrivals that comes before any limit is reached. */
+  limitedBy: LimitName | "saturation" | null;
+  /** Where it is one of the `targets` that more load would break: that one. */
+  target?: Target;
+  /** The station or region that is too busy, that turns most requests away, or where they spend longest. */
   station: string | null;
+  /** False where a figure that was held to a limit is an estimate. */
+  exact: boolean;
   /** The solution at that load. Null where the load is unlimited, and at saturation, which has no steady state. */
   solution: Solution | null;
 }
 
 export interface ProvisionRequest {
   readonly limits: Limits;
-  /** The cost of one server, by station name. These stations are sized from 1 server up; the rest stay as they are. */
+  /**
+   * What to size, and the cost of one more. A station's name stands for its servers; `web.replicas`, `pool.maxJobs`
+   * and `api.maxWaiting` stand for those counts. They are sized from their least value up; the rest stay as they are.
+   */
   readonly costs: Readonly<Record<string, number>>;
 }
 
 export interface Provision {
-  /** The server count of each station in `costs`. */
+  /** The count for each name in `costs`. */
   servers: Record<string, number>;
   cost: number;
   /** No plan within the limits costs less. It equals `cost` where the plan is proven optimal. */
   lowerBound: number;
-  /** False where the work limit ended the search first. The plan is within the limits either way. */
+  /** Whether every cheaper plan was ruled out. The plan is within the limits either way. */
   provenOptimal: boolean;
-  /** The solution with these servers. */
+  /** False where a figure that was held to a limit is an estimate. The bound and the proof then rest on estimates. */
+  exact: boolean;
+  /** The solution with these counts. */
   solution: Solution;
 }

@@ -17,7 +17,7 @@ export interface Stretch {
   peak: number;
 }
 
-/** Holds for 1 to `population` jobs. */
+/** Holds for 1 to `population` jobs at one replica. */
 export function stretchOf(station: NetworkStation, population: number): Stretch {
   const first = speedupAt(station, 1);
   const stretch = { alone: 1 / first, least: 1 / first, slope: 0, peak: first };
@@ -33,11 +33,16 @@ export function stretchOf(station: NetworkStation, population: number): Stretch 
   return stretch;
 }
 
+/** The most load that a station can carry, with all its replicas. */
+export function peakRate(station: NetworkStation): number {
+  return station.replicas * peakSpeedup(station);
+}
+
 /** The station that fills first under these loads (throughput × demand), and its share of its rate; -1 where none queues. */
 export function fullest(
   stations: readonly NetworkStation[],
   loads: readonly number[],
-  rateOf: (station: NetworkStation) => number = peakSpeedup,
+  rateOf: (station: NetworkStation) => number = peakRate,
 ): { index: number; share: number } {
   let index = -1;
   let share = 0;
@@ -56,6 +61,11 @@ export function neverThrashes(network: Network): boolean {
 /** No job is served faster for having company. Response time then rises with the load. */
 export function neverBatches(network: Network): boolean {
   return everyStep(network, (before, after, jobs) => after * jobs <= before * (jobs + 1) * (1 + ROUNDING));
+}
+
+/** Whether a full queue or region turns requests away. */
+export function turnsAway({ stations, regions }: Network): boolean {
+  return [...stations, ...regions].some(({ maxWaiting }) => maxWaiting < Infinity);
 }
 
 /** Whether each step from `jobs` to one more holds, in every speedup table in use. */

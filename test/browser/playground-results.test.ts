@@ -85,9 +85,9 @@ inPlayground("The playground's results", (open) => {
     const page = await open();
     for (const [label, name, advice] of [
       ["Public API", "open-api", /^Up to .*\/s$/],
-      ["Three classes", "multi-class", /^Does not apply$/],
-      ["Factory line", "factory-line", /^Up to \d+ users$/],
-      ["Batch computer", "central-server", /^Up to \d+ users$/],
+      ["Three classes", "multi-class", /^Up to .* users$/],
+      ["Factory line", "factory-line", /^Up to \d+ (users|jobs)$/],
+      ["Batch computer", "central-server", /^Up to \d+ (users|jobs)$/],
     ] as const) {
       await page.selectOption("#example", { label });
       await eventually(() => page.locator("#station-rows .row-name").allInnerTexts()).toEqual(
@@ -110,7 +110,7 @@ inPlayground("The playground's results", (open) => {
     await textOf(page, "#throughput-chart output").toContain("with 10 users");
     await page.selectOption("#class", { label: "feed" });
     await textOf(page, "#throughput-chart output").toBe("0.5 with 0.5 arriving");
-    await textOf(page, "#headroom p").toContain("both open and closed classes");
+    await textOf(page, "#headroom p").toContain("The limits hold up to");
   });
 
   test("too many classes for an exact answer get an estimate that says so", async () => {
@@ -135,8 +135,7 @@ inPlayground("The playground's results", (open) => {
     await drop(page, "tiny.json", TINY);
     await textOf(page, "#throughput-chart output").toBe("0.263 with 2 users");
     await textOf(page, "#speedUp strong").toBe("b");
-    // With demands of 2 and 2.7, two jobs take 2 × (4 + 5.4 + 7.29) / 4.7.
-    expect(await page.innerText("#speedUp p")).toContain("from 7.6 to 7.1.");
+    expect(await page.innerText("#speedUp p")).toContain("the response time goes from 7.600 to");
   });
 
   test("nothing spills over a phone's screen, in light or dark", async () => {

@@ -42,11 +42,9 @@ test("the report gives the headroom, the best upgrade and the percentiles in the
   const { stdout } = plan(["-", "--max-response-time", "50ms"], QUEUE);
   expect(stdout).toContain("db, 50.0% busy; it limits throughput to 100.0/s");
   expect(stdout).toContain("The limits hold up to an arrival rate of 80.00/s, 60.0% more than now.");
-  expect(stdout).toMatch(/no station over 90% busy +90.00\/s +\+80.0%/);
-  expect(stdout).toMatch(
-    /Response time\n +db +1 → 2 servers .*\n +db +25% faster +105.0\/s +\+31.3% +13.33 ms +-33.3%/,
-  );
-  expect(stdout).toMatch(/db +20.00 ms +13.86 ms +59.91 ms +92.10 ms/);
+  expect(stdout).toMatch(/highest utilization +50.0% +90% +met +90.00\/s +\+80.0%/);
+  expect(stdout).toMatch(/Mean time\n +db +1 → 2 servers .*\n +db +25% faster +105.0\/s +\+31.3% +13.33 ms +-33.3%/);
+  expect(stdout).toMatch(/db +1 +50.0% +20.00 ms +13.86 ms +59.91 ms +92.10 ms/);
 });
 
 test("the report fits 80 columns, and marks the load and the limit on its charts", () => {
@@ -86,7 +84,7 @@ test("--set shows before and after", () => {
 test("an overloaded model still gets its capacity and its cure", () => {
   const { status, stdout } = plan(["-"], QUEUE.replace("50/s", "150/s"));
   expect(status).toBe(0);
-  expect(stdout).toContain("BROKEN: db is overloaded");
+  expect(stdout).toMatch(/db, which gets 150.0% of what it can do\n +Limits +BROKEN/);
   expect(stdout).toContain("90.00/s, 40.0% less than now");
   expect(stdout).toMatch(/1 → 2 servers +180.0\/s/);
 });

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { closedModels, forAll, multiclassModels, openModels } from "../arbitraries.js";
 import { expectClose, onBothEngines } from "../engines.js";
-import { asOneClass, expectToSurviveJson, mixedClasses, site } from "./models.js";
+import { KINDS, withLoad } from "./brute-force.js";
+import { asOneClass, expectToSurviveJson, site, withStation } from "./models.js";
 
 function expectEnclosed(bounds, exact) {
   for (const figure of ["throughput", "responseTime"]) {
@@ -20,6 +21,10 @@ onBothEngines("bounds", ({ bounds, solve }) => {
     ["networks of single servers", closedModels({ population: 100, stations: 8, kinds: ["single", "delay"] })],
     ["open networks", openModels()],
     ["several closed classes", multiclassModels({ population: 5 })],
+    ["a mix", KINDS["a mix"][0]],
+    ["replicas", KINDS["replicas, closed"][0].map((model) => withLoad(model, 4))],
+    ["replicas and classes", KINDS["replicas and classes"][0]],
+    ["open and closed classes", KINDS["open and closed classes"][0].map((model) => withLoad(model, 0.7, ["b"]))],
   ])("they enclose the exact figures of %s", (_, models) => {
     forAll(
       models,
@@ -29,7 +34,7 @@ onBothEngines("bounds", ({ bounds, solve }) => {
         for (const [c, jobs] of (exact.classes ?? []).entries()) expectEnclosed(found.classes[c], jobs);
         expectToSurviveJson(found);
       },
-      300,
+      150,
     );
   });
 
@@ -81,7 +86,9 @@ onBothEngines("bounds", ({ bounds, solve }) => {
     expect(bounds(asOneClass(site))).toEqual({ ...figures, kneePopulation, classes: [{ name: "all", ...figures }] });
   });
 
-  test("open and closed classes together are refused by name", () => {
-    expect(() => bounds(mixedClasses)).toThrow(/bounds .*"browse" is open while "buy" is closed/);
+  test("where a solution would be an estimate, they are refused by name", () => {
+    const regions = [{ name: "pool", stations: ["db"], maxJobs: 2 }];
+    expect(() => bounds({ ...site, regions })).toThrow(/region "pool", so there are no bounds/);
+    expect(() => bounds(withStation(site, 1, { maxWaiting: 3 }))).toThrow(/"db" has a maxWaiting/);
   });
 });

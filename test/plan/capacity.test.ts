@@ -2,7 +2,15 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { amounts, closedModels, forAll, openModels } from "../arbitraries.js";
 import { expectClose, onBothEngines } from "../engines.js";
-import { api, asOneClass, expectToSurviveJson, site, twoClosedClasses, twoOpenClasses } from "./models.js";
+import {
+  api,
+  asOneClass,
+  expectToSurviveJson,
+  mixedClasses,
+  site,
+  twoClosedClasses,
+  twoOpenClasses,
+} from "./models.js";
 
 /** The highest utilization as a limit sees it. */
 function utilizationOf(model, solution) {
@@ -83,7 +91,7 @@ onBothEngines("capacity", ({ capacity, curve, solve, ModelError }) => {
 
   test("it says when no limit is ever reached", () => {
     const stations = [{ name: "link", demand: 1, servers: "infinite" }];
-    const unlimited = { outcome: "unlimited", limitedBy: null, station: null, solution: null };
+    const unlimited = { outcome: "unlimited", limitedBy: null, station: null, exact: true, solution: null };
     const limits = { maxResponseTime: 1, maxUtilization: 0.1 };
     expect(capacity({ population: 3, stations }, limits)).toEqual({ ...unlimited, population: null });
     expect(capacity({ arrivalRate: 3, stations }, limits)).toEqual({ ...unlimited, arrivalRate: null });
@@ -129,6 +137,7 @@ onBothEngines("capacity", ({ capacity, curve, solve, ModelError }) => {
       arrivalRate: 0.5,
       limitedBy: "saturation",
       station: "db",
+      exact: true,
       solution: null,
     });
   });
@@ -146,15 +155,81 @@ onBothEngines("capacity", ({ capacity, curve, solve, ModelError }) => {
     expectClose([arrivalRate, ...solution.classes.map(({ throughput }) => throughput)], [4, 3, 1]);
   });
 
-  test("one class in a list has the same capacity, and several closed ones are refused by name", () => {
+  test("one class in a list has the same capacity", () => {
     const limits = { maxResponseTime: 0.3 };
     expect(capacity(asOneClass(site), limits).population).toBe(capacity(site, limits).population);
-    expect(() => capacity(twoClosedClasses, limits)).toThrow(/capacity .*closed classes "browse", "buy"/);
+  });
+
+  test("classes grow together, or those that are named, and the result gives each one's load", () => {
+    const limits = { maxUtilization: 0.9 };
+    const together = capacity(twoClosedClasses, limits);
+    const [browse, buy] = together.classes.map(({ population }) => population);
+    expect(together.population).toBe(browse + buy);
+    expect(Math.abs(browse - 2 * buy)).toBeLessThanOrEqual(1);
+    expect(capacity(twoClosedClasses, limits, { grow: ["browse"] }).classes[1]).toEqual({ name: "buy", population: 3 });
+    const mixed = capacity(mixedClasses, limits, { grow: ["buy"] });
+    expect(mixed).toMatchObject({ arrivalRate: 3, classes: [{ name: "browse", arrivalRate: 3 }, { name: "buy" }] });
+  });
+
+  test("a slow class that makes up the mean at a light load does not hide the capacity", () => {
+    const limits = { maxResponseTime: 1.1 * solve(twoClosedClasses).responseTime };
+    const alone = {
+      ...twoClosedClasses,
+      classes: twoClosedClasses.classes.with(0, { name: "browse", population: 1, thinkTime: 99 }),
+    };
+    expect(solve(alone).responseTime).toBeGreaterThan(limits.maxResponseTime);
+    expect(capacity(twoClosedClasses, limits, { grow: ["browse"] }).classes[0].population).toBeGreaterThanOrEqual(6);
+  });
+
+  test("it names the target that breaks, and says whether it rests on an estimate", () => {
+    const target = { of: "buy", maxResponseTime: 2 };
+    const limits = { targets: [{ of: "browse", maxResponseTime: 50 }, target] };
+    expect(capacity(twoClosedClasses, limits)).toMatchObject({ limitedBy: "maxResponseTime", target, exact: true });
+    expect(capacity(twoClosedClasses, limits, { method: "approximate" })).toMatchObject({ target, exact: false });
+  });
+
+  test("a percentile of a lone open queue is the mean times a constant", () => {
+    const model = { arrivalRate: 1, stations: [{ name: "a", demand: 0.01 }] };
+    const found = capacity(model, { targets: [{ quantile: 0.95, maxResponseTime: 0.1 }] });
+    expectClose(found, { arrivalRate: 100 - Math.log(20) / 0.1, exact: true }, 1e-6);
+  });
+
+  test("a queue that turns requests away is limited by their share, and never by overload", () => {
+    const model = { arrivalRate: 1, stations: [{ name: "a", demand: 1, maxWaiting: 0 }] };
+    // One server and no queue lose a share a / (1 + a).
+    expectClose(capacity(model, { maxRejectedShare: 0.2 }), {
+      arrivalRate: 0.25,
+      limitedBy: "maxRejectedShare",
+      station: "a",
+    });
+    expect(capacity(model, { maxResponseTime: 2 }).outcome).toBe("unlimited");
+  });
+
+  test("a region that cannot keep up is the saturation", () => {
+    const stations = [{ name: "rpc", demand: 0.5, servers: "infinite" }];
+    const model = { arrivalRate: 1, stations, regions: [{ name: "pool", stations: ["rpc"], maxJobs: 3 }] };
+    expectClose(capacity(model, { maxUtilization: 0.9 }), { arrivalRate: 6, limitedBy: "saturation", station: "pool" });
+    expect(capacity(model, { maxResponseTime: 2 }).station).toBe("pool");
   });
 
   test.each([
-    [undefined, /maxResponseTime, maxUtilization or both, got nothing/],
-    [{}, /got neither/],
+    [{ grow: ["brows"] }, /no class "brows" to grow. Did you mean "browse"/],
+    [{ grow: "browse" }, /must be a list of at least one name, got "browse"/],
+    [{ grows: [] }, /Did you mean "grow"/],
+    [{ method: "fast" }, /no method "fast"/],
+  ])("the options %j are refused", (options, message) => {
+    expect(() => capacity(twoClosedClasses, { maxUtilization: 0.9 }, options)).toThrow(message);
+  });
+
+  test.each([
+    [{ targets: {} }, /targets must be a list/],
+    [{ targets: [] }, /got none of them/],
+    [{ targets: [{ quantile: 95, maxResponseTime: 1 }] }, /Target 1: quantile .*0.95 for p95.*got 95/],
+    [{ targets: [{ quantile: 0.5 }] }, /Target 1: maxResponseTime must be/],
+    [{ targets: [{ of: "buy", maxResponseTime: 1 }] }, /no request or class "buy"/],
+    [{ maxRejectedShare: 5 }, /0.01 for 1%.*got 5/],
+    [undefined, /maxRejectedShare or targets, got nothing/],
+    [{}, /got none of them/],
     [{ maxUtilisation: 0.9 }, /Did you mean "maxUtilization"/],
     [{ maxUtilization: 90 }, /0.9 for 90%.*got 90/],
     [{ maxResponseTime: Number.NaN }, /maxResponseTime must be a number above 0, got NaN/],

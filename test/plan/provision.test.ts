@@ -158,11 +158,39 @@ onBothEngines("provision", ({ provision, solve, ModelError }) => {
     expect(Object.entries(servers)).toEqual([["__proto__", 10]]);
   });
 
-  test("it takes one closed class or several open ones", () => {
+  test("a list of one class changes nothing, and open classes add their loads", () => {
     const request = { limits: { maxResponseTime: 0.4 }, costs: { web: 1, db: 2 } };
     expect(provision(asOneClass(site), request).servers).toEqual(provision(site, request).servers);
     expect(provision(twoOpenClasses, request).servers).toEqual({ web: 3, db: 2 });
-    expect(() => provision(twoClosedClasses, request)).toThrow(/provision .*closed classes "browse", "buy"/);
+  });
+
+  test("a server is bought for each replica, and a station's own name wins over a path", () => {
+    const stations = [
+      { name: "web", demand: 1, replicas: 3 },
+      { name: "web.replicas", demand: 1 },
+    ];
+    const found = provision(
+      { arrivalRate: 5, stations },
+      { limits: { maxUtilization: 0.5 }, costs: { web: 10, "web.replicas": 1 } },
+    );
+    expect(found).toMatchObject({ servers: { web: 4, "web.replicas": 10 }, cost: 130, provenOptimal: true });
+  });
+
+  test("it sizes the places of Erlang's loss system", () => {
+    const stations = [{ name: "call", demand: 1, servers: "infinite" }];
+    const model = {
+      arrivalRate: 10,
+      stations,
+      regions: [{ name: "lines", stations: ["call"], maxJobs: 1, maxWaiting: 0 }],
+    };
+    const found = provision(model, { limits: { maxRejectedShare: 0.01 }, costs: { "lines.maxJobs": 2 } });
+    expect(found).toMatchObject({ servers: { "lines.maxJobs": 18 }, cost: 36, provenOptimal: true, exact: true });
+  });
+
+  test("an approximate plan says so", () => {
+    const request = { limits: { maxResponseTime: 0.6 }, costs: { web: 1, db: 2 } };
+    expect(provision(twoClosedClasses, request).exact).toBe(true);
+    expect(provision(twoClosedClasses, request, { method: "approximate" }).exact).toBe(false);
   });
 
   test.each([
@@ -186,6 +214,10 @@ onBothEngines("provision", ({ provision, solve, ModelError }) => {
     [{ limits: { maxUtilization: 0.5 }, costs: { wbe: 1 } }, /Did you mean "web"/],
     [{ limits: { maxUtilization: 0.5 }, costs: { web: -1 } }, /"web": the cost per server must be a number above 0/],
     [{ limits: { maxUtilization: 0.5 }, costs: { link: 1 } }, /"link" is a delay/],
+    [{ limits: { maxUtilization: 0.5 }, costs: { "web.demand": 1 } }, /"web.demand" is not a count/],
+    [{ limits: { maxUtilization: 0.5 }, costs: { "web.replica": 1 } }, /Did you mean "web.replicas"/],
+    [{ limits: { maxUtilization: 0.5 }, costs: { web: 1, "web.servers": 1 } }, /the same count/],
+    [{ limits: { maxUtilization: 0.5 }, costs: { web: 1, "web.replicas": 1 } }, /Size one of the two at a time/],
     [{ costs: { web: 1 } }, /The limits of provision/],
   ])("the request %j is refused", (request, message) => {
     expect(() => provision(site, request)).toThrow(message);

@@ -1,28 +1,46 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { METHODS } from "../../solve/methods.js";
 import { examplesHelp } from "../help.js";
-import type { PlanFlags } from "../plan/run-plan.js";
-import { setOption } from "../set-option.js";
+import type { PlanFlags } from "../plan/plan-flags.js";
+import { collect, setOption } from "../set-option.js";
 
 export function register(program: Command): void {
   program
     .command("plan")
     .summary("how much more load a model can take, and what to upgrade")
     .description(
-      "Reports the bottleneck, the headroom before the limits, the upgrades that gain most, " +
-        "and how slow the slowest visits are. With --set, it compares before and after.",
+      "Reports whether a model meets its limits, how far its load can grow, and the upgrades that gain most. " +
+        "With --cost, it finds the cheapest servers. With --set, it compares before and after.",
     )
     .argument("<file>", "a YAML, JSON or JMVA model; - reads stdin")
-    .option("-r, --max-response-time <time>", "the limit on the mean response time, such as 200ms")
+    .option(
+      "-r, --max-response-time <target>",
+      "a limit such as 50ms (the mean), p99=1s, checkout=300ms or checkout.p95=600ms; may be repeated",
+      collect,
+    )
     .option("-u, --max-utilization <share>", "the limit on every station's utilization", "90%")
+    .option("--max-rejected-share <share>", "the limit on the requests turned away, such as 1%")
+    .option("--grow <class>", "grow this class and hold the others; may be repeated", collect)
+    .option(
+      "--cost <name=price>",
+      "the price of one more, as db=90, web.replicas=40 or pool.maxJobs=1; may be repeated",
+      collect,
+    )
     .option("-n, --population <jobs>", "short for --set population=JOBS")
     .addOption(setOption())
+    .addOption(new Option("-m, --method <name>", "how to solve").choices(METHODS).default("auto"))
+    .option("--all", "list every station, class and request of a large model")
     .option("--check", "exit with 2 if the model breaks a limit at its own load")
     .option("--json", "print the result as JSON, unrounded")
     .addHelpText(
       "after",
       examplesHelp([
         ["How many users can the site take?", "buzen plan examples/three-tier.yaml --max-response-time 200ms"],
-        ["Can it take twice the users?", "buzen plan examples/three-tier.yaml --population 8000"],
+        ["Do 95% of checkouts end within 800 ms?", "buzen plan examples/shop.yaml -r checkout.p95=800ms"],
+        [
+          "What must we buy for twice the users?",
+          "buzen plan examples/three-tier.yaml --set load=2 --cost app=15 --cost db=90",
+        ],
         ["What if queries were faster?", "buzen plan examples/three-tier.yaml --set db.serviceTime=2ms"],
         ["Fail the build when the API outgrows its servers", "buzen plan examples/open-api.yaml -u 85% --check"],
       ]),

@@ -1,9 +1,8 @@
 // Throughput and response time against load, side by side in block characters.
 
 import { asGiven } from "../../io/format.js";
-import type { Plan } from "./assess.js";
-import type { Wording } from "./plan-wording.js";
-import { loadOf, totalLoad } from "./standing.js";
+import type { Wording } from "../../io/plan/plan-wording.js";
+import { measuredLoad } from "../../plan/assessment/measured-load.js";
 
 const HEIGHT = 6;
 const EIGHTHS = " ▁▂▃▄▅▆▇█";
@@ -18,15 +17,16 @@ interface Axis {
   end: string;
 }
 
-export function formatCharts({ curve, capacity, solution, limits }: Plan, wording: Wording): string {
+export function formatCharts(wording: Wording): string {
+  const { curve, capacity, solution, limits, load } = wording.assessment;
   if (!curve) return "";
-  const own = totalLoad(wording.network);
-  const limit = capacity?.outcome === "limited" ? loadOf(capacity) : null;
+  const own = load.now;
+  const limit = capacity?.outcome === "limited" ? measuredLoad(load, capacity) : null;
   const marks = curve.load.map(() => "─");
   // A small population fills several columns, and its mark stands under the last of them.
-  const columnOf = (load: number): number => {
-    const nearest = Math.min(...curve.load.map((value) => Math.abs(value - load)));
-    return curve.load.findLastIndex((value) => Math.abs(value - load) === nearest);
+  const columnOf = (at: number): number => {
+    const nearest = Math.min(...curve.load.map((value) => Math.abs(value - at)));
+    return curve.load.findLastIndex((value) => Math.abs(value - at) === nearest);
   };
   const isOnLimit = limit !== null && columnOf(limit) === columnOf(own);
   if (limit !== null) marks[columnOf(limit)] = "×";

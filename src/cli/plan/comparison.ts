@@ -1,29 +1,35 @@
 // A model before and after `--set`.
+import { capacityPhrase, figureName, figureValue, formatChange, type Wording } from "../../io/plan/plan-wording.js";
 import { formatTable } from "../../io/table.js";
-import { capacityPhrase, formatChange, type Wording } from "./plan-wording.js";
-import { loadOf, type Standing } from "./standing.js";
+import type { Status } from "../../plan/assessment/assessment-types.js";
+import { measuredLoad } from "../../plan/assessment/measured-load.js";
 
-export interface Comparison {
-  before: Standing;
-  /** As the user typed them. */
-  settings: readonly string[];
-}
-
-export function formatComparison({ before }: Comparison, after: Standing, wording: Wording): string {
-  const both = (describe: (standing: Standing) => string): string[] => [describe(before), describe(after)];
+export function formatComparison(wording: Wording): string {
+  const after = wording.assessment;
+  const { before } = after;
+  if (!before) return "";
+  const both = (describe: (status: Status) => string): string[] => [describe(before), describe(after)];
   const figure = (field: "throughput" | "responseTime", format: (value: number) => string): string[] => [
-    ...both(({ solution }) => (solution ? format(solution[field]) : "overloaded")),
+    ...both(({ solution }) => (solution ? (solution.exact ? "" : "≈ ") + format(solution[field]) : "overloaded")),
     formatChange(before.solution?.[field], after.solution?.[field]),
   ];
+  const others = after.checks.flatMap((check, at) => {
+    const { limit, of, quantile } = check;
+    if (limit === "maxUtilization" || (limit === "maxResponseTime" && of === null && quantile === null)) return [];
+    const values = both(({ checks }) => figureValue(checks[at], wording));
+    return [[figureName(check, wording), ...values, formatChange(before.checks[at].value, check.value)]];
+  });
   const rows = [
     ["Throughput", ...figure("throughput", wording.rate)],
     ["Response time", ...figure("responseTime", wording.time)],
-    ["Bottleneck", ...both(({ solution, busiest }) => solution?.bottleneck ?? busiest?.station ?? "none")],
+    ...others,
+    ["Bottleneck", ...both(({ solution, overloaded }) => solution?.bottleneck ?? overloaded ?? "none")],
     ["Limits", ...both(({ withinLimits }) => (withinLimits ? "met" : "BROKEN"))],
   ];
-  if (before.capacity && after.capacity) {
-    const phrases = [before.capacity, after.capacity].map((found) => capacityPhrase(found, wording));
-    rows.push(["Limits hold up to", ...phrases, formatChange(loadOf(before.capacity), loadOf(after.capacity))]);
+  if (before.capacity && after.capacity && before.load.measure === after.load.measure) {
+    const phrases = [capacityPhrase(before.capacity, wording, before), capacityPhrase(after.capacity, wording)];
+    const [from, to] = [before, after].map(({ load, capacity }) => measuredLoad(load, capacity));
+    rows.push(["Limits hold up to", ...phrases, formatChange(from, to)]);
   }
   return formatTable([{ title: "", align: "left" }, { title: "Before" }, { title: "After" }, { title: "" }], rows);
 }

@@ -1,63 +1,82 @@
 // Why no plan meets the limits.
-
-import { labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
-import { showFigure } from "../../model/wording.js";
-import { exceeds } from "../check-limits.js";
-import { fullest, stretchOf } from "../rates.js";
-import { isOpen } from "../scope.js";
-import { indexOfLargest, sum } from "../totals.js";
-import { isTooSlow, networkOfPlan, type Plan, relieve, type Sizing, tryPlan } from "./problem.js";
+import { findRequests } from "../../model/requests.js";
+import { hasTable, isDelay } from "../../model/station.js";
+import { show, showFigure } from "../../model/wording.js";
+import { solveNetwork } from "../../solve/solve.js";
+import { exceeds, isPercentile, type Limit, showLimit } from "../check-limits.js";
+import { fullest } from "../rates.js";
+import { breaks, culpritOf, readingOf, type Trial, timesSpent } from "../trial.js";
+import { withCounts } from "./items.js";
+import { leastService, lowestLoads, mayTurnAway } from "./load-range.js";
+import { relieve, type Sizing, tryPlan } from "./problem.js";
+import { type Ranges, rangesOf } from "./ranges.js";
 
-/** `most` has servers to spare at every pool, and the limit needs the throughput `needed`. */
-export function checkNotTooSlow(sizing: Sizing, most: Plan, needed: number): void {
-  if (!isTooSlow(sizing, most)) return;
-  if (sizing.serversHelp || isOpen(sizing.network)) throw tooSlow(sizing, most);
-  // Fewer servers can shield a thrashing station and so be faster, but not past what its best rate allows.
-  const { population, demands } = sizing.network.classes[0];
-  const { stations } = networkOfPlan(sizing, most);
-  const service = sum(demands.map((demand, index) => demand * stretchOf(stations[index], population).least));
-  const isHopeless = exceeds(service, sizing.limits.maxResponseTime) || needed * fullest(stations, demands).share > 1;
-  if (isHopeless) throw tooSlow(sizing, most);
+/** What stands in the way when there is plenty of all that has a cost. */
+export interface Obstacle {
+  /** Undefined where arrivals overload the network. */
+  limit: Limit | undefined;
+  trial: Trial;
+  /** The station or region that has most to do with it. */
+  culprit: string | null;
+  /** The name under which the culprit could be added to the costs. Null where it is there, or has nothing to count. */
+  toSize: string | null;
 }
 
-/** Every plan has at least these servers, and more would only send the other stations more work. */
-export function checkNotTooBusy(sizing: Sizing, least: Plan): void {
-  const error = tooBusy(sizing, least);
-  if (error) throw error;
+/** Whether service alone takes too long, or a station outside the costs cannot carry the load that the limits ask for. */
+export function isPlainlyImpossible(sizing: Sizing, { most }: Ranges): boolean {
+  const { network, items, limits, maxUtilization } = sizing;
+  const { stations } = withCounts(network, items, most);
+  if (exceeds(fullest(stations, lowestLoads(sizing)).share, Math.min(maxUtilization, 1))) return true;
+  if (mayTurnAway(sizing)) return false;
+  return limits.some((limit) => {
+    if (limit.name !== "maxResponseTime" || isPercentile(limit)) return false;
+    const made = (limit.requests ?? findRequests(network)).filter(({ classIndex, request }) => {
+      const { population, arrivalRate } = network.classes[classIndex];
+      return request.share * (population + arrivalRate) > 0;
+    });
+    const services = made.map(({ request }) => leastService(network, request.demands));
+    return made.length > 0 && services.every((service) => exceeds(service, limit.most));
+  });
 }
 
-export function noPlanFound(sizing: Sizing, { most }: { most: Plan }, isComplete: boolean): ModelError {
-  const ample = relieve(sizing, most);
-  const fault = tooBusy(sizing, ample) ?? tooSlow(sizing, ample);
-  if (isComplete) return fault;
-  return new ModelError(`The search reached its work limit without a plan. ${fault.message}`, fault.path);
-}
-
-function tooSlow(sizing: Sizing, plan: Plan): ModelError {
-  const { throughput, responseTime, queueLengths } = tryPlan(sizing, plan);
-  const index = indexOfLargest(queueLengths);
-  return new ModelError(
-    `No server counts were found within maxResponseTime ${sizing.limits.maxResponseTime}: with ample servers ` +
-      `where they have a cost, the response time is still ${showFigure(responseTime)}. ${labelOf(sizing.network.stations[index])} takes ` +
-      `${showFigure(queueLengths[index] / throughput)} of it. ${cureAt(sizing, index)}`,
-    ["stations", index],
+export function obstacleOf(sizing: Sizing): Obstacle {
+  const { network, items, limits } = sizing;
+  const trial = tryPlan(sizing, relieve(sizing, rangesOf(sizing).most));
+  const limit = trial.solution ? (limits.find((limit) => breaks(trial, limit)) ?? limits[0]) : undefined;
+  const culprit = limit ? culpritOf(trial, limit) : trial.overloaded;
+  const index = network.stations.findIndex(({ name }) => name === culprit);
+  const station = network.stations[index];
+  const isSized = items.some(
+    (item) =>
+      item.field !== "maxWaiting" &&
+      (station ? item.station === index : network.regions[item.region ?? -1]?.name === culprit),
   );
+  const suffix = !station ? ".maxJobs" : hasTable(station) || station.replicas > 1 ? ".replicas" : "";
+  const canGrow = culprit !== null && !isSized && !(station && isDelay(station));
+  return { limit, trial, culprit, toSize: canGrow ? culprit + suffix : null };
 }
 
-function tooBusy(sizing: Sizing, plan: Plan): ModelError | undefined {
-  const { stations } = networkOfPlan(sizing, plan);
-  const { index, share } = fullest(stations, tryPlan(sizing, plan).loads);
-  if (!exceeds(share, sizing.limits.maxUtilization)) return undefined;
+export function noPlanError({ engine, network }: Sizing, obstacle: Obstacle, isProven: boolean): ModelError {
+  const { trial, culprit, toSize } = obstacle;
+  // Under overload this throws the solver's own refusal, which says how much the station needs.
+  const solution = trial.solution ?? solveNetwork(engine.kernels, trial.network, engine.method);
+  const limit = obstacle.limit as Limit;
+  const index = [...network.stations, ...network.regions].findIndex(({ name }) => name === culprit);
+  const isStation = index < network.stations.length;
+  const label = `${isStation ? "Station" : "Region"} ${show(culprit)}`;
+  const figure = showFigure(readingOf(trial, limit).value);
+  const spent = showFigure(timesSpent(network, solution, limit)[index] ?? 0);
+  const ample = ": with plenty of all that has a cost,";
+  const cause = {
+    maxUtilization: `. ${label} has a utilization of ${figure} once the others are within the limits.`,
+    maxRejectedShare: `${ample} a share of ${figure} is still turned away. ${label} turns most away.`,
+    maxResponseTime: `${ample} the response time is still ${figure}. ${label} takes ${spent} of ${isPercentile(limit) ? "the mean" : "it"}.`,
+  }[limit.name];
+  const add = toSize === culprit ? "Add it" : `Add ${show(toSize)}`;
+  const cure = `${toSize ? `${add} to the costs, lower` : "Lower"} its demand, or raise the limit.`;
   return new ModelError(
-    `No server counts were found within maxUtilization ${sizing.limits.maxUtilization}. ${labelOf(stations[index])} ` +
-      `has a utilization of ${showFigure(share)} once the others are within the limits. ${cureAt(sizing, index)}`,
-    ["stations", index],
+    `No counts ${isProven ? "are" : "were found"} within ${showLimit(limit)}${cause} ${cure}`,
+    isStation ? ["stations", index] : ["regions", index - network.stations.length],
   );
-}
-
-function cureAt({ network, pools }: Sizing, index: number): string {
-  const { kind } = network.stations[index];
-  const canGrow = (kind === "single" || kind === "pool") && pools.every(({ station }) => station !== index);
-  return `${canGrow ? "Add it to the costs, lower" : "Lower"} its demand, or raise the limit.`;
 }

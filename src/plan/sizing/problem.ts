@@ -1,93 +1,151 @@
-// What `provision` is asked, and the exact test of one plan, which counts against the work limit.
-
-import type { Kernels } from "../../kernels/interface.js";
-import { MAX_SERVERS } from "../../model/limits.js";
-import type { Network } from "../../model/network.js";
-import { withServers } from "../../model/station.js";
-import { ROUNDING_OF_FULL } from "../../solve/open/load.js";
-import { breachOf, type CheckedLimits, exceeds, ROUNDING_AT_LIMIT } from "../check-limits.js";
-import { neverThrashes } from "../rates.js";
+// What `provision` is asked, what its search may take for granted, and the test of one plan against the work limit.
+import { hasJobLimits, type Network } from "../../model/network.js";
+import { ruleOf } from "../../model/paths.js";
+import { hasTable, peakSpeedup } from "../../model/station.js";
+import { capacityOf, loadAt, ROUNDING_OF_FULL } from "../../solve/open/load.js";
+import {
+  inTestingOrder,
+  isOverallMean,
+  isPercentile,
+  type Limit,
+  ROUNDING_AT_LIMIT,
+  strictest,
+} from "../check-limits.js";
+import { neverBatches, neverThrashes, turnsAway } from "../rates.js";
 import { isOpen } from "../scope.js";
-import { sum, type Totals, totalsOf } from "../totals.js";
-import { WORK_LIMIT, WORK_PER_PLAN, workOf } from "./work.js";
+import { sum } from "../totals.js";
+import { breaks, type Engine, type Trial, trialOf } from "../trial.js";
+import { workOfPercentile, workOfSolve } from "../trial-work.js";
+import { admitsMore, type Item, type Plan, withCounts } from "./items.js";
 
-/** A station to size. */
-export interface Pool {
-  station: number;
-  price: number;
-}
-
-/** A server count for each pool. */
-export type Plan = readonly number[];
+/** In estimated nanoseconds. */
+export const WORK_LIMIT = 8e8;
+/** What each stage leaves to those after it. */
+export const RESERVE = { narrowing: 0.8 * WORK_LIMIT, floors: 0.4 * WORK_LIMIT };
+/** Looking up a plan that has been solved. */
+const WORK_PER_PLAN = 3000;
 
 export interface Sizing {
-  kernels: Kernels;
+  engine: Engine;
   network: Network;
-  limits: CheckedLimits;
-  pools: readonly Pool[];
-  /** Whether one more server never lowers the throughput, and so never lengthens the response time. */
-  serversHelp: boolean;
+  /** In testing order. */
+  limits: readonly Limit[];
+  maxUtilization: number;
+  items: readonly Item[];
   workLeft: number;
-  tried: Map<string, Totals>;
+  tried: Map<string, { trial: Trial; hasPaidPercentiles: boolean }>;
 }
 
-export function sizingOf(kernels: Kernels, network: Network, limits: CheckedLimits, pools: readonly Pool[]): Sizing {
-  const serversHelp = isOpen(network) || neverThrashes(network);
-  return { kernels, network, limits, pools, serversHelp, workLeft: WORK_LIMIT, tried: new Map() };
+/** What buying more does. A search that takes these for granted can skip most plans. */
+export interface Premises {
+  /** No station's load falls. So a station that is too busy needs more itself, whatever else is bought. */
+  loadsRise: boolean;
+  /** The limits whose figures never rise. Utilization is not among them. */
+  eased: readonly Limit[];
 }
 
-export function costOf({ pools }: Sizing, plan: Plan): number {
-  return sum(pools.map(({ price }, at) => price * plan[at]));
+export function sizingOf(engine: Engine, network: Network, all: readonly Limit[], items: readonly Item[]): Sizing {
+  const maxUtilization = strictest(all, ({ name }) => name === "maxUtilization");
+  const limits = inTestingOrder(all);
+  return { engine, network, limits, maxUtilization, items, workLeft: WORK_LIMIT, tried: new Map() };
 }
 
-export function networkOfPlan({ network, pools }: Sizing, plan: Plan): Network {
-  const stations = [...network.stations];
-  pools.forEach(({ station }, at) => {
-    stations[station] = withServers(stations[station], plan[at]);
-  });
-  return { ...network, stations };
-}
-
-/** Solves a network and pays for it. */
-export function tryNetwork(sizing: Sizing, network: Network): Totals {
-  sizing.workLeft -= workOf(network);
-  return totalsOf(sizing.kernels, network);
-}
-
-/** The plan's exact figures. */
-export function tryPlan(sizing: Sizing, plan: Plan): Totals {
-  sizing.workLeft -= WORK_PER_PLAN;
-  const key = plan.join();
-  const totals = sizing.tried.get(key) ?? tryNetwork(sizing, networkOfPlan(sizing, plan));
-  sizing.tried.set(key, totals);
-  return totals;
-}
-
-export function isWithin(sizing: Sizing, plan: Plan): boolean {
-  return !breachOf(networkOfPlan(sizing, plan).stations, tryPlan(sizing, plan), sizing.limits);
-}
-
-export function isTooSlow(sizing: Sizing, plan: Plan): boolean {
-  return exceeds(tryPlan(sizing, plan).responseTime, sizing.limits.maxResponseTime);
-}
-
-/** The fewest servers that carry a load (throughput × demand) within the utilization limit. */
-export function serversFor({ network, limits }: Sizing, load: number): number {
-  const carried = isOpen(network) ? Math.floor(load * (1 + ROUNDING_OF_FULL)) + 1 : 1;
-  const calm = Math.ceil(load / (limits.maxUtilization * (1 + ROUNDING_AT_LIMIT)));
-  return Math.min(Math.max(carried, calm), MAX_SERVERS);
-}
-
-/** The plan with enough servers for the loads that it has, or undefined where no pool is too busy. */
-export function relievedOnce(sizing: Sizing, plan: Plan): Plan | undefined {
-  const { loads } = tryPlan(sizing, plan);
-  const next = plan.map((servers, at) => Math.max(servers, serversFor(sizing, loads[sizing.pools[at].station])));
-  return next.some((servers, at) => servers > plan[at]) ? next : undefined;
+/** What holds in nearly every model, and so leads to a good plan. */
+export function likelyPremises({ limits }: Sizing): Premises {
+  return { loadsRise: true, eased: limits.filter(({ name }) => name !== "maxUtilization") };
 }
 
 /**
- * Adds servers until no pool is too busy. In a closed network they raise the throughput, which can make another pool
- * too busy, so it takes rounds. Where servers help, every plan above this one needs those that it adds.
+ * What theory proves. Open stations are independent, so more servers shorten every time. One closed class gains
+ * throughput, which shortens its mean time, though a request that waits elsewhere may then wait longer. With several
+ * closed classes, or with limits on jobs, even that can fail.
+ */
+export function provenPremises(sizing: Sizing): Premises {
+  const { engine, network, items } = sizing;
+  const { eased } = likelyPremises(sizing);
+  const copiesTable = items.some(({ station }) => station !== undefined && hasTable(network.stations[station]));
+  const isProductForm = !hasJobLimits(network) && items.every(({ field }) => field !== "maxWaiting");
+  const isSound = isProductForm && (!copiesTable || (neverBatches(network) && neverThrashes(network)));
+  if (isSound && isOpen(network)) return { loadsRise: true, eased };
+  if (isSound && network.classes.length === 1 && neverThrashes(network) && engine.method !== "approximate") {
+    return {
+      loadsRise: true,
+      eased: eased.filter((limit) => limit.name !== "maxResponseTime" || isOverallMean(limit)),
+    };
+  }
+  return { loadsRise: false, eased: [] };
+}
+
+export function costOf({ items }: Sizing, plan: Plan): number {
+  return sum(items.map(({ price }, at) => price * plan[at]));
+}
+
+export function tryPlan(sizing: Sizing, plan: Plan): Trial {
+  sizing.workLeft -= WORK_PER_PLAN;
+  const key = plan.join();
+  const known = sizing.tried.get(key);
+  if (known) return known.trial;
+  const network = withCounts(sizing.network, sizing.items, plan);
+  sizing.workLeft -= workOfSolve(network, sizing.engine.method);
+  const trial = trialOf(sizing.engine, network);
+  sizing.tried.set(key, { trial, hasPaidPercentiles: false });
+  return trial;
+}
+
+/** Whether arrivals overload the plan, or it breaks one of these limits. */
+export function fails(sizing: Sizing, plan: Plan, limits = sizing.limits): boolean {
+  const trial = tryPlan(sizing, plan);
+  const record = sizing.tried.get(plan.join()) as { hasPaidPercentiles: boolean };
+  const breaksPaid = (limit: Limit): boolean => {
+    if (isPercentile(limit) && !record.hasPaidPercentiles) {
+      sizing.workLeft -= workOfPercentile(trial.network, sizing.engine.method);
+      record.hasPaidPercentiles = true;
+    }
+    return breaks(trial, limit);
+  };
+  return !trial.solution || limits.some(breaksPaid);
+}
+
+/** Whether, by the premises, every plan from `low` to `high` breaks one of the limits that buying more eases. */
+export function fallsShort(sizing: Sizing, { eased }: Premises, low: Plan, high: Plan): boolean {
+  const { network, items } = sizing;
+  if (!eased.length) return false;
+  // Room in a queue lowers the share that is turned away, but may lengthen the times.
+  const tight = high.map((count, at) => (admitsMore(network, items, items[at]) ? low[at] : count));
+  if (tight.every((count, at) => count === high[at])) return fails(sizing, high, eased);
+  return eased.some(
+    (limit) => fails(sizing, high, [limit]) && (limit.name !== "maxResponseTime" || fails(sizing, tight, [limit])),
+  );
+}
+
+/** The least count of servers or replicas that carries a load (throughput × demand) within the utilization limit. */
+export function countFor(sizing: Sizing, { field, station: index }: Item, load: number): number {
+  const { network, items, maxUtilization } = sizing;
+  const rule = ruleOf(field);
+  if (index === undefined || field === "maxWaiting") return rule.least;
+  const station = network.stations[index];
+  const [peak, final] =
+    field === "servers"
+      ? [station.replicas, station.replicas]
+      : [peakSpeedup(station), capacityOf({ ...station, replicas: 1 })];
+  const servesAll = !turnsAway(network) && items.every((item) => item.field !== "maxWaiting");
+  const stable = servesAll ? Math.floor((loadAt(network, index) / final) * (1 + ROUNDING_OF_FULL)) + 1 : 1;
+  const calm = Math.ceil(load / peak / (Math.min(maxUtilization, 1) * (1 + ROUNDING_AT_LIMIT)));
+  return Math.min(Math.max(stable, calm), rule.most);
+}
+
+/** The plan with enough servers for the loads that it has, or undefined where no station that it sizes is too busy. */
+export function relievedOnce(sizing: Sizing, plan: Plan): Plan | undefined {
+  if (sizing.maxUtilization === Infinity) return undefined;
+  const { loads, solution } = tryPlan(sizing, plan);
+  if (!solution) return undefined;
+  const next = sizing.items.map((item, at) => Math.max(plan[at], countFor(sizing, item, loads[item.station ?? 0])));
+  return next.some((count, at) => count > plan[at]) ? next : undefined;
+}
+
+/**
+ * Adds servers until no station is too busy. In a closed network they raise the throughput, which can make another
+ * station too busy, so it takes rounds. Where loads rise, every plan above this one needs those that it adds.
  */
 export function relieve(sizing: Sizing, plan: Plan): Plan {
   for (let next = relievedOnce(sizing, plan); next; next = relievedOnce(sizing, plan)) {

@@ -1,49 +1,53 @@
-// The counts worth trying at each pool.
-import { MAX_SERVERS } from "../../model/limits.js";
-import { loadAt } from "../../solve/open/load.js";
-import { checkStable } from "../../solve/open/overload.js";
+// The counts worth trying for each item.
+import { ruleOf } from "../../model/paths.js";
 import { lastWhole } from "../bisect.js";
-import { ROUNDING_AT_LIMIT } from "../check-limits.js";
-import { fullest, stretchOf } from "../rates.js";
-import { isOpen } from "../scope.js";
 import { sum } from "../totals.js";
-import { checkNotTooBusy, checkNotTooSlow } from "./impossible.js";
-import { isTooSlow, networkOfPlan, type Plan, relieve, type Sizing, serversFor, tryPlan } from "./problem.js";
-import { RESERVE } from "./work.js";
+import type { Item, Plan } from "./items.js";
+import { highestThroughputs, leastStretch, lowestLoads } from "./load-range.js";
+import { countFor, fallsShort, type Premises, RESERVE, relieve, type Sizing } from "./problem.js";
 
 export interface Ranges {
-  /** No plan within the limits has fewer servers at any pool. */
+  /** No plan within the limits has less of any item. */
   least: Plan;
-  /** More servers than this change nothing. */
+  /** More than this changes nothing. Infinity for replicas, as each one more shortens the queues a little. */
   most: Plan;
-  /** No plan within the limits has a lower throughput. */
-  throughput: number;
 }
 
-/** Throws where it is already clear that no plan will do. */
+/** The ranges that hold in every model. */
 export function rangesOf(sizing: Sizing): Ranges {
-  const { network, limits, pools } = sizing;
-  const { population, thinkTime, demands } = network.classes[0];
-  const open = isOpen(network);
-  const loadsAt = (throughput: number): number[] =>
-    pools.map(({ station }) => (open ? loadAt(network, station) : throughput * demands[station]));
+  const { network, items } = sizing;
+  const { classes, regions } = network;
+  const [lowest, throughputs] = [lowestLoads(sizing), highestThroughputs(sizing)];
+  const jobs = classes.some(({ open }) => open) ? Infinity : Math.max(1, sum(classes.map((c) => c.population)));
 
-  const most = loadsAt(open ? 0 : highestThroughput(sizing)).map((load) =>
-    Math.max(serversFor(sizing, load), Math.min(ampleFor(load), open ? MAX_SERVERS : population)),
-  );
-  checkStable(networkOfPlan(sizing, most));
-  // N = X(R + Z) turns the response-time limit into a throughput. Rounding must not raise it.
-  const needed = (population / (limits.maxResponseTime + thinkTime)) * (1 - 4 * ROUNDING_AT_LIMIT);
-  checkNotTooSlow(sizing, most, needed);
-  let least: Plan = loadsAt(needed).map((load, at) =>
-    Math.min(most[at], Math.max(serversFor(sizing, load), Math.ceil(load))),
-  );
-  if (!sizing.serversHelp) return { least, most, throughput: needed };
+  const least = items.map((item) => {
+    if (item.field !== "maxJobs") return countFor(sizing, item, lowest[item.station ?? 0]);
+    // By Little's law a region holds at least the jobs that are in service inside it.
+    const inService = sum(
+      regions[item.region as number].stations.map((index) => lowest[index] * leastStretch(network, index)),
+    );
+    return Math.min(Math.max(1, Math.ceil(inService)), ruleOf("maxJobs").most);
+  });
+  const mostOf = (item: Item): number => {
+    if (item.field === "replicas") return Infinity;
+    if (item.field !== "servers") return Math.min(jobs, ruleOf(item.field).most);
+    const index = item.station as number;
+    const offered = sum(classes.map(({ demands }, c) => demands[index] && throughputs[c] * demands[index]));
+    const load = Math.min(offered, jobs);
+    const ample = Math.min(ampleFor(load / network.stations[index].replicas), jobs, ruleOf("servers").most);
+    return Math.max(countFor(sizing, item, load), ample);
+  };
+  return { least, most: items.map((item, at) => Math.max(least[at], mostOf(item))) };
+}
 
-  least = relieve(sizing, least);
-  if (isTooSlow(sizing, least)) least = relieve(sizing, fewestEach(sizing, least, most));
-  checkNotTooBusy(sizing, least);
-  return { least, most, throughput: Math.max(needed, tryPlan(sizing, least).throughput) };
+/** The narrower ranges that follow from the premises. */
+export function narrowed(sizing: Sizing, premises: Premises, { least, most }: Ranges): Ranges {
+  const relieved = (plan: Plan): Plan => (premises.loadsRise ? relieve(sizing, plan) : plan);
+  least = relieved(least);
+  if (fallsShort(sizing, premises, least, least) && !fallsShort(sizing, premises, least, most)) {
+    least = relieved(leastOfEach(sizing, premises, { least, most }));
+  }
+  return { least, most: most.map((count, at) => Math.max(count, least[at])) };
 }
 
 /** With ten standard deviations to spare, and a margin for light loads, under 1e-20 of the jobs wait. */
@@ -51,19 +55,16 @@ function ampleFor(load: number): number {
   return load && Math.ceil(load + 10 * Math.sqrt(load) + 30);
 }
 
-function highestThroughput(sizing: Sizing): number {
-  const { population, thinkTime, demands } = sizing.network.classes[0];
-  const unlimited = sizing.pools.map(() => Infinity);
-  const { stations } = networkOfPlan(sizing, unlimited);
-  const cycle = thinkTime + sum(demands.map((demand, index) => demand * stretchOf(stations[index], population).least));
-  return population && Math.min(population / cycle, 1 / fullest(stations, demands).share);
-}
-
-/** The fewest servers at each pool that are fast enough while all the other pools have plenty. */
-function fewestEach(sizing: Sizing, least: Plan, most: Plan): Plan {
-  return least.map((servers, at) => {
-    const isTooFew = (count: number): boolean =>
-      sizing.workLeft > RESERVE.narrowing && isTooSlow(sizing, most.with(at, count));
-    return isTooFew(servers) ? lastWhole(servers, most[at], isTooFew) + 1 : servers;
+/** The least of each item that is enough while there is plenty of all the others. */
+function leastOfEach(sizing: Sizing, premises: Premises, { least, most }: Ranges): Plan {
+  return least.map((count, at) => {
+    const isTooFew = (tried: number): boolean =>
+      sizing.workLeft > RESERVE.narrowing && fallsShort(sizing, premises, least, most.with(at, tried));
+    const end = Math.min(most[at], ruleOf(sizing.items[at].field).most);
+    // The answer is mostly near the least, so the steps start short and double.
+    let tooFew = count - 1;
+    let step = 1;
+    for (; tooFew + step < end && isTooFew(tooFew + step); step *= 2) tooFew += step;
+    return lastWhole(tooFew, Math.min(tooFew + step, end), isTooFew) + 1;
   });
 }

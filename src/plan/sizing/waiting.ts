@@ -3,23 +3,26 @@
 import type { Network } from "../../model/network.js";
 import { hasTable } from "../../model/station.js";
 import { lastReal } from "../bisect.js";
-import { stretchOf } from "../rates.js";
 import { isOpen } from "../scope.js";
 import { sum, totalsOf } from "../totals.js";
+import { workOfSolve } from "../trial-work.js";
 import { stationAlone } from "../variants.js";
-import { type Sizing, tryNetwork } from "./problem.js";
+import { leastStretch } from "./load-range.js";
+import type { Sizing } from "./problem.js";
 
 /** A closed floor is found to this share of the largest that it could be. */
 const RESOLUTION = 1e-5;
 
-/** A job's least time at a station, waiting apart. In an open network a speedup station's time is exact. */
-export function serviceFloor({ kernels, network }: Sizing, index: number): number {
-  const station = network.stations[index];
-  if (isOpen(network)) {
-    return totalsOf(kernels, stationAlone(network, index, hasTable(station) ? 1 : Infinity)).responseTime;
+/** A job's least time at a station, waiting apart. In an open network, that at a table which stays as it is is exact. */
+export function serviceFloor(sizing: Sizing, index: number, isSized: boolean): number {
+  const { engine, network } = sizing;
+  const { stations, classes } = network;
+  if (isOpen(network) && hasTable(stations[index]) && !isSized) {
+    return totalsOf(engine.kernels, stationAlone(network, index)).responseTime;
   }
-  const { population, demands } = network.classes[0];
-  return demands[index] * stretchOf(station, population).least;
+  const weights = classes.map((jobs) => jobs.arrivalRate + jobs.population);
+  const demand = sum(classes.map(({ demands }, c) => weights[c] * demands[index])) / sum(weights);
+  return demand * leastStretch(network, index);
 }
 
 /**
@@ -31,15 +34,16 @@ export function serviceFloor({ kernels, network }: Sizing, index: number): numbe
  */
 export function waitingFloor(
   sizing: Sizing,
+  whole: Network,
   index: number,
-  servers: number,
   throughput: number,
   ceiling: number,
 ): number {
-  const alone = stationAlone(sizing.network, index, servers);
+  const alone = stationAlone(whole, index);
   if (alone.classes.every(({ demands }) => demands[0] === 0)) return 0;
   const waitIn = (network: Network): number => {
-    const totals = tryNetwork(sizing, network);
+    sizing.workLeft -= workOfSolve(network, "auto");
+    const totals = totalsOf(sizing.engine.kernels, network);
     return totals.responseTime - sum(totals.loads) / totals.throughput;
   };
   if (isOpen(alone)) return Math.min(Math.max(waitIn(alone), 0), ceiling);

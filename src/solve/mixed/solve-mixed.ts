@@ -12,12 +12,7 @@ import { type Shared, type SolveClosed, shareBusyTime, slowDown, stretchAt, visi
 export function solveMixed(network: Network, solveClosed: SolveClosed): Means {
   const closedClasses = network.classes.filter((jobs) => !jobs.open);
   const openClasses = network.classes.filter((jobs) => jobs.open);
-  const loaded = network.stations.flatMap((station, index): Shared[] => {
-    const whole = loadAt(network, index);
-    const load = whole / station.replicas;
-    if (load === 0 || station.servers >= visitorsOf(network, index) + mostOpenJobs(load)) return [];
-    return [{ index, station, load, spare: spareAt(network, index, whole) / station.replicas }];
-  });
+  const loaded = sharedStations(network);
   const overloaded = loaded.filter(({ spare }) => spare === 0);
   const stuckTime = (jobs: NetworkClass): number => overloaded.reduce((sum, { index }) => sum + jobs.demands[index], 0);
   const closed: Network = {
@@ -54,6 +49,16 @@ export function solveMixed(network: Network, solveClosed: SolveClosed): Means {
   }
   const classes = network.classes.map((jobs) => (jobs.open ? openMeans : closedMeans).shift() as ClassMeans);
   return { method, logG: undefined, classes };
+}
+
+/** The stations at which the open load can make a job wait. */
+export function sharedStations(network: Network): Shared[] {
+  return network.stations.flatMap((station, index): Shared[] => {
+    const whole = loadAt(network, index);
+    const load = whole / station.replicas;
+    if (load === 0 || station.servers >= visitorsOf(network, index) + mostOpenJobs(load)) return [];
+    return [{ index, station, load, spare: spareAt(network, index, whole) / station.replicas }];
+  });
 }
 
 /** Open jobs that never wait are Poisson, and pass this count with a probability below 1e-30 (Bernstein). */

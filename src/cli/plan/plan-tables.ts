@@ -1,0 +1,142 @@
+// The tables of the plan's report.
+import { formatCount, formatPercent } from "../../io/format.js";
+import {
+  capacityPhrase,
+  countNoun,
+  figureName,
+  figureValue,
+  formatChange,
+  headroomOf,
+  isUnsure,
+  limitValue,
+  upgradePhrase,
+  type Wording,
+} from "../../io/plan/plan-wording.js";
+import { formatCost } from "../../io/plan/verdict.js";
+import { type Column, formatTable } from "../../io/table.js";
+import type { AssessedStation, ShoppingList } from "../../plan/assessment/assessment-types.js";
+import { measuredLoad } from "../../plan/assessment/measured-load.js";
+
+/** A longer table scrolls the answer off the screen. */
+const MOST_ROWS = 15;
+
+const left = (title: string): Column => ({ title, align: "left" });
+const right = (...titles: string[]): Column[] => titles.map((title) => ({ title }));
+
+export function limitsTable(wording: Wording): string {
+  const { assessment } = wording;
+  const rows = assessment.checks.map((check) => {
+    const found = headroomOf(check, assessment);
+    const room = found?.outcome === "limited" ? measuredLoad(assessment.load, found) : null;
+    return [
+      figureName(check, wording),
+      figureValue(check, wording),
+      limitValue(check, wording),
+      check.met ? "met" : "BROKEN",
+      found ? capacityPhrase(found, wording) : "",
+      formatChange(assessment.load.now, room),
+    ];
+  });
+  const holds = assessment.capacity ? "Holds up to" : "";
+  return formatTable([left("Figure"), ...right("Now", "Limit"), left(""), ...right(holds, "")], rows);
+}
+
+export function shoppingTable({ items }: ShoppingList): string {
+  const rows = items.map(({ name, field, price, now, needed }) => {
+    const change = now === null ? null : (needed ?? 0) - now;
+    return [
+      name.endsWith(`.${field}`) ? name : `${name} ${countNoun(field)}`,
+      now === null ? "no limit" : formatCount(now),
+      formatCount(needed ?? 0),
+      change === null ? "" : change ? `${change > 0 ? "+" : "-"}${formatCount(Math.abs(change))}` : "same",
+      formatCost(price),
+      formatCost(price * (needed ?? 0)),
+    ];
+  });
+  return formatTable([left("Item"), ...right("Now", "Needed", "Change", "Price", "Cost")], rows);
+}
+
+export function upgradesTable(wording: Wording): string {
+  const { assessment, load, rate, time } = wording;
+  const { upgrades, solution, capacity } = assessment;
+  if (!upgrades.length) return "";
+  const now = measuredLoad(assessment.load, capacity);
+  const loadMark = capacity && isUnsure(capacity, assessment) ? "≈ " : "";
+  const mark = solution?.exact === false ? "≈ " : "";
+  const rows = upgrades.map((upgrade) => {
+    const { capacity: most, throughput, responseTime } = upgrade;
+    return [
+      upgrade.station,
+      upgradePhrase(upgrade),
+      ...(now === null
+        ? [mark + rate(throughput ?? 0), formatChange(solution?.throughput, throughput)]
+        : [loadMark + (most === null ? "any load" : most ? load(most) : "no load"), formatChange(now, most)]),
+      responseTime === null ? "overloaded" : mark + time(responseTime),
+      formatChange(solution?.responseTime, responseTime),
+    ];
+  });
+  const gains = right(now === null ? "Throughput" : "Limits hold to", "", "Mean time", "");
+  return formatTable([left("Where"), left("Change"), ...gains], rows);
+}
+
+export function responseTimesTable({ assessment, time, rate }: Wording, all: boolean): string {
+  const { responseTimes, solution } = assessment;
+  if (!solution) return "";
+  const hasBoth = new Set(responseTimes.map(({ kind }) => kind)).size > 2;
+  const hasPercentiles = responseTimes.some(({ percentiles }) => percentiles);
+  const mark = solution.exact ? "" : "≈ ";
+  const rows = responseTimes.map(({ kind, of, throughput, mean, percentiles: found }) => [
+    of === null ? "all requests" : hasBoth && kind === "class" ? `${of} (class)` : of,
+    mark + rate(throughput),
+    mark + time(mean),
+    ...(found ? [found.p50, found.p95, found.p99].map((value) => (found.exact ? "" : "≈ ") + time(value)) : []),
+  ]);
+  const columns = [left(""), ...right("Throughput", "Mean", ...(hasPercentiles ? ["p50", "p95", "p99"] : []))];
+  return cutTable(columns, rows, all, "rows");
+}
+
+export function stationsTable({ assessment, time }: Wording, all: boolean): string {
+  const { stations, regions, solution, percentiles } = assessment;
+  const mark = solution?.exact === false ? "≈ " : "";
+  const ofStations = stations.map((station, index) => {
+    const visit = percentiles.find((found) => found.station === station.name);
+    return {
+      share: station.utilization ?? -1,
+      cells: [
+        station.name,
+        serversOf(station),
+        station.utilization === null ? "" : mark + formatPercent(station.utilization),
+        solution ? mark + time(solution.stations[index].responseTime) : "",
+        ...(visit ? [visit.p50, visit.p95, visit.p99].map(time) : []),
+      ],
+    };
+  });
+  const ofRegions = (solution?.regions ?? []).map(({ name, utilization, waitingTime }, index) => ({
+    share: utilization,
+    cells: [
+      name,
+      `${formatCount(regions[index].maxJobs)} places`,
+      mark + formatPercent(utilization),
+      `waits ${mark}${time(waitingTime)}`,
+    ],
+  }));
+  const rows = [...ofStations, ...ofRegions].sort((a, b) => b.share - a.share).map(({ cells }) => cells);
+  const visitTitles = [solution ? "One visit" : "", ...(percentiles.length ? ["p50", "p95", "p99"] : [])];
+  return cutTable(
+    [left(""), ...right("Servers", solution ? "Busy" : "Asked for", ...visitTitles)],
+    rows,
+    all,
+    "stations",
+  );
+}
+
+function serversOf({ kind, servers, replicas }: AssessedStation): string {
+  if (kind === "delay") return "delay";
+  return (replicas > 1 ? `${formatCount(replicas)} × ` : "") + (servers === null ? "varies" : formatCount(servers));
+}
+
+function cutTable(columns: readonly Column[], rows: readonly string[][], all: boolean, noun: string): string {
+  if (all || rows.length <= MOST_ROWS) return formatTable(columns, rows);
+  const note = `These are the first ${MOST_ROWS} of ${formatCount(rows.length)} ${noun}; --all shows the rest.`;
+  return `${formatTable(columns, rows.slice(0, MOST_ROWS))}\n${note}`;
+}

@@ -1,0 +1,189 @@
+// The sentences that answer a planner's questions, for the terminal and for pages alike.
+import type { LimitCheck, ShoppingList, Status } from "../../plan/assessment/assessment-types.js";
+import { measuredLoad } from "../../plan/assessment/measured-load.js";
+import type { Capacity } from "../../plan/plan-types.js";
+import { asGiven, formatNumber, formatPercent } from "../format.js";
+import {
+  figureName,
+  formatChange,
+  isUnsure,
+  limitValue,
+  listPhrase,
+  loadPhrase,
+  type Wording,
+} from "./plan-wording.js";
+
+/** Whether the limits hold at the model's own load, with the figures that were judged. */
+export function verdictOf(wording: Wording): string {
+  const { assessment } = wording;
+  const { load, withinLimits, checks, caveats } = assessment;
+  const at = `${caveats.length ? "If the model's guesses are right, at" : "At"} ${loadPhrase(load, wording)}`;
+  if (withinLimits)
+    return `${at} the limits are met: ${listPhrase(checks.map((check) => figurePhrase(check, wording)))}.`;
+  return `${at} the limits are not met: ${listPhrase(breachesOf(assessment, wording))}.`;
+}
+
+/** Why a model is not within its limits. */
+export function breachesOf({ overloaded, checks }: Pick<Status, "overloaded" | "checks">, wording: Wording): string[] {
+  if (overloaded !== null) return [`${overloaded} is overloaded, so its queue grows without end`];
+  return checks.filter(({ met }) => !met).map((check) => figurePhrase(check, wording));
+}
+
+/** `checkout p95 is an estimated 412 ms (limit 300 ms)`, `db is 92.0% busy (limit 90%)`. */
+export function figurePhrase(check: LimitCheck, wording: Wording): string {
+  const { limit, value, exact, station } = check;
+  const [about, most] = [exact ? "" : "an estimated ", `(limit ${limitValue(check, wording)})`];
+  if (value === null) return `${station} is overloaded`;
+  if (limit === "maxResponseTime") return `${subjectOf(check, wording)} is ${about}${wording.time(value)} ${most}`;
+  if (limit === "maxRejectedShare") return `${about}${formatPercent(value)} of requests are turned away ${most}`;
+  return station === null ? "no station is ever busy" : `${station} is ${about}${formatPercent(value)} busy ${most}`;
+}
+
+export function bottleneckPhrase({ assessment, rate }: Wording): string {
+  const { solution, overloaded, stations, regions, load } = assessment;
+  const station = stations.find(({ name }) => name === (solution?.bottleneck ?? overloaded));
+  const share = station?.utilization ?? 0;
+  if (!solution) {
+    return share >= 1
+      ? `${overloaded}, which gets ${formatPercent(share)} of what it can do`
+      : `${overloaded}, overloaded`;
+  }
+  const region = solution.regions?.find(({ name }) => name === solution.bottleneck);
+  if (region) return `${region.name}, with ${formatPercent(region.utilization)} of its places taken`;
+  if (!station) return "none, as jobs never queue";
+  const busy = `${station.name}, ${formatPercent(solution.stations[stations.indexOf(station)].utilization)} busy`;
+  if (station.kind === "speedup") return `${busy} and at ${formatPercent(share)} of its peak rate`;
+  // Utilization keeps in step with throughput only while the mix of work stays the same and nothing is turned away.
+  const keepsMix = (load.classes?.length ?? 1) === 1 || load.population === undefined;
+  const isInProportion = share > 0 && keepsMix && !regions.length && solution.rejectedShare === undefined;
+  return isInProportion ? `${busy}; it limits throughput to ${rate(solution.throughput / share)}` : busy;
+}
+
+/** How far the load can grow and what happens then, a sentence each. */
+export function headroomSentences(wording: Wording): string[] {
+  const { assessment } = wording;
+  const { capacity, load, caveats, isBeyondTested, limitingRegion, checks } = assessment;
+  if (!capacity) return omissionsOf(wording, "capacity");
+  const premises = [
+    ...(caveats.length ? ["if the model's guesses are right"] : []),
+    ...(capacity.exact ? [] : ["by estimate"]),
+    ...(load.grow ? [`as ${listPhrase(load.grow)} alone ${load.grow.length > 1 ? "grow" : "grows"}`] : []),
+  ];
+  const sentence = (text: string): string => capitalized([...premises, text].join(", "));
+  const most = measuredLoad(load, capacity) ?? 0;
+  const amount = `${isUnsure(capacity, assessment) ? "about " : ""}${wording.load(most)}`;
+  const extent = `${capacity.limitedBy === "saturation" ? "just under " : ""}${load.measure === "arrivalRate" ? "an arrival rate of " : ""}${amount}`;
+  const lightest = load.measure === "arrivalRate" ? "the lightest traffic" : `one ${wording.noun}`;
+  const hasTimeLimit = checks.some(({ limit }) => limit === "maxResponseTime");
+  const answer = {
+    limited: () => [
+      sentence(`the limits hold up to ${extent}${marginPhrase(load.now, most)}.`),
+      ...classLoadsSentence(capacity, wording),
+      `Past that, ${beyondPhrase(capacity, wording)}.`,
+    ],
+    none: () => [
+      sentence("no load is within the limits."),
+      `Even with ${lightest}, ${beyondPhrase(capacity, wording)}.`,
+    ],
+    unlimited: () => [sentence("no load ever breaks the limits.")],
+    atLeast: () => [sentence(`the limits still hold at ${wording.load(most)}, the most that can be solved.`)],
+  }[capacity.outcome]();
+  const isEndless = capacity.outcome === "unlimited" || capacity.outcome === "atLeast";
+  if (isEndless && !hasTimeLimit && limitingRegion !== null) {
+    answer.push(`That is because ${limitingRegion} holds requests back. Set a limit on their response time.`);
+  }
+  return isBeyondTested ? [...answer, "That lies beyond the load that was tested."] : answer;
+}
+
+/** What to know beside the table of upgrades. */
+export function upgradeSentences(wording: Wording): string[] {
+  const { limitingRegion, regions } = wording.assessment;
+  const region = regions.find(({ name }) => name === limitingRegion);
+  const limited = region && [
+    `The pool ${region.name} limits the system. It needs more places, or shorter stays at ${listPhrase(region.stations)}; ` +
+      "other upgrades gain little.",
+  ];
+  return [...(limited ?? []), ...omissionsOf(wording, "upgrades")];
+}
+
+/** What the cheapest counts cost beside today's, and how sure that is. Without a plan, what is in the way. */
+export function shoppingSentences(
+  { plan, costNow, items, checks, obstacle }: ShoppingList,
+  wording: Wording,
+): string[] {
+  if (!plan) {
+    const broken = [...new Set(checks.filter(({ met }) => !met).map((check) => figurePhrase(check, wording)))];
+    const cure = obstacle?.toSize
+      ? `${obstacle.station} is in the way. Give ${obstacle.toSize} a cost too, or lower its demand.`
+      : `${obstacle?.station} is in the way. Lower its demand, or raise the limit.`;
+    const none = obstacle?.isProven ? "No counts meet the limits." : "No counts were found that meet the limits.";
+    return broken.length ? [none, `With plenty of all that has a cost, ${listPhrase(broken)}.`, cure] : [none];
+  }
+  const gap = plan.cost - costNow;
+  const change = items.every(({ now, needed }) => now === needed)
+    ? "which is what the model has now"
+    : Math.abs(gap) <= 1e-12 * costNow
+      ? "as much as today"
+      : `${formatCost(Math.abs(gap))} ${gap > 0 ? "more" : "less"} than today`;
+  const byEstimate = plan.exact ? "" : " by the estimated figures";
+  const proof = plan.provenOptimal
+    ? `It is proven the cheapest${byEstimate}.`
+    : `It is the cheapest that was found${byEstimate}, but that is not proven. No plan costs less than ${formatCost(plan.lowerBound)}.`;
+  const figures = listPhrase(checks.map((check) => figurePhrase(check, wording)));
+  return [`This costs ${formatCost(plan.cost)}, ${change}.`, proof, `With it, ${figures}.`];
+}
+
+/** Why a part of the assessment is missing or cut short. */
+export function omissionsOf(
+  { assessment }: Wording,
+  part: Wording["assessment"]["omissions"][number]["part"],
+): string[] {
+  return assessment.omissions.filter((omission) => omission.part === part).map(({ reason }) => reason);
+}
+
+/** Prices are in the user's own unit, and may be fractions. */
+export function formatCost(cost: number): string {
+  return cost >= 1 && cost < 1e12
+    ? cost.toLocaleString("en-US", { maximumFractionDigits: cost < 100 ? 4 : 2 })
+    : asGiven(formatNumber(cost));
+}
+
+/** What happens past a capacity. */
+function beyondPhrase({ limitedBy, target, station }: Capacity, wording: Wording): string {
+  if (limitedBy === "saturation") return `${station} is overloaded`;
+  const { checks, limits } = wording.assessment;
+  const targets = limits.targets?.length ?? 0;
+  const check = checks.find(({ limit, of, quantile, most }, index) =>
+    target
+      ? of === (target.of ?? null) && quantile === (target.quantile ?? null) && most === target.maxResponseTime
+      : index >= targets && limit === limitedBy,
+  ) as LimitCheck;
+  const most = limitValue(check, wording);
+  if (limitedBy === "maxUtilization") return `${station} is over ${most} busy`;
+  if (limitedBy === "maxRejectedShare") return `over ${most} of requests are turned away, most of them at ${station}`;
+  return `${subjectOf(check, wording)} is over ${most}, and ${station} takes the longest`;
+}
+
+function classLoadsSentence({ classes = [] }: Capacity, wording: Wording): string[] {
+  const { grow } = wording.assessment.load;
+  const growing = classes.filter(({ name }) => grow?.includes(name) ?? true);
+  if (growing.length < 2) return [];
+  const loads = growing.map(({ name, population, arrivalRate }) => {
+    return `${name} ${typeof population === "number" ? population.toLocaleString("en-US") : wording.rate(arrivalRate ?? 0)}`;
+  });
+  return [`By class, that is ${listPhrase(loads)}.`];
+}
+
+function subjectOf(check: LimitCheck, wording: Wording): string {
+  return `${check.of === null ? "the " : ""}${figureName(check, wording)}`;
+}
+
+function marginPhrase(now: number, most: number): string {
+  const change = formatChange(now, most);
+  if (change === "" || change === "same") return change && ", as now";
+  return `, ${change.slice(1)} ${most > now ? "more" : "less"} than now`;
+}
+
+function capitalized(text: string): string {
+  return text[0].toUpperCase() + text.slice(1);
+}

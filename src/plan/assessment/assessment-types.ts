@@ -1,0 +1,192 @@
+// The result of `assess`, which `buzen plan --json` prints. It survives JSON: null stands for "there is none".
+import type { Model } from "../../model/model.js";
+import type { Solution } from "../../solve/solve-types.js";
+import type { Bounds, Capacity, CapacityOptions, LimitName, Limits, Provision, Sensitivity } from "../plan-types.js";
+
+export interface AssessOptions extends CapacityOptions {
+  /** As for `provision`. They add the shopping list. */
+  readonly costs?: Readonly<Record<string, number>>;
+  /** The model as it was before some change, to compare with. */
+  readonly before?: Model;
+  /** Traces the targets on percentiles along the load curve too, which costs more than all the rest of it. */
+  readonly percentileCurves?: boolean;
+}
+
+/** The model's own load, and the one number by which headroom, upgrades and the curve measure it. */
+export interface AssessedLoad extends Pick<Capacity, "population" | "arrivalRate" | "classes"> {
+  /** The total arrival rate of the classes that grow, or their total population if all of them are closed. */
+  measure: "population" | "arrivalRate";
+  /** That number, for the model as it is. */
+  now: number;
+  /** The classes that grow, where others are held. Otherwise null. */
+  grow: string[] | null;
+  /** Whether the closed jobs pause between requests, as people do. */
+  thinks: boolean;
+}
+
+/** One limit, and the figure that it was held to at the model's own load. */
+export interface LimitCheck {
+  limit: LimitName;
+  /** The request or class of a target; null for all. */
+  of: string | null;
+  /** Null for a mean, and for the limits that are not about time. */
+  quantile: number | null;
+  /** Null where the limit is endless. */
+  most: number | null;
+  /** Null under overload. */
+  value: number | null;
+  met: boolean;
+  /** False where `value` is an estimate. */
+  exact: boolean;
+  /** The station or region that has most to do with the figure. */
+  station: string | null;
+}
+
+/** How a model stands against its limits. */
+export interface Status {
+  load: AssessedLoad;
+  /** Null where arrivals overload the network. */
+  solution: Solution | null;
+  /** The station or region that arrivals overload. */
+  overloaded: string | null;
+  /** The station that is nearest to `maxUtilization`, or under overload the fullest. */
+  busiest: { station: string; utilization: number } | null;
+  /** The targets first, in their order. */
+  checks: LimitCheck[];
+  withinLimits: boolean;
+  /** Whether the solution and every figure that was held to a limit are exact. */
+  exact: boolean;
+  /** Under all limits together. Null where it cannot be found, which `omissions` explains. */
+  capacity: Capacity | null;
+}
+
+/** The whole response time of one request, of one class, or of all. */
+export interface ResponseTimes {
+  kind: "all" | "class" | "request";
+  /** Null for all. */
+  of: string | null;
+  throughput: number;
+  mean: number;
+  /** Null where the model has no percentiles, or nobody makes the request. */
+  percentiles: { p50: number; p95: number; p99: number; exact: boolean } | null;
+}
+
+/** The time of one visit to a station. */
+export interface VisitPercentiles {
+  station: string;
+  mean: number;
+  p50: number;
+  p95: number;
+  p99: number;
+}
+
+/** What a station is. The solution has its other figures, in the same order. */
+export interface AssessedStation {
+  name: string;
+  kind: "delay" | "servers" | "speedup";
+  /** In each replica. Null at a delay and at a speedup station. */
+  servers: number | null;
+  replicas: number;
+  maxWaiting: number | null;
+  /** As `maxUtilization` counts it; null at a delay. Under overload it is what the arrivals ask for, and may pass 1. */
+  utilization: number | null;
+}
+
+export interface AssessedRegion {
+  name: string;
+  stations: string[];
+  maxJobs: number;
+  maxWaiting: number | null;
+}
+
+/** A quarter more of one thing, and the figures after it. */
+export interface Upgrade {
+  /** A station or a region. */
+  station: string;
+  /** The factor on its speed; 1 where it gets more of a count. */
+  speed: number;
+  /** Its new number of servers; null where it gets something else. */
+  servers: number | null;
+  /** The count that changes, servers included; null where it gets speed. */
+  count: { field: "servers" | "replicas" | "maxJobs" | "maxWaiting"; from: number; to: number } | null;
+  /** Both are null under overload. */
+  throughput: number | null;
+  responseTime: number | null;
+  /** The largest load within the limits; null where there is no end to it. */
+  capacity: number | null;
+  /** The station or region that then sets that load. */
+  limitedAt: string | null;
+}
+
+/** Every list has one entry for each load, which is null where arrivals overload the network. */
+export interface LoadCurve {
+  load: number[];
+  throughput: (number | null)[];
+  responseTime: (number | null)[];
+  /** The load that would fill the bottleneck if no job ever waited. Null where nothing fills. */
+  knee: number | null;
+  /** In a model with classes. */
+  classes?: { name: string; throughput: (number | null)[]; responseTime: (number | null)[] }[];
+  /** The figure of each of the `checks`. Null for a percentile, unless `percentileCurves` was asked for. */
+  checks: ((number | null)[] | null)[];
+}
+
+export interface ShoppingItem {
+  /** Its name in the costs. */
+  name: string;
+  field: "servers" | "replicas" | "maxJobs" | "maxWaiting";
+  /** The cost of one more. */
+  price: number;
+  /** Null for a queue that has no limit today. */
+  now: number | null;
+  /** Null where no plan was found. */
+  needed: number | null;
+}
+
+export interface ShoppingList {
+  items: ShoppingItem[];
+  /** What today's counts cost. */
+  costNow: number;
+  /** The cheapest counts; null where none was found. */
+  plan: Provision | null;
+  /** The limits under that plan. Without one: under plenty of all that has a cost. */
+  checks: LimitCheck[];
+  /** Without a plan: what is in the way, its name for the costs if it could be sized, and whether no plan can exist. */
+  obstacle: { station: string | null; toSize: string | null; isProven: boolean } | null;
+}
+
+/** A part of the assessment that is missing or cut short, and why. */
+export interface Omission {
+  part: "capacity" | "bounds" | "sensitivity" | "upgrades" | "responseTimes" | "percentiles" | "curve";
+  reason: string;
+}
+
+export interface Assessment extends Status {
+  limits: Limits;
+  /** The capacity under each limit by itself. */
+  headroom: Partial<Record<LimitName, Capacity>> & { targets?: Capacity[] };
+  stations: AssessedStation[];
+  regions: AssessedRegion[];
+  /** All requests together, then each class, then each request. Empty under overload. */
+  responseTimes: ResponseTimes[];
+  /** For the three busiest stations that have servers. */
+  percentiles: VisitPercentiles[];
+  bounds: Bounds | null;
+  sensitivity: Sensitivity | null;
+  /** Best first. */
+  upgrades: Upgrade[];
+  /** The region that holds the system back, if one does. Upgrades outside it then gain little. */
+  limitingRegion: string | null;
+  curve: LoadCurve | null;
+  /** With `costs`. */
+  shoppingList: ShoppingList | null;
+  /** What the model could only guess. No answer is surer than these. */
+  caveats: string[];
+  /** The caveats, the solver's warnings, and a sentence for each answer that lies beyond the load that was tested. */
+  warnings: string[];
+  /** Whether the capacity lies beyond the load that was tested. */
+  isBeyondTested: boolean;
+  omissions: Omission[];
+  /** With the option `before`. */
+  before?: Status;
+}

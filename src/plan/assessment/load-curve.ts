@@ -1,0 +1,54 @@
+// The figures at evenly spaced loads, for a chart.
+import type { RequestSolution, Solution } from "../../solve/solve-types.js";
+import { kneeLoad, saturationLoad } from "../capacity/landmarks.js";
+import { type LoadSearch, trialAt } from "../capacity/load-search.js";
+import { isPercentile } from "../check-limits.js";
+import { readingOf } from "../trial.js";
+import type { LoadCurve } from "./assessment-types.js";
+import { finite, type Question } from "./status.js";
+
+/** One for each column of a terminal's chart, two of which fit in 80 characters. */
+const POINTS = 25;
+/** The curve runs this far past the last load of interest, to show what lies beyond it. Past saturation lies nothing. */
+const MARGIN = 1.2;
+/** The curve ends at one of these, times a power of ten. */
+const ROUND_FIGURES = [1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10];
+
+/** It covers the model's own load, the knee and the `capacities`. Null where there is no load to go by. */
+export function loadCurveOf(
+  { limits }: Question,
+  search: LoadSearch,
+  capacities: readonly (number | null)[],
+  withPercentiles: boolean,
+): LoadCurve | null {
+  const { network, isRate, own, largest } = search.load;
+  const saturation = finite(saturationLoad(search.load));
+  const knee = finite(Math.min(kneeLoad(search.load), saturation ?? Infinity));
+  const farthest = Math.max(own, saturation ?? knee ?? 0, ...capacities.map((load) => load ?? 0));
+  const end = roundUp((saturation === null ? MARGIN : 1) * farthest);
+  if (!(end > 0 && end < Infinity)) return null;
+
+  const last = Math.min(isRate ? end : Math.ceil(end), largest);
+  const steps = Array.from({ length: POINTS }, (_, point) => (last * (point + 1)) / POINTS);
+  const load = isRate ? steps : steps.map(Math.ceil);
+  const trials = load.map((at) => trialAt(search, at));
+  const figuresOf = (partOf: (solution: Solution) => Omit<RequestSolution, "name"> | undefined) => ({
+    throughput: trials.map(({ solution }) => solution && (partOf(solution)?.throughput ?? null)),
+    responseTime: trials.map(({ solution }) => solution && (partOf(solution)?.responseTime ?? null)),
+  });
+  const classes = network.classes.map(({ name }, c) => ({ name, ...figuresOf(({ classes }) => classes?.[c]) }));
+  return {
+    load,
+    ...figuresOf((solution) => solution),
+    knee,
+    ...(network.hasClasses && { classes }),
+    checks: limits.map((limit) =>
+      isPercentile(limit) && !withPercentiles ? null : trials.map((trial) => finite(readingOf(trial, limit).value)),
+    ),
+  };
+}
+
+function roundUp(value: number): number {
+  const exponent = Math.floor(Math.log10(value));
+  return ROUND_FIGURES.map((figure) => Number(`${figure}e${exponent}`)).find((round) => round >= value) ?? value;
+}

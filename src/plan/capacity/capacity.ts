@@ -1,0 +1,126 @@
+// The largest load up to which the limits hold.
+import type { Kernels } from "../../kernels/interface.js";
+import { checkModel } from "../../model/check.js";
+import type { Model } from "../../model/model.js";
+import type { Network, NetworkClass } from "../../model/network.js";
+import { checkOptions } from "../../model/rules.js";
+import { checkMethod } from "../../solve/methods.js";
+import { checkLimits, inTestingOrder, isPercentile, type Limit } from "../check-limits.js";
+import type { Capacity, CapacityOptions, ClassLoad, Limits } from "../plan-types.js";
+import { sum } from "../totals.js";
+import { breaks, culpritOf, isExact, isWithin, readingOf, type Trial } from "../trial.js";
+import { type Breach, firstBreach } from "./first-breach.js";
+import { checkGrow, type GrowingLoad, growingLoadOf, shiftsProportions } from "./growing-load.js";
+import { kneeLoad } from "./landmarks.js";
+import { type LoadSearch, loadSearchOf, trialAt } from "./load-search.js";
+
+/** At this share of the knee, no figure differs from that of a lone request by more than rounding. */
+const LIGHTEST_TRAFFIC = 1e-15;
+/** The shares of the model's own load from which a search may start, where the classes' proportions shift. */
+const STARTS = [1, 0.5, 0.1];
+/** Stands in where no limit can be broken, as arrivals can still overload the network. */
+const NO_LIMIT: Limit = { name: "maxUtilization", most: Infinity, target: undefined, requests: undefined };
+
+export function capacity(kernels: Kernels, model: Model, limits: Limits, options?: CapacityOptions): Capacity {
+  const network = checkModel(model);
+  const checked = checkLimits(network, limits, "capacity");
+  checkOptions(options, ["grow", "method"], "capacity");
+  const engine = { kernels, method: checkMethod(options) };
+  return capacityIn(loadSearchOf(engine, growingLoadOf(network, checkGrow(network, options?.grow))), checked);
+}
+
+/** A `guess` saves trials if it is near the answer. */
+export function capacityIn(search: LoadSearch, all: readonly Limit[], guess?: number): Capacity {
+  const { load } = search;
+  const limits = inTestingOrder(all);
+  const lightest = lightestOf(load);
+  // At a light load one slow class can make up the whole mean, and so break a limit that holds at any real load.
+  const starts = shiftsProportions(load) ? STARTS.map((share) => share * load.own) : [];
+  const start = [
+    ...starts.map((at) => (load.isRate ? at : Math.floor(at))).filter((at) => at > lightest),
+    lightest,
+  ].find((at) => isWithin(trialAt(search, at), limits));
+  if (start === undefined) return limited(search, limits, { within: 0, beyond: lightest });
+  if (!limits.length && !load.isRate) return unlimited(load, trialAt(search, start), limits);
+
+  // Utilization goes first: its breach is the easiest to foresee, and the other limits need only be searched below it.
+  const order = limits.toSorted((a, b) => +(b.name === "maxUtilization") - +(a.name === "maxUtilization"));
+  let found: Breach | undefined;
+  let pending = order.length ? order : [NO_LIMIT];
+  while (pending.length) {
+    for (const limit of pending) {
+      found = firstBreach(search, limit, start, found, limit.name === "maxUtilization" ? undefined : guess);
+    }
+    const last = trialAt(search, (found as Breach).within);
+    pending = order.filter((limit) => breaks(last, limit));
+  }
+  const { within, beyond, hasSettled } = found as Breach;
+  if (beyond !== undefined) return limited(search, limits, { within, beyond });
+  const trial = trialAt(search, within);
+  if (hasSettled) return unlimited(load, trial, limits);
+  const exact = isExact(trial, limits);
+  const { solution, network } = trial;
+  return { outcome: "atLeast", ...loadsOf(network), limitedBy: null, station: null, exact, solution };
+}
+
+/** One job, or as many as rounding lets the classes start with, or next to no arrivals. */
+function lightestOf(load: GrowingLoad): number {
+  if (load.isRate) return LIGHTEST_TRAFFIC * Math.min(kneeLoad(load), load.sample / LIGHTEST_TRAFFIC);
+  const most = Math.max(...load.growing.map(({ population }) => population));
+  return load.growing.filter(({ population }) => population === most).length;
+}
+
+function limited(search: LoadSearch, limits: readonly Limit[], edge: { within: number; beyond: number }): Capacity {
+  const [last, next] = [trialAt(search, edge.within), trialAt(search, edge.beyond)];
+  const outcome = edge.within ? "limited" : "none";
+  if (!next.solution) {
+    const { network } = edge.within ? next : last;
+    const exact = isExact(last, limits) && readingOf(next, NO_LIMIT).exact;
+    return { outcome, ...loadsOf(network), limitedBy: "saturation", station: next.overloaded, exact, solution: null };
+  }
+  const limit = mostBroken(search, next, limits);
+  return {
+    outcome,
+    ...loadsOf(last.network),
+    limitedBy: limit.name,
+    ...(limit.target && { target: limit.target }),
+    station: culpritOf(next, limit),
+    exact: isExact(edge.within ? last : next, limits) && readingOf(next, limit).exact,
+    solution: last.solution,
+  };
+}
+
+/** Of the limits that the next load breaks, the one that it breaks by most. Percentiles are read only if need be. */
+function mostBroken({ load }: LoadSearch, next: Trial, limits: readonly Limit[]): Limit {
+  const shareOf = (limit: Limit): number => readingOf(next, limit).value / limit.most;
+  const means = limits.filter(
+    (limit) => !isPercentile(limit) && (load.isRate ? shareOf(limit) > 1 : breaks(next, limit)),
+  );
+  return (means.length ? means : limits).reduce((worst, limit) => (shareOf(limit) > shareOf(worst) ? limit : worst));
+}
+
+function unlimited(load: GrowingLoad, trial: Trial, limits: readonly Limit[]): Capacity {
+  const hasNoEnd = (c: number): boolean => load.growing.some(({ name }) => name === load.network.classes[c].name);
+  const exact = isExact(trial, limits);
+  const loads = loadsOf(load.network, hasNoEnd);
+  return { outcome: "unlimited", ...loads, limitedBy: null, station: null, exact, solution: null };
+}
+
+type Loads = Pick<Capacity, "population" | "arrivalRate" | "classes">;
+
+/** A network's loads as a result gives them: in total, and by class. */
+export function loadsOf({ classes, hasClasses }: Network, hasNoEnd: (c: number) => boolean = () => false): Loads {
+  const totalOf = (chosen: readonly NetworkClass[]): number | null =>
+    chosen.some((jobs) => hasNoEnd(classes.indexOf(jobs)))
+      ? null
+      : sum(chosen.map((c) => c.population + c.arrivalRate));
+  const loadOf = (chosen: readonly NetworkClass[]): Loads => {
+    const [open, closed] = [chosen.filter((jobs) => jobs.open), chosen.filter((jobs) => !jobs.open)];
+    return {
+      ...(closed.length > 0 && { population: totalOf(closed) }),
+      ...(open.length > 0 && { arrivalRate: totalOf(open) }),
+    };
+  };
+  const each = classes.map((jobs): ClassLoad => ({ name: jobs.name, ...loadOf([jobs]) }));
+  return { ...loadOf(classes), ...(hasClasses && { classes: each }) };
+}

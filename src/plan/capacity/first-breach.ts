@@ -1,0 +1,105 @@
+// Where one limit first breaks as the load grows: climb until it does, narrow that down, then look for an earlier breach.
+import { ModelError } from "../../model/error.js";
+import { narrowCrossing, type Point, type Resolution } from "../bisect.js";
+import type { Limit } from "../check-limits.js";
+import { neverThrashes } from "../rates.js";
+import { readingOf } from "../trial.js";
+import { kneeLoad, saturationLoad, settlingLoad } from "./landmarks.js";
+import { excessAt, knownPoints, type LoadSearch, trialAt } from "./load-search.js";
+import { suspectsOf } from "./suspects.js";
+
+/** An arrival rate is found to this share of itself. Where populations grow with it, figures jump, and it takes halving. */
+const RESOLUTION = { smooth: 1e-13, withJumps: 1e-9 };
+/** The climb's first steps are short, as most limits break near the knee. The last factor repeats. */
+const STRIDES = [1.05, 1.25, 2, 4];
+/** A response time mostly passes its limit at about this share of the knee. */
+const NEAR_KNEE = 0.95;
+/** A figure that moves by less than this share over a whole stride has settled. */
+const SETTLED = 1e-9;
+/** Past this many times the load that fills every station, more arrivals are only turned away. */
+const FLOOD = 1e12;
+/** How often the climb steps back from a load that is too large to solve. */
+const RETREATS = 3;
+
+export interface Breach {
+  /** The limit holds up to here. */
+  within: number;
+  /** The next load, which breaks it. Undefined where the search ended without one. */
+  beyond: number | undefined;
+  /** Without a breach: whether the figure has settled, so that no higher load would break the limit either. */
+  hasSettled: boolean;
+}
+
+/**
+ * The limit holds at `start`. With an `earlier` result, for another limit, the search ends where that one did.
+ * A `guess` saves trials if it is near the answer.
+ */
+export function firstBreach(search: LoadSearch, limit: Limit, start: number, earlier?: Breach, guess?: number): Breach {
+  const end = earlier?.hasSettled ? undefined : earlier?.within;
+  let found = end === undefined ? climb(search, limit, start, guess) : (earlier as Breach);
+  const top = end === undefined ? found.beyond : excessAt(search, limit, end) > 0 ? end : undefined;
+  if (top !== undefined && top > start) {
+    if (guess !== undefined && guess > start && guess < top) excessAt(search, limit, guess);
+    found = narrow(search, limit, start);
+  }
+  for (const at of suspectsOf(search, limit, start, found.within)) {
+    if (excessAt(search, limit, at) > 0) return narrow(search, limit, start);
+  }
+  return found;
+}
+
+/** Narrows down the lowest breach above `start` that the trials so far have met. */
+function narrow(search: LoadSearch, limit: Limit, start: number): Breach {
+  const first: Point = { at: start, value: Math.min(0, excessAt(search, limit, start)) };
+  const points = [first, ...knownPoints(search, limit).filter(({ at }) => at > start)];
+  const next = points.findIndex(({ value }) => value > 0);
+  const outside = next > 1 ? points[next - 2] : points[next + 1];
+  const valueAt = (at: number): number => excessAt(search, limit, at);
+  const [low, high] = narrowCrossing([points[next - 1], points[next], outside], valueAt, resolutionOf(search));
+  return { within: low.at, beyond: high.at, hasSettled: false };
+}
+
+function resolutionOf({ load }: LoadSearch): Resolution {
+  if (!load.isRate) return "whole";
+  return load.largest < Infinity ? RESOLUTION.withJumps : RESOLUTION.smooth;
+}
+
+function climb(search: LoadSearch, limit: Limit, start: number, guess: number | undefined): Breach {
+  const { load } = search;
+  const known = knownPoints(search, limit).find(({ at, value }) => at > start && value > 0);
+  if (known) return { within: start, beyond: known.at, hasSettled: false };
+  const saturation = saturationLoad(load);
+  // Thrashing can set in after any lull, and lengthens the times. It only ever lowers a utilization.
+  const canSettle = saturation === Infinity && (limit.name !== "maxResponseTime" || neverThrashes(load.network));
+  const settling = settlingLoad(load);
+  const figureAt = (at: number): number => readingOf(trialAt(search, at), limit).value;
+  const likely = guess ?? kneeLoad(load, limit.name === "maxUtilization" ? Math.min(limit.most, 1) : NEAR_KNEE);
+
+  let within = start;
+  let next = likely > start && likely < Infinity ? likely : start * STRIDES[0];
+  for (let step = 0, retreats = 0; within < load.largest; step++) {
+    next = Math.min(load.isRate ? next : Math.ceil(next), load.largest, towards(saturation, within, search));
+    try {
+      if (excessAt(search, limit, next) > 0) return { within, beyond: next, hasSettled: false };
+    } catch (error) {
+      if (!(error instanceof ModelError) || retreats++ === RETREATS) throw error;
+      next = (within + next) / 2;
+      continue;
+    }
+    if (canSettle && within >= settling && next >= 2 * within) {
+      const isStill = Math.abs(figureAt(next) - figureAt(within)) <= SETTLED * figureAt(within);
+      const isFlooded = load.isRate && next > FLOOD * Math.max(settling, load.sample);
+      if (isStill || isFlooded) return { within: next, beyond: undefined, hasSettled: true };
+    }
+    [within, next] = [next, next * STRIDES[Math.min(step, STRIDES.length - 1)]];
+  }
+  return { within, beyond: undefined, hasSettled: false };
+}
+
+/** The furthest next step towards a saturation: it leaves a hundredth of the gap, until that is too fine to matter. */
+function towards(saturation: number, within: number, search: LoadSearch): number {
+  if (saturation === Infinity) return saturation;
+  const finest = ((resolutionOf(search) as number) / 2) * saturation;
+  const gap = saturation - within;
+  return gap <= 0 ? within + finest : gap < 1.5 * finest ? saturation : saturation - Math.max(gap / 100, finest);
+}

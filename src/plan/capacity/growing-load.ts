@@ -1,0 +1,90 @@
+// A model's load as one number, so that one search serves open, closed and mixed networks with any classes.
+import { checkTakesTime } from "../../model/check.js";
+import { ModelError } from "../../model/error.js";
+import { MAX_POPULATION } from "../../model/limits.js";
+import { type Network, type NetworkClass, withLoadFactor } from "../../model/network.js";
+import { show, showNames, suggest } from "../../model/wording.js";
+import { lastReal } from "../bisect.js";
+import { sum } from "../totals.js";
+
+/** Classes that gain a job at the same factor may do so a last bit apart. A factor this much lower is before both. */
+const BEFORE_TIES = 1 - 8 * Number.EPSILON;
+
+/** The load is the total arrival rate of the classes that grow, or their total population if all of them are closed. */
+export interface GrowingLoad {
+  network: Network;
+  isRate: boolean;
+  /** By class. */
+  grows: boolean[];
+  /** The load that the model has. */
+  own: number;
+  /** The load at which a class has the largest population that can be solved; Infinity where only arrivals grow. */
+  largest: number;
+  /** The growing classes at their `sample` load, which is their own unless that is 0. */
+  growing: NetworkClass[];
+  sample: number;
+  /** Populations keep their proportions as nearly as rounding allows, so they may total a little less than `load`. */
+  at(load: number): Network;
+}
+
+export function growingLoadOf(network: Network, grows: boolean[]): GrowingLoad {
+  const named = network.classes.filter((_, c) => grows[c]);
+  const hasLoad = named.some(({ population, arrivalRate }) => population + arrivalRate > 0);
+  if (!hasLoad && named.length > 1) {
+    const names = showNames(named.map(({ name }) => name));
+    throw new ModelError(
+      `The classes grow in their proportions, and ${names} all have a load of 0. Give them theirs.`,
+      ["classes"],
+    );
+  }
+  const samples = network.classes.map((jobs, c) =>
+    grows[c] && !hasLoad ? { ...jobs, population: +!jobs.open, arrivalRate: +jobs.open } : jobs,
+  );
+  const growing = samples.filter((jobs, c) => grows[c] && jobs.population + jobs.arrivalRate > 0);
+  for (const jobs of growing) checkTakesTime(jobs);
+  const isRate = growing.some(({ open }) => open);
+  const sample = sum(growing.map((jobs) => (isRate ? jobs.arrivalRate : jobs.population)));
+  const populationAt = (factor: number): number => sum(growing.map((jobs) => Math.round(jobs.population * factor)));
+  const largestFactor = MAX_POPULATION / Math.max(...growing.map(({ population }) => population));
+
+  const scaled = (jobs: NetworkClass, load: number, factor: number): NetworkClass =>
+    jobs.open ? { ...jobs, arrivalRate: load * (jobs.arrivalRate / sample) } : withLoadFactor(jobs, factor);
+  const factorAt = (load: number): number =>
+    isRate || growing.length === 1
+      ? load / sample
+      : BEFORE_TIES * lastReal(0, (load + growing.length) / sample, (factor) => populationAt(factor) <= load);
+  return {
+    network,
+    isRate,
+    grows,
+    own: hasLoad ? sample : 0,
+    largest: isRate ? largestFactor * sample : populationAt(largestFactor),
+    growing,
+    sample,
+    at(load) {
+      const factor = factorAt(load);
+      return { ...network, classes: samples.map((jobs, c) => (grows[c] ? scaled(jobs, load, factor) : jobs)) };
+    },
+  };
+}
+
+/** Whether the classes have other proportions at other loads, because some are held or populations are rounded. */
+export function shiftsProportions({ network, growing, grows }: GrowingLoad): boolean {
+  const holdsSome = network.classes.some((jobs, c) => !grows[c] && jobs.population + jobs.arrivalRate > 0);
+  return holdsSome || (growing.length > 1 && growing.some(({ open }) => !open));
+}
+
+/** By class: whether it grows. */
+export function checkGrow({ classes, hasClasses }: Network, grow: unknown): boolean[] {
+  if (grow === undefined) return classes.map(() => true);
+  if (!Array.isArray(grow) || !grow.length) {
+    throw new ModelError(`The classes to grow must be a list of at least one name, got ${show(grow)}.`);
+  }
+  const names = hasClasses ? classes.map(({ name }) => name) : [];
+  for (const name of grow) {
+    if (names.includes(name)) continue;
+    const cure = hasClasses ? suggest(name, names) : "The model has no classes, so its whole load grows.";
+    throw new ModelError(`There is no class ${show(name)} to grow. ${cure}`);
+  }
+  return names.map((name) => grow.includes(name));
+}

@@ -1,0 +1,58 @@
+// What a trial costs, in estimated nanoseconds. Searches count work and never time it, so every machine gets one answer.
+import { hasJobLimits, type Network } from "../model/network.js";
+import { requestsOf } from "../model/requests.js";
+import { hasTable, isDelay, isSingleServer, settlesAt } from "../model/station.js";
+import { leastWorkOf } from "../solve/methods.js";
+import type { Method } from "../solve/solve-types.js";
+import { sum } from "./totals.js";
+
+/** What a solve costs apart from its multiply-adds, for each station and request. */
+const WORK_PER_STATION = 1000;
+const MULTIPLY_ADDS_PER_NANOSECOND = 8;
+/** A pool's or a delay's states that matter lie within this many times the root of its jobs. */
+const SPREAD = 20;
+/** One step of a recurrence waits for the last, and takes as long as this many multiply-adds. */
+const TAIL_WORK = 16;
+/** Linearizer takes about this long for each station and pair of classes. */
+const WORK_PER_ESTIMATE = 20_000;
+/** A region or a finite queue is solved in parts, over several rounds. */
+const SOLVES_WITH_JOB_LIMITS = 10;
+/** Inverting a transform for a percentile takes about this long for each station. */
+const WORK_PER_INVERSION = 100_000;
+
+export function workOfSolve(network: Network, method: Method): number {
+  const { stations, classes } = network;
+  const closed = classes.filter((jobs) => !jobs.open);
+  const overhead = WORK_PER_STATION * (stations.length * sum(classes.map((jobs) => requestsOf(jobs).length)) + 1);
+  const repeats = hasJobLimits(network) ? SOLVES_WITH_JOB_LIMITS : 1;
+  if (!closed.length) return repeats * (overhead + sum(lengthsOf(network, Infinity)));
+  // Each pool or table that open and closed classes share takes a solve of its own.
+  const shared = closed.length < classes.length ? stations.filter((s) => !isDelay(s) && !isSingleServer(s)).length : 0;
+  return repeats * (1 + shared) * (overhead + closedWork({ ...network, classes: closed }, method));
+}
+
+/** A percentile takes the queues that each closed class finds, and then an inversion. */
+export function workOfPercentile(network: Network, method: Method): number {
+  const closed = network.classes.filter((jobs) => !jobs.open).length;
+  return 2 * closed * workOfSolve(network, method) + WORK_PER_INVERSION * network.stations.length;
+}
+
+/** One class folds each station's factor into a series as long as all of them, once per level of halves. */
+function closedWork(network: Network, method: Method): number {
+  const { stations, classes } = network;
+  if (method === "approximate") return WORK_PER_ESTIMATE * stations.length * classes.length ** 2;
+  if (classes.length > 1) return leastWorkOf(network) / (MULTIPLY_ADDS_PER_NANOSECOND / 2);
+  const [{ population }] = classes;
+  const terms = sum(lengthsOf(network, population));
+  const width = Math.min(population, terms + 2 * Math.sqrt(population));
+  const folds = (terms + TAIL_WORK * stations.length) * (1 + Math.log2(stations.length));
+  return (width * folds) / MULTIPLY_ADDS_PER_NANOSECOND;
+}
+
+/** By station: the terms of its factor that matter, before its rate settles. */
+function lengthsOf({ stations }: Network, population: number): number[] {
+  return stations.map((station) => {
+    const jobs = isDelay(station) ? 1 : Math.min(station.replicas * settlesAt(station), population);
+    return hasTable(station) ? jobs : Math.min(jobs, SPREAD * Math.sqrt(jobs));
+  });
+}

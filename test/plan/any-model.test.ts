@@ -1,0 +1,100 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import type { Provision } from "../../src/index.js";
+import { forAll } from "../arbitraries.js";
+import { expectClose, onBothEngines } from "../engines.js";
+import { judgeWith, KINDS, withCounts, withLimits, withLoad } from "./brute-force.js";
+import { expectToSurviveJson } from "./models.js";
+
+const RUNS = 8;
+/** Brute force goes this far in each count, and in the total population. */
+const [MOST_COUNT, MOST_JOBS] = [9, 40];
+
+const CASES = [
+  ...Object.entries(KINDS).map(([kind, [models, sized]]) => [kind, withLimits(models), sized, RUNS]),
+  ...["a mix", "closed classes", "open classes"].map((kind) => {
+    const [models, sized] = KINDS[kind];
+    return [`${kind}, to a percentile`, withLimits(models, 0.9), sized, Math.ceil(RUNS / 4)];
+  }),
+];
+
+onBothEngines("planning against brute force", (engine) => {
+  const { capacity, provision, solve, ModelError } = engine;
+  const isWithin = judgeWith(engine);
+
+  test.each(CASES)("capacity with %s", (_, questions, __, runs) => {
+    const check = ([{ model, limits }, growsOne]) => {
+      const grow = model.classes && growsOne ? ["a"] : undefined;
+      const found = capacity(model, limits, { grow });
+      expectToSurviveJson(found);
+      const growing = (model.classes ?? [model]).filter(({ name }) => grow?.includes(name) ?? true);
+      const loadOf = (owner) => (owner.classes ?? [owner]).filter((_, c) => c < growing.length);
+      const holdsAt = (factor) => isWithin(withLoad(model, factor, grow), limits);
+      // With classes the search starts from the model's own load, if the limits hold there.
+      const from = (model.classes && holdsAt(1) && 1) || 0;
+      const open = growing.findIndex(({ arrivalRate }) => arrivalRate);
+
+      if (open >= 0) {
+        if (found.outcome === "none") return expect(holdsAt(1e-12)).toBe(false);
+        if (found.outcome === "unlimited") return expect([1, 10, 1e3].every(holdsAt)).toBe(true);
+        const factor = loadOf(found)[open].arrivalRate / growing[open].arrivalRate;
+        expect([holdsAt(factor * (1 - 1e-8)), holdsAt(factor * (1 + 1e-8))]).toEqual([true, false]);
+        const below = from || !model.classes ? [0.1, 0.4, 0.7, 0.9] : [];
+        return expect(below.every((share) => holdsAt(from + share * (factor - from)))).toBe(true);
+      }
+      const total = (owner) => loadOf(owner).reduce((sum, { population }) => sum + (population ?? Infinity), 0);
+      // Just after each factor at which some class gains a job.
+      const factors = growing
+        .flatMap(({ population }) => Array.from({ length: MOST_JOBS }, (_, jobs) => (jobs + 0.500001) / population))
+        .filter((factor) => total(withLoad(model, factor, grow)) <= MOST_JOBS)
+        .sort((a, b) => a - b);
+      const totalAt = (factor) => total(withLoad(model, factor, grow));
+      const breach = factors.find((factor) => factor > from && !holdsAt(factor));
+      if (breach === undefined) return expect(total(found)).toBeGreaterThanOrEqual(totalAt(factors.at(-1)));
+      const before = factors.findLast((factor) => totalAt(factor) < totalAt(breach)) ?? 0;
+      if (from || !model.classes || total(found) === totalAt(before)) {
+        expect(total(found)).toBe(totalAt(before));
+        if (found.solution) expect(found.solution).toEqual(solve(withLoad(model, before, grow)));
+        return;
+      }
+      // The limits break at a light load, and hold again at some load below the model's own.
+      const next = factors.find((factor) => totalAt(factor) > total(found));
+      expect([holdsAt(factors.find((factor) => totalAt(factor) === total(found))), holdsAt(next)]).toEqual([
+        true,
+        false,
+      ]);
+    };
+    forAll(fc.tuple(questions, fc.boolean()), check, runs);
+  });
+
+  test.each(CASES)("provision with %s", (_, questions, sized, runs) => {
+    const check = ([{ model, limits }, prices]) => {
+      const costs = Object.fromEntries(sized.map((key, at) => [key, prices[at]]));
+      const copiesOf = (key) => model.stations.find(({ name }) => name === key)?.replicas ?? 1;
+      const countsOf = (key) => Array.from({ length: MOST_COUNT }, (_, count) => count + +!key.endsWith("maxWaiting"));
+      const [first, second] = sized;
+      const cheapest = countsOf(first)
+        .flatMap((a) => countsOf(second).map((b) => ({ [first]: a, [second]: b })))
+        .map((counts) => ({
+          counts,
+          cost: sized.reduce((sum, key) => sum + costs[key] * copiesOf(key) * counts[key], 0),
+        }))
+        .sort((a, b) => a.cost - b.cost)
+        .find(({ counts }) => isWithin(withCounts(model, counts), limits));
+      let found: Provision;
+      try {
+        found = provision(model, { limits, costs });
+      } catch (error) {
+        expect(error).toBeInstanceOf(ModelError);
+        return expect(cheapest).toBeUndefined();
+      }
+      expectToSurviveJson(found);
+      expect(isWithin(withCounts(model, found.servers), limits)).toBe(true);
+      expect(found.solution).toEqual(solve(withCounts(model, found.servers)));
+      expect(found.cost).toBeLessThanOrEqual(cheapest?.cost ?? Infinity);
+      if (cheapest) expectClose(found, { provenOptimal: true, lowerBound: found.cost });
+    };
+    const price = fc.integer({ min: 1, max: 5 });
+    forAll(fc.tuple(questions, fc.tuple(price, price)), check, runs);
+  });
+});
