@@ -1,9 +1,10 @@
 // Many small models, two at a time, one in each lane. src/kernels/batch.ts describes the tables.
 // Both lanes end at the same entry of g. The shorter one starts with zeros, which change none of its bits.
 import { Input, Method, Output } from "../src/kernels/shared/batch";
+import { DRIFT_STEPS } from "../src/kernels/shared/series";
 import { halvingWorkPairs, solveByHalving } from "./halving";
 import { addPoolJobs, buildPools, poolDegree, poolWorkPairs } from "./pools";
-import { foldPass, PASS_WIDTH, sumPass } from "./singles";
+import { corrected, driftOf, firstRunOf, foldPass, PASS_WIDTH, SKEW, sumPass } from "./singles";
 import { clearPairs, doubleAt, largerLane, mulAdd, pairAt } from "./vector";
 
 /** The bytes from a model's cell to its cell in the next column, and to the cell of the model in the other lane. */
@@ -45,8 +46,8 @@ export function batchScratchLength(input: usize, count: i32, stations: i32, pool
     }
     servers += most;
   }
-  const recurrence = max(longest, servers + 1) + 1 + poolWorkPairs(pools, servers);
-  return 2 * (2 * (stations + PASS_WIDTH) + pools + 3 + max(recurrence, halvingWorkPairs(stations, mostHalved)));
+  const recurrence = max(longest, servers + 1) + 1 + 2 * SKEW + poolWorkPairs(pools, servers);
+  return 2 * (3 * (stations + PASS_WIDTH) + pools + 3 + max(recurrence, halvingWorkPairs(stations, mostHalved)));
 }
 
 export function solveBatch(
@@ -54,12 +55,14 @@ export function solveBatch(
 ): void {
   const padded = stations + PASS_WIDTH;
   const demands = scratch;
-  const servers = pairAt(demands, padded);
+  const utilizations = pairAt(demands, padded);
+  const servers = pairAt(utilizations, padded);
   // Each station's Σ jobs * weight, then G(N), G(N - 1) and the sum of the delay's and the pools' weights.
   const sums = pairAt(servers, pools);
   const totals = pairAt(sums, padded);
   const work = pairAt(totals, 3);
   clearPairs(demands, stations, padded);
+  clearPairs(utilizations, stations, padded);
   columnBytes = <usize>count << 3;
 
   for (let model = 0; model < count; model += partner ? 2 : 1) {
@@ -82,15 +85,15 @@ export function solveBatch(
     }
     let idle = f64x2.splat(1);
     for (let m = 0; m < stations; m++) {
-      const demand = f64x2.div(v128.load(pairAt(demands, m)), scale);
-      v128.store(pairAt(demands, m), demand);
-      idle = f64x2.mul(idle, f64x2.sub(f64x2.splat(1), demand));
+      const utilization = f64x2.div(v128.load(pairAt(demands, m)), scale);
+      v128.store(pairAt(utilizations, m), utilization);
+      idle = f64x2.mul(idle, f64x2.sub(f64x2.splat(1), utilization));
     }
 
     if (method == Method.Halving) {
-      solveByHalving(demands, stations, wholeAt(cell, Input.Jobs), sums, totals, work);
+      solveByHalving(demands, scale, stations, wholeAt(cell, Input.Jobs), sums, totals, work);
     } else {
-      solveByRecurrence(cell, demands, stations, servers, pools, wantsQueues, sums, totals, work);
+      solveByRecurrence(cell, demands, scale, utilizations, stations, servers, pools, wantsQueues, sums, totals, work);
     }
 
     const result = doubleAt(output, model);
@@ -115,18 +118,23 @@ function canShare(cell: usize): bool {
 }
 
 function solveByRecurrence(
-  cell: usize, demands: usize, stations: i32, servers: usize, pools: i32, wantsQueues: bool,
+  cell: usize, demands: usize, scale: v128, utilizations: usize, stations: i32, servers: usize, pools: i32, wantsQueues: bool,
   sums: usize, totals: usize, work: usize,
 ): void {
   const degree = poolDegree(servers, pools);
   const last = max(largerLane(f64x2.sub(read(cell, Input.Jobs), read(cell, Input.FirstThinking))), degree + 1);
-  const g = work;
+  const g = pairAt(work, SKEW);
+  // The demands are not needed again, so their drifts take their place.
+  const drifts = demands;
+  for (let m = 0; last >= DRIFT_STEPS && m < stations; m++) {
+    v128.store(pairAt(drifts, m), driftOf(v128.load(pairAt(demands, m)), scale, v128.load(pairAt(utilizations, m))));
+  }
   const thinkingSum = fillThinking(cell, g, last);
-  for (let m = 0; m < stations; m += PASS_WIDTH) foldPass(g, last + 1, pairAt(demands, m), false);
+  for (let m = 0; m < stations; m += PASS_WIDTH) foldPass(g, last + 1, pairAt(utilizations, m), pairAt(drifts, m), false);
 
   // The product of the pools' polynomials, which is 1 where there are none.
   const poolWork = pairAt(g, last + 1);
-  const product = buildPools(demands, servers, pools, poolWork);
+  const product = buildPools(utilizations, servers, pools, poolWork);
   let total = f64x2.splat(0), before = total, productSum = total;
   for (let j = degree; j >= 0; j--) {
     const weight = v128.load(pairAt(product, j));
@@ -139,17 +147,20 @@ function solveByRecurrence(
   v128.store(totals, f64x2.mul(thinkingSum, productSum), 32);
   if (!wantsQueues) return;
 
-  for (let m = 0; m < stations; m += PASS_WIDTH) sumPass(g, last - degree, pairAt(demands, m), pairAt(sums, m), false);
+  for (let m = 0; m < stations; m += PASS_WIDTH) {
+    sumPass(g, last - degree, firstRunOf(last), pairAt(utilizations, m), pairAt(drifts, m), pairAt(sums, m), false);
+  }
   // The last steps of each Horner sum, weighted by that product.
   for (let m = 0; m < stations; m++) {
-    const demand = v128.load(pairAt(demands, m));
+    const utilization = v128.load(pairAt(utilizations, m));
     let horner = v128.load(pairAt(sums, m));
     let sum = f64x2.mul(horner, v128.load(pairAt(product, degree)));
     for (let j = degree - 1; j >= 0; j--) {
-      horner = mulAdd(demand, horner, v128.load(pairAt(g, last - j - 1)));
+      if ((j + 1) % DRIFT_STEPS == 0) horner = corrected(horner, pairAt(drifts, m));
+      horner = mulAdd(utilization, horner, v128.load(pairAt(g, last - j - 1)));
       sum = mulAdd(horner, v128.load(pairAt(product, j)), sum);
     }
-    v128.store(pairAt(sums, m), f64x2.mul(demand, sum));
+    v128.store(pairAt(sums, m), f64x2.mul(utilization, sum));
   }
   if (pools) addPoolJobs(pairAt(g, last), servers, pools, product, sums);
 }
@@ -170,6 +181,6 @@ function fillThinking(cell: usize, g: usize, last: i32): v128 {
     sum = f64x2.add(sum, weight);
     jobs = f64x2.add(jobs, one);
   }
-  clearPairs(g, filled, last + 1);
+  clearPairs(g, filled, last + 1 + SKEW);
   return sum;
 }

@@ -19,13 +19,16 @@ export function halvingWorkPairs(stations: i32, population: i32): i32 {
  * Leaves each station's Σ jobs * weight in `sums`, and G(N) and G(N - 1) in `totals`.
  * The tape holds each polynomial that a block was multiplied into, then BLOCK zeros, then its degree.
  */
-export function solveByHalving(demands: usize, stations: i32, population: i32, sums: usize, totals: usize, work: usize): void {
+@inline
+export function solveByHalving(
+  demands: usize, scale: v128, stations: i32, population: i32, sums: usize, totals: usize, work: usize,
+): void {
   const width = ((stations + BLOCK - 1) / BLOCK) * BLOCK;
   const levels = 32 - clz(population);
   const powers = work;
   const adjoint = pairAt(powers, levels * width);
   let tape = pairAt(adjoint, 2 * width + 2 * BLOCK + 2);
-  fillPowers(powers, demands, width, levels);
+  fillPowers(powers, demands, scale, width, levels);
 
   // P starts as 1 + 0z: the derivative by that 0 is G(N - 1).
   let degree = 1;
@@ -72,14 +75,19 @@ export function solveByHalving(demands: usize, stations: i32, population: i32, s
   v128.store(totals, v128.load(adjoint, 16), 16);
 }
 
-/** Row l holds each demand to the power 2^l. */
+/** Row l holds each demand/scale to the power 2^l. Near 1 a square doubles the error of x, but not that of 1 - x. */
 @inline
-function fillPowers(powers: usize, demands: usize, width: i32, levels: i32): void {
-  for (let m = 0; m < width; m++) v128.store(pairAt(powers, m), v128.load(pairAt(demands, m)));
-  for (let i = width; i < levels * width; i++) {
-    const root = v128.load(pairAt(powers, i - width));
-    const power = f64x2.mul(root, root);
-    v128.store(pairAt(powers, i), v128.and(power, f64x2.ge(power, f64x2.splat(NEGLIGIBLE_POWER))));
+function fillPowers(powers: usize, demands: usize, scale: v128, width: i32, levels: i32): void {
+  const one = f64x2.splat(1), two = f64x2.splat(2), half = f64x2.splat(0.5), least = f64x2.splat(NEGLIGIBLE_POWER);
+  for (let m = 0; m < width; m++) {
+    const demand = v128.load(pairAt(demands, m));
+    let power = f64x2.div(demand, scale), idle = f64x2.div(f64x2.sub(scale, demand), scale);
+    for (let level = 0; level < levels; level++) {
+      v128.store(pairAt(powers, level * width + m), power);
+      idle = f64x2.mul(idle, f64x2.sub(two, idle));
+      power = v128.bitselect(f64x2.sub(one, idle), f64x2.mul(power, power), f64x2.lt(idle, half));
+      power = v128.and(power, f64x2.ge(power, least));
+    }
   }
 }
 

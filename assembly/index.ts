@@ -5,7 +5,7 @@ export { addTail, convolve } from "./factor";
 export { squareByFft } from "./fft";
 export { latticeMeanValueRow } from "./lattice-mean-values";
 export { latticeMultiplyAdd } from "./lattice-wide";
-export { foldSingles, queueSums } from "./singles";
+export { foldSingles, queueSums, singlesScratchLength } from "./singles";
 export { addWideTail, convolveWide } from "./wide-factor";
 
 /** The first address that callers may use for buffers. */

@@ -54,7 +54,7 @@ export interface DistributionCall {
    * The state probabilities of an open network, or a closed one of one class, exact down to 1e-100.
    * A closed station's marginal costs O(stations × population), when it is asked for.
    */
-  (model: ModelInput): Distribution;
+  (model: ModelInput, options?: SolveOptions): Distribution;
 }
 
 export interface NormalizationConstants {

@@ -54,14 +54,14 @@ function seriesJobs(): Job[] {
       multiplyAdds: STATIONS * LENGTH,
       run(kernels) {
         folded.set(series);
-        kernels.foldSingles(folded, demands);
+        kernels.foldSingles(folded, demands, 1);
         return folded;
       },
     },
     {
       label: "`queueSums`: queue lengths",
       multiplyAdds: STATIONS * LENGTH,
-      run: (kernels) => kernels.queueSums(series, demands),
+      run: (kernels) => kernels.queueSums(series, demands, 1),
     },
     {
       label: "`foldFactor`: dense convolution",

@@ -25,7 +25,7 @@ const always = (): boolean => true;
 const oneClass = (method: "convolution" | "log" | "fft"): Solver => ({
   method,
   accepts: hasOneClass,
-  takesReplicas: false,
+  takesReplicas: true,
   run: (kernels, network, asked) => solveClosed(kernels, network, asked === "auto" ? asked : method),
 });
 

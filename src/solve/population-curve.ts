@@ -9,6 +9,7 @@ import { show } from "../model/wording.js";
 import { type CurveMeans, solveCurve } from "./closed/closed-curve.js";
 import { closedNetworkOf } from "./closed/closed-network.js";
 import { checkStationRange, utilizationOf, waitOf } from "./figures.js";
+import { convolutionMethodOf, refuseJobLimits } from "./product-form-calls.js";
 import { checkInRange } from "./solve.js";
 import type { Curve, CurveOptions, StationCurve } from "./solve-types.js";
 
@@ -23,12 +24,19 @@ export function curveOf(kernels: Kernels, network: Network, options?: CurveOptio
       "A curve needs a closed network of one class. Use sweep to vary an arrivalRate or a class's population.",
     );
   }
+  refuseJobLimits(network, "A curve", "Use sweep to vary the population.");
+  checkOptions(options, ["stations", "method"], "curve");
+  const wide = convolutionMethodOf(options, "A curve") === "log";
   const stations = wantedStations(network, options);
   // With nobody thinking, all the jobs are at the stations.
-  const means = solveCurve(kernels, closedNetworkOf(network), { logG: true, jobs: jobs.thinkTime > 0, stations });
+  const means = solveCurve(kernels, closedNetworkOf(network), { logG: true, jobs: jobs.thinkTime > 0, stations, wide });
   const { throughput } = means;
   const responseTime = new Float64Array(throughput.length);
+  const slowest = jobs.demands.reduce((best, demand, index) => (demand > jobs.demands[best] ? index : best), 0);
   for (let n = 1; n < throughput.length; n++) {
+    // Jobs too few for a double would give a response time of 0.
+    if (means.jobs && jobs.demands[slowest] > 0)
+      checkStationRange(network.stations[slowest], slowest, means.jobs[n], 1);
     responseTime[n] = waitOf(means.jobs ? means.jobs[n] : n, throughput[n]);
     checkInRange(throughput[n] + responseTime[n]);
   }
@@ -41,7 +49,6 @@ export function curveOf(kernels: Kernels, network: Network, options?: CurveOptio
 }
 
 function wantedStations({ stations }: Network, options: CurveOptions | undefined): number[] {
-  checkOptions(options, ["stations"], "curve");
   const wanted = options?.stations ?? false;
   if (typeof wanted === "boolean") return wanted ? stations.map((_, index) => index) : [];
   if (!Array.isArray(wanted)) {
@@ -51,7 +58,7 @@ function wantedStations({ stations }: Network, options: CurveOptions | undefined
 }
 
 function stationCurveOf({ stations, classes: [jobs] }: Network, index: number, means: CurveMeans): StationCurve {
-  const { name, servers } = stations[index];
+  const { name, servers, replicas } = stations[index];
   const { throughput } = means;
   const queueLength = means.queueLengths.get(index) as Float64Array;
   const visitRate = throughput.map((rate) => rate * jobs.visits[index]);
@@ -63,7 +70,7 @@ function stationCurveOf({ stations, classes: [jobs] }: Network, index: number, m
     throughput: visitRate,
     utilization:
       means.busy.get(index)?.map((chance) => Math.min(1, chance)) ??
-      throughput.map((rate) => utilizationOf(rate, jobs.demands[index], servers)),
+      throughput.map((rate) => utilizationOf(rate, jobs.demands[index], servers * replicas)),
     queueLength,
     residenceTime: queueLength.map((present, n) => waitOf(present, throughput[n])),
     responseTime: queueLength.map((present, n) => waitOf(present, visitRate[n])),

@@ -72,7 +72,7 @@ export interface Solution {
   regions?: RegionSolution[];
 }
 
-export interface CurveOptions {
+export interface CurveOptions extends SolveOptions {
   /** The stations whose figures are wanted: their names, or true for all. */
   readonly stations?: boolean | readonly string[];
 }

@@ -6,6 +6,7 @@ import { foldSinglesUpTo, hornerSums } from "./series.js";
 
 /** One model's working arrays. */
 interface Work {
+  /** Per server. */
   demands: Float64Array;
   servers: Float64Array;
   /** Each station's Σ jobs·weight. */
@@ -33,14 +34,11 @@ export function solveBatch(batch: BatchTables): void {
       scale = Math.max(scale, demands[m]);
     }
     let idle = 1;
-    for (let m = 0; m < stations; m++) {
-      demands[m] /= scale;
-      idle *= 1 - demands[m];
-    }
+    for (let m = 0; m < stations; m++) idle *= 1 - demands[m] / scale;
     const [total, before, weightSum = 1] =
       method === Method.Halving
-        ? solveByHalving(demands, population, sums, seriesOf(work, tapeLengthOf(stations, population)))
-        : solveByRecurrence(batch, model, work);
+        ? solveByHalving(demands, scale, population, sums, seriesOf(work, tapeLengthOf(stations, population)))
+        : solveByRecurrence(batch, model, scale, work);
     output[Output.Throughput * count + model] = before / total / scale;
     output[Output.Scale * count + model] = scale;
     output[Output.Total * count + model] = total;
@@ -51,14 +49,14 @@ export function solveBatch(batch: BatchTables): void {
 }
 
 /** G(N), G(N − 1), and the sum of the delay's and the pools' weights. */
-function solveByRecurrence(batch: BatchTables, model: number, work: Work): [number, number, number] {
+function solveByRecurrence(batch: BatchTables, model: number, scale: number, work: Work): [number, number, number] {
   const { count, stations, input } = batch;
   const { demands, servers, sums } = work;
   // products[m] is that of the polynomials before pool m.
   const polynomials: number[][] = [];
   const products = [[1]];
   for (let m = 0; m < batch.pools; m++) {
-    polynomials.push(poolPolynomial(servers[m], demands[m]));
+    polynomials.push(poolPolynomial(servers[m], demands[m] / scale));
     products.push(multiplied(products[m], polynomials[m]));
   }
   const product = products[batch.pools];
@@ -75,7 +73,7 @@ function solveByRecurrence(batch: BatchTables, model: number, work: Work): [numb
     g[last - population + jobs] = weight;
     thinkingSum += weight;
   }
-  foldSinglesUpTo(g, last + 1, demands);
+  foldSinglesUpTo(g, last + 1, demands, scale);
 
   let total = 0;
   let before = 0;
@@ -87,16 +85,17 @@ function solveByRecurrence(batch: BatchTables, model: number, work: Work): [numb
   }
   if (!batch.wantsQueues) return [total, before, thinkingSum * productSum];
 
-  hornerSums(g, last - degree, demands, sums);
+  hornerSums(g, last - degree, demands, scale, sums);
   // The last steps of each Horner sum, weighted by the pools' product.
   for (let m = 0; m < stations; m++) {
+    const utilization = demands[m] / scale;
     let horner = sums[m];
     let sum = horner * product[degree];
     for (let j = degree - 1; j >= 0; j--) {
-      horner = demands[m] * horner + g[last - j - 1];
+      horner = utilization * horner + g[last - j - 1];
       sum += horner * product[j];
     }
-    sums[m] = demands[m] * sum;
+    sums[m] = utilization * sum;
   }
   for (let m = batch.pools - 1; m >= 0; m--) sums[m] += foldBack(g, last, polynomials[m], products[m]);
   return [total, before, thinkingSum * productSum];

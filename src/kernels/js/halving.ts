@@ -20,17 +20,14 @@ export function tapeLengthOf(stations: number, population: number): number {
  */
 export function solveByHalving(
   demands: Float64Array,
+  scale: number,
   population: number,
   sums: Float64Array,
   tape: Float64Array,
 ): [number, number] {
   const stations = demands.length;
   const levels = levelsOf(population);
-  const powers = Array.from(demands);
-  for (let i = 0; i < (levels - 1) * stations; i++) {
-    const power = powers[i] * powers[i];
-    powers.push(power < NEGLIGIBLE_POWER ? 0 : power);
-  }
+  const powers = powersOf(demands, scale, levels);
 
   // P starts as 1 + 0z: the derivative by that 0 is G(N − 1). The adjoint lies before the tape's first polynomial.
   let at = longestOf(stations);
@@ -76,6 +73,21 @@ export function solveByHalving(
     }
   }
   return [total, tape[1]];
+}
+
+/** Row l holds each demand/scale to the power 2^l. Near 1 a square doubles the error of x, but not that of 1 − x. */
+function powersOf(demands: Float64Array, scale: number, levels: number): number[] {
+  const powers = new Array<number>(levels * demands.length);
+  for (let m = 0; m < demands.length; m++) {
+    let power = demands[m] / scale;
+    let idle = (scale - demands[m]) / scale;
+    for (let level = 0; level < levels; level++) {
+      powers[level * demands.length + m] = level && power < NEGLIGIBLE_POWER ? 0 : power;
+      idle *= 2 - idle;
+      power = idle < 0.5 ? 1 - idle : power * power;
+    }
+  }
+  return powers;
 }
 
 function multiply(tape: Float64Array, from: number, to: number, degree: number, power: number): void {

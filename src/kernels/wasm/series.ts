@@ -3,17 +3,25 @@ import { MARGIN } from "../shared/series.js";
 import { copyIn, copyOut, copyPadded } from "./copy.js";
 import { allocate, begin } from "./memory.js";
 
-export function foldSingles(g: Float64Array, demands: ArrayLike<number>): void {
+export function foldSingles(g: Float64Array, demands: ArrayLike<number>, scale: number): void {
   const wasm = begin();
   const address = copyPadded(g);
-  wasm.foldSingles(address, g.length, copyPadded(demands), demands.length);
+  wasm.foldSingles(
+    address,
+    g.length,
+    copyPadded(demands),
+    demands.length,
+    scale,
+    allocate(wasm.singlesScratchLength()),
+  );
   copyOut(address, g);
 }
 
-export function queueSums(g: Float64Array, demands: ArrayLike<number>): Float64Array {
+export function queueSums(g: Float64Array, demands: ArrayLike<number>, scale: number): Float64Array {
   const wasm = begin();
   const sums = allocate(demands.length + MARGIN);
-  wasm.queueSums(copyIn(g), g.length, copyPadded(demands), demands.length, sums);
+  const scratch = allocate(wasm.singlesScratchLength());
+  wasm.queueSums(copyIn(g), g.length, copyPadded(demands), demands.length, scale, sums, scratch);
   return copyOut(sums, new Float64Array(demands.length));
 }
 

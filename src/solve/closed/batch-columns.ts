@@ -5,7 +5,7 @@ import { Input, Output } from "../../kernels/shared/batch.js";
 /** The kernel never rescales between stations, so wider networks would mostly overflow it. */
 export const MOST_BATCH_STATIONS = 256;
 /** Up to this many replicas of a station go to the kernel as stations of their own. */
-const FEW_REPLICAS = 8;
+export const FEW_REPLICAS = 8;
 
 /** What a station is in every row of a batch. A row's bits depend on this, and on nothing else outside the row. */
 export interface StationShape {

@@ -8,6 +8,8 @@ import { roughScale } from "./tilt.js";
 const MOST_POOL_SERVERS = 690;
 /** The polynomials cost the square of their degree; beyond this, windows are cheaper. */
 const MOST_DEGREE = 2048;
+/** A queue is a utilization times an entry of G, which may itself be as small as 1e-200. */
+const LEAST_UTILIZATION = 1e-90;
 
 /**
  * The delay's weights are kept within this many standard deviations. By Bernstein's inequality that drops a share
@@ -43,6 +45,7 @@ function planTilt(kernel: KernelColumns, row: number, population: number, delay:
   let poolDelay = 0;
   let degree = 0;
   let bottleneck = 0;
+  let least = Infinity;
   for (let m = 0; m < slots.length; m++) {
     const { demand, servers } = slots[m];
     perServer[m] = demand[row];
@@ -54,6 +57,7 @@ function planTilt(kernel: KernelColumns, row: number, population: number, delay:
       if (usable > MOST_POOL_SERVERS || degree >= MOST_DEGREE) return Method.Skip;
     }
     if (perServer[m] > perServer[bottleneck]) bottleneck = m;
+    if (perServer[m] < least && demand[row] > 0) least = perServer[m];
   }
 
   const largest = perServer[bottleneck];
@@ -62,7 +66,7 @@ function planTilt(kernel: KernelColumns, row: number, population: number, delay:
     jobs = Math.min(population, saturationPopulation(perServer, bottleneck, delay, degree));
   }
   const scale = roughScale(perServer, delay + poolDelay, jobs);
-  if (!(scale > 0 && scale < Infinity)) return Method.Skip;
+  if (!(scale > 0 && scale < Infinity && least / scale > LEAST_UTILIZATION)) return Method.Skip;
 
   const thinking = delay / scale;
   const spread = DEVIATIONS * Math.sqrt(thinking);

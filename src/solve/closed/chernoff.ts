@@ -1,5 +1,11 @@
 // Chernoff's bound, P(jobs ≥ n) ≤ E[θ^jobs]/θ^n for any θ > 1, on the jobs that open stations hold.
 
+/** The θ that suits a Poisson count of this variance, unless that is too near where the busiest server's term diverges. */
+export function chernoffBase(busiest: number, variance: number, surprise: number): number {
+  const root = Math.sqrt(busiest);
+  return Math.min(1 / (root * Math.sqrt(root)), 1 + Math.sqrt((2 * surprise) / variance), 1e10);
+}
+
 /**
  * A job count that a delay and single servers, together, pass with probability below `chance` when a job arrives
  * every `interval`. The station at position `omitted` is left out.
@@ -16,8 +22,7 @@ export function jobsBoundOf(
   let largest = 0;
   for (let m = 0; m < demands.length; m++) if (m !== omitted && demands[m] > largest) largest = demands[m];
   if (largest >= interval) return Infinity;
-  // The best θ for the delay alone, unless that is more than halfway to where the busiest server's term diverges.
-  const theta = Math.min(Math.sqrt(interval / largest), 1 + Math.sqrt((2 * surprise) / thinking), 1e10);
+  const theta = chernoffBase(largest / interval, thinking, surprise);
   let exponent = surprise + thinking * (theta - 1);
   let product = 1;
   for (let m = 0; m < demands.length; m++) {
@@ -30,7 +35,7 @@ export function jobsBoundOf(
 }
 
 /** Far below the last bit of a double, even when weighted by the square of any population. */
-const SATURATED_CHANCE = 1e-32;
+export const SATURATED_CHANCE = 1e-32;
 
 /**
  * The population past which every further job just joins the queue at station `bottleneck`: the other stations

@@ -6,8 +6,9 @@ import { hasTable, isDelay } from "../../model/station.js";
 import type { ClosedNetwork } from "./closed-network.js";
 import { checkCurveCost, checkWideCost } from "./convolution-cost.js";
 import { type Domain, foldAll, forEachComplement } from "./domain.js";
+import { withOneReplicaEach } from "./one-replica.js";
 import { FAR_FROM_PEAK, scaledDomain } from "./scaled-domain.js";
-import { countingJobs, type Factor, logAt, quotient, type Series, withoutEmptyState } from "./weight-series.js";
+import { countingJobs, type Factor, logAt, quotient, withoutEmptyState } from "./weight-series.js";
 import { wideDomain } from "./wide-domain.js";
 
 /** Means indexed by population. */
@@ -16,7 +17,7 @@ export interface CurveMeans {
   logG: Float64Array | undefined;
   /** The jobs at all stations together, which leaves out those that think. */
   jobs: Float64Array | undefined;
-  /** By station position; `busy` holds only speedup stations. */
+  /** By station position, over all its replicas. `busy` holds only speedup stations, and is for one replica. */
   queueLengths: Map<number, Float64Array>;
   busy: Map<number, Float64Array>;
 }
@@ -25,19 +26,28 @@ export interface CurveRequest {
   logG: boolean;
   jobs: boolean;
   stations: readonly number[];
+  /** Entries below this population may be left at 0. Those from it on are the same either way. */
+  leastPopulation?: number;
+  /** Whether to use wide numbers even where doubles would do. */
+  wide?: boolean;
 }
 
-/** At saturation each step of a queue may round the same way, so it is found afresh after this many. */
-const LONGEST_RUN = 2 ** 20;
+/** A curve that is being filled in. */
+interface Task {
+  /** With one replica of each station. */
+  network: ClosedNetwork;
+  /** How many the model has, for each of its stations. */
+  replicas: readonly number[];
+  curve: CurveMeans;
+}
 
 /** A throughput is good to about 1e-14, so a difference that keeps this share of the jobs is good to 1e-11. */
 const LEAST_SHARE_AT_STATIONS = 1e-3;
 
-export function solveCurve(kernels: Kernels, network: ClosedNetwork, request: CurveRequest): CurveMeans {
-  const tiltFor = (population: number) => scaledDomain(kernels, { ...network, population }, FAR_FROM_PEAK);
+export function solveCurve(kernels: Kernels, whole: ClosedNetwork, request: CurveRequest): CurveMeans {
   const columnCount = 4 + 6 * request.stations.length;
-  withScratch(() => checkCurveCost(network, network.population ? tiltFor(network.population) : undefined, columnCount));
-
+  checkCurveCost(whole, undefined, columnCount);
+  const network = withOneReplicaEach(kernels, whole);
   const column = (): Float64Array => new Float64Array(network.population + 1);
   const columns = (indices: readonly number[]) => new Map(indices.map((index) => [index, column()]));
   const curve: CurveMeans = {
@@ -47,23 +57,24 @@ export function solveCurve(kernels: Kernels, network: ClosedNetwork, request: Cu
     queueLengths: columns(request.stations),
     busy: columns(request.stations.filter((index) => hasTable(network.stations[index]))),
   };
-  for (let last = network.population; last > 0; ) {
+  const task = { network, replicas: whole.stations.map(({ replicas }) => replicas), curve };
+
+  for (let last = network.population; last >= Math.max(1, request.leastPopulation ?? 0); ) {
+    const band = { ...network, population: last };
     const left = withScratch(() => {
-      const domain = tiltFor(last);
-      return domain ? fillBand(domain, network, last, curve) : last;
+      const domain = request.wide ? undefined : scaledDomain(kernels, band, FAR_FROM_PEAK);
+      if (last === network.population) checkCurveCost(network, domain, columnCount);
+      return domain ? fillBand(domain, task, last) : last;
     });
-    last = left < last ? left : fillInWideDomain(kernels, { ...network, population: last }, curve);
+    if (left === last) checkWideCost(band, true);
+    last = left < last ? left : fillBand(wideDomain(kernels, band), task, last);
   }
   return curve;
 }
 
-function fillInWideDomain(kernels: Kernels, network: ClosedNetwork, curve: CurveMeans): number {
-  checkWideCost(network, true);
-  return fillBand(wideDomain(kernels, network), network, network.population, curve);
-}
-
 /** Fills in the populations from `last` down, as far as the domain holds. Returns the first one left. */
-function fillBand(domain: Domain, network: ClosedNetwork, last: number, curve: CurveMeans): number {
+function fillBand(domain: Domain, task: Task, last: number): number {
+  const { network, replicas, curve } = task;
   const base = domain.base();
   const total = foldAll(domain, base, domain.factors, 0, last);
   if (!domain.trusts(total, last)) return last;
@@ -71,50 +82,48 @@ function fillBand(domain: Domain, network: ClosedNetwork, last: number, curve: C
   while (below > 0 && domain.trusts(total, below - 1)) below--;
   if (below === last) return last;
 
-  // Each band's figures are for the populations from `below + 1` on.
-  const steps = new Float64Array(last - below);
+  const first = below + 1;
   const logScale = Math.log(domain.scale);
-  for (let i = 0, n = below + 1; n <= last; i++, n++) {
-    steps[i] = quotient(total, n - 1, total, n);
-    curve.throughput[n] = steps[i] / domain.scale;
+  for (let n = first; n <= last; n++) {
+    curve.throughput[n] = quotient(total, n - 1, total, n) / domain.scale;
     if (curve.logG) curve.logG[n] = logAt(total, n) + domain.logDivisor + n * logScale;
   }
-  const jobs = curve.jobs && !fillJobsByLittle(curve, network.thinkTime, below + 1, last) ? curve.jobs : undefined;
+  const jobs = curve.jobs && !fillJobsByLittle(curve, network.thinkTime, first, last) ? curve.jobs : undefined;
   if (!jobs && !curve.queueLengths.size) return below;
 
-  const figures = new Float64Array(steps.length);
-  const isWanted = (index: number): boolean => jobs !== undefined || curve.queueLengths.has(index);
+  jobs?.fill(0, first, last + 1);
+  const figures = new Float64Array(last - below);
+  const isWanted = (index: number): boolean => (jobs ? index < replicas.length : curve.queueLengths.has(index));
   const record = (index: number): void => {
-    curve.queueLengths.get(index)?.set(figures, below + 1);
-    if (jobs) for (let i = 0; i < figures.length; i++) jobs[below + 1 + i] += figures[i];
+    for (let i = 0; replicas[index] > 1 && i < figures.length; i++) figures[i] *= replicas[index];
+    curve.queueLengths.get(index)?.set(figures, first);
+    if (jobs) for (let i = 0; i < figures.length; i++) jobs[first + i] += figures[i];
   };
-
-  const startingQueues = Array.from({ length: Math.ceil(steps.length / LONGEST_RUN) }, (_, run) =>
-    below + run > 0 ? domain.singleQueues(total, below + run * LONGEST_RUN) : [],
-  );
-  domain.singles.forEach((index, m) => {
-    if (!isWanted(index)) return;
-    startingQueues.forEach((queues, run) => {
-      stepQueue(figures, steps, run * LONGEST_RUN, network.demands[index] / domain.scale, queues[m] ?? 0);
-    });
+  for (const index of domain.singles.filter(isWanted)) {
+    domain.fillSingleQueue(total, index, first, figures);
     record(index);
-  });
+  }
   network.stations.forEach((station, index) => {
     if (!isDelay(station) || !isWanted(index)) return;
-    for (let i = 0; i < steps.length; i++) figures[i] = network.demands[index] * curve.throughput[below + 1 + i];
+    for (let i = 0; i < figures.length; i++) figures[i] = network.demands[index] * curve.throughput[first + i];
     record(index);
   });
-  if (!domain.factors.some(({ station }) => isWanted(station))) return below;
 
-  const fillShares = (others: Series, weights: Factor): Float64Array => {
-    const counted = domain.fold(others, weights, below + 1, last);
-    for (let i = 0, n = below + 1; n <= last; i++, n++) figures[i] = quotient(counted, n, total, n);
-    return figures;
-  };
-  forEachComplement(domain, base, domain.factors, below + 1, last, (factor, others) => {
-    if (!isWanted(factor.station)) return;
-    curve.busy.get(factor.station)?.set(fillShares(others, withoutEmptyState(factor)), below + 1);
-    fillShares(others, countingJobs(factor));
+  const wanted = domain.factors.filter(({ station }) => isWanted(station));
+  if (!wanted.length) return below;
+  const unwanted = domain.factors.filter(({ station }) => !isWanted(station));
+  forEachComplement(domain, foldAll(domain, base, unwanted, 0, last), wanted, first, last, (factor, others) => {
+    const fillShares = (weights: Factor): Float64Array => {
+      const counted = domain.fold(others, weights, first, last);
+      for (let n = first; n <= last; n++) {
+        figures[n - first] = quotient(counted, n, total, n);
+        // The next band finds again whatever this one cannot vouch for.
+        if (n > below && !domain.trusts(counted, n, factor)) below = n;
+      }
+      return figures;
+    };
+    curve.busy.get(factor.station)?.set(fillShares(withoutEmptyState(factor)), first);
+    fillShares(countingJobs(factor));
     record(factor.station);
   });
   return below;
@@ -125,16 +134,4 @@ function fillJobsByLittle({ throughput, jobs }: CurveMeans, thinkTime: number, f
   for (let n = first; n <= last; n++) if (throughput[n] * thinkTime > n * (1 - LEAST_SHARE_AT_STATIONS)) return false;
   for (let n = first; jobs && n <= last; n++) jobs[n] = n - throughput[n] * thinkTime;
   return true;
-}
-
-/** The arrival theorem at a single server: Q(n) = D·X(n)·(1 + Q(n − 1)). */
-function stepQueue(
-  queues: Float64Array,
-  steps: Float64Array,
-  first: number,
-  demand: number,
-  startingQueue: number,
-): void {
-  const end = Math.min(steps.length, first + LONGEST_RUN);
-  for (let i = first, queue = startingQueue; i < end; i++) queues[i] = queue = demand * steps[i] * (1 + queue);
 }

@@ -9,12 +9,13 @@ import { checkJobCount, checkState } from "../states/check-state.js";
 import { closedNetworkOf } from "./closed-network.js";
 import { checkWideCost } from "./convolution-cost.js";
 import { foldAll } from "./domain.js";
-import { closedMarginal } from "./marginal.js";
-import { exponentAt, type Series, valueAt } from "./weight-series.js";
-import { multiplyByWeight, wideDomain } from "./wide-domain.js";
+import { closedMarginal, ratesOfReplicas } from "./marginal.js";
+import { withOneReplicaEach } from "./one-replica.js";
+import { exponentAt, multiplyByWeight, type Series, valueAt } from "./weight-series.js";
+import { wideDomain } from "./wide-domain.js";
 
 /** Each part is found when it is first asked for. Only the last station's marginal is kept, so memory stays O(N). */
-export function closedDistribution(kernels: Kernels, network: Network): Distribution {
+export function closedDistribution(kernels: Kernels, network: Network, wide = false): Distribution {
   const { population, thinkTime, demands } = network.classes[0];
   let kept: { index: number; marginal: Float64Array; tails?: Float64Array } | undefined;
   let total: Series | undefined;
@@ -25,7 +26,7 @@ export function closedDistribution(kernels: Kernels, network: Network): Distribu
   };
   const stationNamed = (name: string): NonNullable<typeof kept> => {
     const index = findStation(network.stations, name);
-    if (kept?.index !== index) kept = { index, marginal: released(closedMarginal(kernels, network, index)) };
+    if (kept?.index !== index) kept = { index, marginal: released(closedMarginal(kernels, network, index, wide)) };
     return kept;
   };
 
@@ -39,7 +40,12 @@ export function closedDistribution(kernels: Kernels, network: Network): Distribu
     const weight = drifting(1 / valueAt(total, population), -exponentAt(total, population));
     multiplyByWeight(weight, thinkTime, (present) => present, thinking);
     network.stations.forEach((station, index) => {
-      multiplyByWeight(weight, demands[index], (present) => speedupAt(station, present), counts[index]);
+      if (station.replicas > 1 && demands[index] > 0) {
+        const rates = released(ratesOfReplicas(kernels, closedNetworkOf(network), index, counts[index]));
+        multiplyByWeight(weight, 1, (present) => rates[present], counts[index]);
+      } else {
+        multiplyByWeight(weight, demands[index], (present) => speedupAt(station, present), counts[index]);
+      }
     });
     return Math.min(0, logOf(weight));
   };
@@ -58,7 +64,7 @@ export function closedDistribution(kernels: Kernels, network: Network): Distribu
 }
 
 function wideTotalOf(kernels: Kernels, whole: Network): Series {
-  const network = closedNetworkOf(whole);
+  const network = withOneReplicaEach(kernels, closedNetworkOf(whole));
   checkWideCost(network);
   const domain = wideDomain(kernels, network);
   return foldAll(domain, domain.base(), domain.factors, network.population, network.population);

@@ -8,7 +8,7 @@ import { fftWork } from "./fft-domain.js";
 import type { ScaledDomain } from "./scaled-domain.js";
 
 /** A tail's step waits for the one before it and is copied in and out, so it takes as long as this many multiply-adds. */
-const TAIL_WORK = 16;
+export const TAIL_WORK = 16;
 /** How much slower the wide domain is. */
 const WIDE_SLOWDOWN = 5;
 
@@ -60,6 +60,12 @@ export function checkCurveCost(network: ClosedNetwork, domain: ScaledDomain | un
     bytesOf(domain?.width ?? 0, loadDependent.length) + 8 * population * columns,
     " at every population",
   );
+}
+
+/** The power of a station's weights takes `stepsPerJob` wide multiply-adds for each job. */
+export function checkPowerCost(network: ClosedNetwork, stepsPerJob: number): void {
+  const { population } = network;
+  check(network, WIDE_SLOWDOWN * population * stepsPerJob, 2 * bytesOf(population, 1), " and all their replicas");
 }
 
 export function checkWideCost(network: ClosedNetwork, wholeCurve = false): void {

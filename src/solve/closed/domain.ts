@@ -19,8 +19,13 @@ export interface Domain {
   multiply: Domain["fold"];
   /** The queue lengths of `singles` with `jobs` in the network, given G from 0 jobs on. */
   singleQueues(total: Series, jobs: number): ArrayLike<number>;
-  /** Whether what was dropped or lost to underflow is negligible beside this entry of G. */
-  trusts(total: Series, jobs: number): boolean;
+  /** Fills in one of those queue lengths at each population from `first` on. */
+  fillSingleQueue(total: Series, index: number, first: number, queues: Float64Array): void;
+  /**
+   * Whether what was dropped or lost to underflow is negligible beside an entry of G,
+   * or beside one of the sums that count the jobs or the busy states of the factor `counted`.
+   */
+  trusts(sums: Series, jobs: number, counted?: Factor): boolean;
 }
 
 /** Folds factors into a series for `first` to `last` jobs. Each step keeps only what the later ones can carry there. */

@@ -62,15 +62,17 @@ export function withFft(kernels: Kernels, network: ClosedNetwork, domain: Scaled
     // Folding with weights multiplies the noise by their sum: 1 for G, and a station's open mean for its queue.
     proves({ throughput, queueLengths, busy }, total) {
       const holds = (weight: number, figure: number): boolean => worstNoise * weight <= FFT_ERROR * figure * total;
+      const isObserved = (index: number): boolean => index < queueLengths.length;
       const singleHolds = (index: number): boolean =>
         holds(network.demands[index] / (domain.scale - network.demands[index]), queueLengths[index]);
       return (
         holds(1, Math.min(1, throughput * domain.scale)) &&
-        domain.singles.every(singleHolds) &&
+        domain.singles.every((index) => !isObserved(index) || singleHolds(index)) &&
         domain.factors.every(
           ({ station, mean }) =>
-            holds(mean, queueLengths[station]) &&
-            (!hasTable(network.stations[station]) || holds(Math.min(1, mean), busy[station])),
+            !isObserved(station) ||
+            (holds(mean, queueLengths[station]) &&
+              (!hasTable(network.stations[station]) || holds(Math.min(1, mean), busy[station]))),
         )
       );
     },

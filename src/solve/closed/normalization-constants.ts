@@ -7,6 +7,7 @@ import { AMOUNT, checkNumber, isList, POPULATION } from "../../model/rules.js";
 import { serverStation } from "../../model/station.js";
 import { show, showCount } from "../../model/wording.js";
 import { solveCurve } from "./closed-curve.js";
+import { sortStations } from "./closed-network.js";
 
 /** Below this a double has lost digits. */
 const SMALLEST_NORMAL = 2 ** -1022;
@@ -18,7 +19,7 @@ export function normalizationConstants(kernels: Kernels, demands: ArrayLike<numb
   if (!positive.length) return g;
   // Every partial sum is at least the largest demand's power. Where that underflows, G itself may still fit.
   const isSafe = positive[0] ** population >= SMALLEST_NORMAL;
-  if (isSafe) kernels.foldSingles(g, positive);
+  if (isSafe) kernels.foldSingles(g, positive, 1);
   else g.set(logNormalizationConstants(kernels, positive, population).map(Math.exp));
   const beyond = g.findIndex((value) => !(value >= SMALLEST_NORMAL && value < Infinity));
   if (beyond < 0) return g;
@@ -35,15 +36,7 @@ export function logNormalizationConstants(
   const positive = checkArguments(demands, population);
   if (!positive.length) return new Float64Array(population + 1).fill(-Infinity, 1);
   const stations = positive.map(() => serverStation("", 1));
-  const network = {
-    stations,
-    demands: positive,
-    population,
-    thinkTime: 0,
-    delay: 0,
-    singles: [...positive.keys()],
-    loadDependent: [],
-  };
+  const network = sortStations(stations, positive, population, 0);
   return solveCurve(kernels, network, { logG: true, jobs: false, stations: [] }).logG as Float64Array;
 }
 

@@ -3,7 +3,8 @@
 import { borrow } from "../../kernels/workspace.js";
 import { hasTable, type NetworkStation, speedupAt } from "../../model/station.js";
 import { logPoissonWeight } from "../../numerics/poisson.js";
-import type { Factor } from "./weight-series.js";
+import { drifting, logOf } from "../../numerics/wide.js";
+import { type Factor, multiplyByWeight } from "./weight-series.js";
 
 /** What one walk over a station's weights finds. The search for a tilt needs no more, so nothing is stored yet. */
 export interface WeightWindow {
@@ -90,16 +91,9 @@ export function scaledFactor(
 /** The logarithm of what `scaledFactor` divides the weights by. */
 export function logSumOf({ station, load, peak, sum }: WeightWindow): number {
   if (!hasTable(station)) return logPoissonWeight(peak, load) + Math.log(sum);
-  // Up to the first peak every term is 1 or more. Logarithms of runs of them are fewer, and round less.
-  let logarithm = Math.log(sum);
-  let product = 1;
-  for (let k = 0; k < peak; k++) {
-    product *= load / speedupAt(station, k + 1);
-    if (product < 1e8) continue;
-    logarithm += Math.log(product);
-    product = 1;
-  }
-  return logarithm + Math.log(product);
+  const weight = drifting(sum);
+  multiplyByWeight(weight, load, (jobs) => station.speedup[jobs - 1], peak);
+  return logOf(weight);
 }
 
 /** The job count up to which the weights rise, and that after which they never do. They differ only where a table falls. */

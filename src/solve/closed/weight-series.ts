@@ -1,8 +1,10 @@
 // Series of weights by number of jobs, in either domain.
 
-import type { Weights } from "../../kernels/series.js";
+import type { Weights, WideNumbers } from "../../kernels/series.js";
 import { borrow } from "../../kernels/workspace.js";
-import { timesPowerOfTwo } from "../../numerics/wide.js";
+import { ModelError } from "../../model/error.js";
+import { SMALLEST_AMOUNT } from "../../model/limits.js";
+import { assign, drifting, timesPowerOfTwo, type Wide } from "../../numerics/wide.js";
 
 /** Weights for `start`, `start + 1`, … jobs; all others count as 0. Only the wide domain has `exponents`. */
 export interface Series {
@@ -62,4 +64,31 @@ export function countingJobs(factor: Factor): Factor {
 export function withoutEmptyState(factor: Factor): Factor {
   if (factor.start > 0) return factor;
   return { ...factor, start: 1, values: factor.values.subarray(1), exponents: factor.exponents?.subarray(1) };
+}
+
+/** Multiplies `weight` by demand^last / (rateAt(1)···rateAt(last)), noting each step on the way in `steps`. */
+export function multiplyByWeight(
+  weight: Wide,
+  demand: number,
+  rateAt: (jobs: number) => number,
+  last: number,
+  steps?: WideNumbers,
+): void {
+  const step = drifting(demand);
+  const rate = drifting(1);
+  for (let jobs = 1; jobs <= last; jobs++) {
+    assign(rate, rateAt(jobs), 0);
+    assign(weight, (weight.mantissa * step.mantissa) / rate.mantissa, weight.exponent + step.exponent - rate.exponent);
+    if (!steps) continue;
+    steps.values[jobs] = weight.mantissa;
+    steps.exponents[jobs] = weight.exponent;
+  }
+}
+
+/** Refuses a throughput of some stations alone that no double holds, although the whole network's may fit. */
+export function checkRate(rate: number): number {
+  if (rate > SMALLEST_AMOUNT && rate < Infinity) return rate;
+  throw new ModelError(
+    "The rates of the model's replicas are outside the range of doubles. Choose another unit of time.",
+  );
 }

@@ -3,13 +3,14 @@
 import type { Kernels } from "../../kernels/interface.js";
 import type { WideNumbers, WideWeights } from "../../kernels/series.js";
 import { speedupAt } from "../../model/station.js";
-import { assign, drifting, type Wide } from "../../numerics/wide.js";
+import { drifting } from "../../numerics/wide.js";
 import { type ClosedNetwork, tailStartOf } from "./closed-network.js";
+import { checkPowerCost, TAIL_WORK } from "./convolution-cost.js";
 import { type Domain, foldSpan } from "./domain.js";
-import { type Factor, quotient, type Series, withoutEmptyState } from "./weight-series.js";
+import { checkRate, type Factor, multiplyByWeight, quotient, type Series, withoutEmptyState } from "./weight-series.js";
 
 export function wideDomain(kernels: Kernels, network: ClosedNetwork): Domain {
-  const { population, singles, delay } = network;
+  const { population, singles, delay, aggregate } = network;
   const fold: Domain["fold"] = (series, factor, first, last) => {
     const [start, skip, count] = foldSpan(series, factor, first, last);
     return { start, ...kernels.foldWideFactor(series as WideNumbers, factor as WideWeights, skip, count) };
@@ -23,7 +24,7 @@ export function wideDomain(kernels: Kernels, network: ClosedNetwork): Domain {
     base: () =>
       singles.reduce<Series>(
         (series, index) => fold(series, wideFactor(network, index), 0, population),
-        wideWeights(delay, (jobs) => jobs, delay > 0 ? population : 0),
+        wideWeights(delay, (jobs) => (aggregate ? speedupAt(aggregate, jobs) : jobs), delay > 0 ? population : 0),
       ),
     fold,
     multiply: fold,
@@ -33,11 +34,15 @@ export function wideDomain(kernels: Kernels, network: ClosedNetwork): Domain {
         const busy = withoutEmptyState(wideFactor(network, index));
         return quotient(fold(total, busy, jobs, jobs), jobs, total, jobs);
       }),
+    fillSingleQueue(total, index, first, queues) {
+      const counted = fold(total, withoutEmptyState(wideFactor(network, index)), first, first + queues.length - 1);
+      for (let i = 0; i < queues.length; i++) queues[i] = quotient(counted, first + i, total, first + i);
+    },
     trusts: () => true,
   };
 }
 
-function wideFactor(network: ClosedNetwork, index: number): Factor {
+function wideFactor(network: ClosedNetwork, index: number): Required<Factor> {
   const rateAt = (jobs: number): number => speedupAt(network.stations[index], jobs);
   const tailStart = tailStartOf(network, index);
   const demand = drifting(network.demands[index]);
@@ -60,21 +65,26 @@ function wideWeights(demand: number, rateAt: (jobs: number) => number, last: num
   return series;
 }
 
-/** Multiplies `weight` by demand^last / (rateAt(1)···rateAt(last)), noting each step on the way in `steps`. */
-export function multiplyByWeight(
-  weight: Wide,
-  demand: number,
-  rateAt: (jobs: number) => number,
-  last: number,
-  steps?: WideNumbers,
-): void {
-  const step = drifting(demand);
-  const rate = drifting(1);
-  for (let jobs = 1; jobs <= last; jobs++) {
-    assign(rate, rateAt(jobs), 0);
-    assign(weight, (weight.mantissa * step.mantissa) / rate.mantissa, weight.exponent + step.exponent - rate.exponent);
-    if (!steps) continue;
-    steps.values[jobs] = weight.mantissa;
-    steps.exponents[jobs] = weight.exponent;
+/**
+ * The throughput of `count` replicas of a station with 1, 2, … jobs, in units of one over a replica's demand.
+ * Their weights are a power of the station's, found by squaring where that is cheaper than folding one after another.
+ */
+export function ratesOfPower(kernels: Kernels, network: ClosedNetwork, index: number, count: number): number[] {
+  const { population } = network;
+  const factor = wideFactor({ ...network, demands: network.demands.with(index, 1) }, index);
+  const foldWork = factor.values.length + TAIL_WORK;
+  const squarings = Math.max(0, Math.floor(Math.log2((count * foldWork) / population)));
+  const halvings = Math.min(squarings, Math.floor(Math.log2(count)));
+  checkPowerCost(network, (population * halvings) / 2 + foldWork * ((count >> halvings) + halvings));
+
+  const times = (series: WideNumbers, weights: WideWeights) =>
+    kernels.foldWideFactor(series, weights, 0, population + 1);
+  let power: WideNumbers = wideWeights(1, () => 1, 0);
+  for (let copy = 0; copy < count >> halvings; copy++) power = times(power, factor);
+  for (let bit = halvings - 1; bit >= 0; bit--) {
+    power = times(power, { ...power, ratio: 0, ratioExponent: 0, slope: 0 });
+    if ((count >> bit) & 1) power = times(power, factor);
   }
+  const weights = { start: 0, ...power };
+  return Array.from({ length: population }, (_, jobs) => checkRate(quotient(weights, jobs, weights, jobs + 1)));
 }

@@ -2,14 +2,19 @@ import type { Kernels } from "../../kernels/interface.js";
 import { checkModel } from "../../model/check.js";
 import { ModelError } from "../../model/error.js";
 import type { Model } from "../../model/model.js";
+import { checkOptions } from "../../model/rules.js";
 import { closedDistribution } from "../closed/closed-distribution.js";
 import { openDistribution } from "../open/open-distribution.js";
-import type { Distribution } from "../solve-types.js";
+import { convolutionMethodOf, refuseJobLimits } from "../product-form-calls.js";
+import type { Distribution, SolveOptions } from "../solve-types.js";
 
-export function distribution(kernels: Kernels, model: Model): Distribution {
+export function distribution(kernels: Kernels, model: Model, options?: SolveOptions): Distribution {
   const network = checkModel(model);
+  refuseJobLimits(network, "A distribution", "Use solve for its means, or simulate.");
+  checkOptions(options, ["method"], "distribution");
+  const wide = convolutionMethodOf(options, "A distribution") === "log";
   if (network.classes.every(({ open }) => open)) return openDistribution(network);
-  if (network.classes.length === 1) return closedDistribution(kernels, network);
+  if (network.classes.length === 1) return closedDistribution(kernels, network, wide);
   throw new ModelError(
     "A distribution needs one closed class, or only open ones; this model has several classes. Use solve for its means.",
     ["classes"],
