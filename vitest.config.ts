@@ -8,8 +8,8 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: ["test/**/*.test.ts"],
     exclude: ["**/node_modules/**", ...(mode === "quick" ? SLOW : [])],
-    // Many tests mostly wait for a process, so no processor is kept spare.
-    maxWorkers: availableParallelism(),
+    // Many tests mostly wait for a process, a lock or a time-out, so there are more workers than processors.
+    maxWorkers: availableParallelism() + 1,
     // Loading the source anew for each file would take longer than most files' tests. No test replaces a module.
     isolate: false,
     // Tests that start processes or browsers need room on a busy machine; none asserts a duration.

@@ -72,7 +72,16 @@ function sumStates(factors: readonly bigint[][], population: number): bigint[][]
 }
 
 /** Takes a model with a population, and with visits in place of routing. `solution` has the shape of `solve`'s. */
-export function oracle({ stations, population = 0, thinkTime = 0 }: Model) {
+export function oracle(model: Model) {
+  const key = JSON.stringify(model);
+  if (!answers.has(key)) answers.set(key, answerTo(model));
+  return answers.get(key);
+}
+
+/** Both engines, and each method, ask about the same seeded models. */
+const answers = new Map<string, ReturnType<typeof answerTo>>();
+
+function answerTo({ stations, population = 0, thinkTime = 0 }: Model) {
   const thinking: Station = { name: "thinking", demand: thinkTime, servers: "infinite" };
   const factors = [thinking, ...stations].map((station) => factorOf(station, population));
   const [thinkers, ...sums] = sumStates(factors, population);

@@ -136,7 +136,7 @@ describe.skipIf(!hasRedis)("buzen sweep --redis", () => {
     const { url } = await startRedis();
     const folder = scratchFolder();
     await ready(installCopy(folder, { version: "99.0.0" }, ["bullmq", "ioredis"])(`worker --redis ${url}`));
-    const { code, stdout, stderr } = await folder.run(`${SMALL} --redis ${url}`);
+    const { code, stdout, stderr } = await folder.start(`${SMALL} --redis ${url}`).ended;
     expect(stderr).toMatch(/runs buzen 99\.0\.0.*the sweep runs buzen \d.*Install the same version/);
     expect([code, stdout]).toEqual([1, ""]);
   });

@@ -14,15 +14,26 @@ function capture(stream) {
   return { spy, bytes: () => Buffer.concat(pieces) };
 }
 
-/** `args` is a list, or a line to split at blanks. Await each call before the next: they share stdout. */
-export async function buzen(args: string | string[], input: string | Uint8Array = "") {
+let lastRun: Promise<unknown> = Promise.resolve();
+
+/** `args` is a list, or a line to split at blanks. Runs take turns, since they share stdout and the working folder. */
+export function buzen(args: string | string[], input: string | Uint8Array = "", folder = ".") {
+  const running = lastRun.then(() => runAlone(typeof args === "string" ? args.split(" ") : args, input, folder));
+  lastRun = running.catch(() => {});
+  return running;
+}
+
+async function runAlone(args: string[], input: string | Uint8Array, folder: string) {
   const [out, errors] = [process.stdout, process.stderr].map(capture);
   const stdin = vi.spyOn(process, "stdin", "get").mockReturnValue(Readable.from([Buffer.from(input)]));
+  const home = process.cwd();
   try {
-    await runProgram(typeof args === "string" ? args.split(" ") : args);
+    process.chdir(folder);
+    await runProgram(args);
     const bytes = out.bytes();
     return { status: process.exitCode ?? 0, bytes, stdout: bytes.toString(), stderr: errors.bytes().toString() };
   } finally {
+    process.chdir(home);
     process.exitCode = undefined;
     for (const spy of [out.spy, errors.spy, stdin]) spy.mockRestore();
   }

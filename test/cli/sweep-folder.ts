@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished, vi } from "vitest";
 import { site } from "../parallel/sweeps.js";
+import { buzen } from "./command.js";
 
 export const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 
@@ -54,7 +55,8 @@ export function scratchFolder(model: object = site) {
     /** Starts a sweep that gets this signal as soon as it has saved some rows. */
     startUntilSaved: (line, signal, env?) =>
       start(line, { ...env, NODE_OPTIONS: `--import=${SIGNAL_AT_MARK}`, SIGNAL_AT_MARK: signal }),
-    run: (line, env?) => start(line, env).ended,
+    /** In the test's own process. The others start a real one. */
+    run: (line) => buzen(line, "", folder).then(({ status, ...printed }) => ({ code: status, ...printed })),
     shell: (script) =>
       launch("sh", ["-c", `buzen() { "$0" "$MAIN" "$@"; }; ${script}`, process.execPath], { MAIN }).ended,
     read: (name) => readFileSync(path(name)),

@@ -37,7 +37,7 @@ async function run(options: { redis: string; workers?: string }): Promise<void> 
     workers: workerCountOf(options.workers),
     onError: ({ message }) => printWarnings([message]),
   });
-  const interruption = watchInterrupts();
+  const interruption = watchInterrupts().signal;
   printNote(`Ready for sweeps on ${placeOf(options.redis)}. Ctrl-C stops this worker.`);
   await once(interruption, "abort");
   printNote("Finishing the chunks in hand. Ctrl-C again stops at once.");

@@ -13,13 +13,16 @@ export class Interruption extends Error {
   }
 }
 
-/** Aborts on the first Ctrl-C or `kill`. A second one ends the process in the usual way. */
-export function watchInterrupts(): AbortSignal {
+/** `signal` aborts on the first Ctrl-C or `kill`. A second one, or one after `unwatch`, ends the process as usual. */
+export function watchInterrupts(): { signal: AbortSignal; unwatch(): void } {
   const controller = new AbortController();
-  function interrupt(signal: (typeof SIGNALS)[number]): void {
+  function unwatch(): void {
     for (const name of SIGNALS) process.off(name, interrupt);
+  }
+  function interrupt(signal: (typeof SIGNALS)[number]): void {
+    unwatch();
     controller.abort(new Interruption(signal));
   }
   for (const name of SIGNALS) process.on(name, interrupt);
-  return controller.signal;
+  return { signal: controller.signal, unwatch };
 }

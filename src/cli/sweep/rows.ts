@@ -54,8 +54,9 @@ export async function writeRows(model: Model, plan: SweepPlan, target: Target, w
   const openPool = () => openWorkers<Encoded>(workers, job, loadOf(checked, INTO_TABLE, rest, size));
   // Rows on a terminal show their own progress, and a bar would break into them.
   const progress = isTerminal(out) ? undefined : startProgress(total, "rows", tally.rows);
+  const interrupts = file ? watchInterrupts() : undefined;
   try {
-    for await (const chunk of inOrder(openPool, tasksOf(checked, rest, size), file ? watchInterrupts() : undefined)) {
+    for await (const chunk of inOrder(openPool, tasksOf(checked, rest, size), interrupts?.signal)) {
       await sink.write(chunk, chunk.end - chunk.start);
       progress?.update(tally.rows);
     }
@@ -71,6 +72,8 @@ export async function writeRows(model: Model, plan: SweepPlan, target: Target, w
     } else if (!isClosedPipe) reportFailure(systemFailure(`write ${out}`, error));
     if (isResumable) printNote(`${out} is not finished. Run the same command with --resume to finish it.`);
     return;
+  } finally {
+    interrupts?.unwatch();
   }
   progress?.stop();
   printWarnings(sweepWarningsOf(checked, tally.overloaded));
