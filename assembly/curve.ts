@@ -1,91 +1,125 @@
-// Adds one single server to a network's curve, for many demands of it, two to a vector; see src/kernels/curve.ts.
-// Over a stretch of populations b is a polynomial in the demand, whose coefficients all demands share.
-import { DEMAND_BLOCK, SATURATED_IDLE } from "../src/kernels/shared/curve";
-import { doubleAt, mulAdd } from "./vector";
+// Adds a station to a network's curve; src/kernels/js/curve.ts has the recurrence.
+// Each step waits for the one before it, so eight variants of the station share a pass, and their sums stay in registers.
+import { Addition, LANES, LEAST_SCALED, MOST_UNSCALED, RESCALE } from "../src/kernels/shared/curve";
+import { clearPairs, doubleAt, mulAdd } from "./vector";
 
-/**
- * `curve` has `rows` rows of `length`. `out` has a row of `stopCount` for each of them and each of an even `count`
- * of demands, with the server's own queue last if `ownQueue`; a stop at no jobs is left as it is.
- * `state` has rows of `stride` bytes, in whole blocks: the demands over `unit`, each b (1 at first), a spare row,
- * and a row of zeros for each mean. `coefficients` has room for a stretch.
- */
+/** One row of `times`, and of the scratch: how often each lane was scaled down, then a copy of the tail's three rows. */
+const ROW_BYTES: usize = LANES * 8;
+
+export function curveScratchLength(): i32 {
+  return 4 * LANES;
+}
+
+/** One mean, for one block. `times` has `headLength + 1` rows, and `out` a row of the reported stops for every lane. */
 export function extendCurve(
-  curve: usize, length: i32, rows: i32, ownQueue: bool, stops: usize, stopCount: i32, longestStretch: i32,
-  state: usize, stride: usize, count: i32, unit: f64, coefficients: usize, out: usize,
+  addition: Addition, throughput: usize, means: usize, times: usize, headLength: i32, mostJobs: i32,
+  stops: usize, stopCount: i32, firstReported: i32, stretch: i32, scratch: usize, out: usize,
 ): void {
-  const end = doubleAt(state, count), one = f64x2.splat(1);
-  const step = <usize>stopCount << 3;
-  for (let stop = 0, jobs = 0; stop < stopCount; stop++) {
-    for (const target = <i32>load<f64>(doubleAt(stops, stop)); jobs < target; ) {
-      const first = doubleAt(curve, jobs + 1);
-      jobs = min(target, jobs + longestStretch);
-      const last = doubleAt(curve, jobs);
-      let top = coefficients, product = 1.0;
-      for (let n = last - 8; n >= first; n -= 8, top += 8) {
-        store<f64>(top, product);
-        product *= unit * load<f64>(n);
-      }
-      for (let at = state; at < end; at += 8 * DEMAND_BLOCK) stepBlock(at, stride, f64x2.splat(product), coefficients, top);
-
-      // The last step gives the throughput, X(n) * b(n - 1) / b(n).
-      const rate = v128.load64_splat(last), scaledRate = f64x2.mul(rate, f64x2.splat(unit));
-      for (let at = state, to = doubleAt(out, stop); at < end; at += 16, to += step << 1) {
-        const before = v128.load(at + 2 * stride);
-        const b = mulAdd(f64x2.mul(v128.load(at), scaledRate), before, one);
-        scatter(to, step, f64x2.mul(rate, f64x2.div(before, b)));
-        for (let row = 1; row < rows + <i32>ownQueue; row++) {
-          const mean = at + stride * (2 + row), initial = v128.load(at + stride);
-          const offset = row < rows ? <usize>(row * length) << 3 : 0;
-          const sum = stepMean(first, last, offset, f64x2.mul(v128.load(at), f64x2.splat(unit)), initial, v128.load(mean));
-          v128.store(mean, f64x2.div(sum, b));
-          scatter(to + step * row * count, step, v128.load(mean));
-        }
-        v128.store(at + stride, f64x2.pmin(b, f64x2.splat(1 / SATURATED_IDLE)));
-      }
+  const one = f64x2.splat(1), zero = f64x2.splat(0), meanOffset = means - throughput;
+  const outStep = <usize>(stopCount - firstReported) << 3;
+  let t0 = zero, t1 = zero, t2 = zero, t3 = zero, w0 = zero, w1 = zero, w2 = zero, w3 = zero;
+  for (let stop = 0, tailNext = -1, tailLeft = 0; stop < stopCount; stop++) {
+    const jobs = <i32>load<f64>(doubleAt(stops, stop));
+    if (tailNext < max(0, jobs - mostJobs)) {
+      t0 = t1 = t2 = t3 = w0 = w1 = w2 = w3 = zero;
+      clearPairs(scratch, 0, LANES / 2);
+      tailNext = max(0, jobs - mostJobs);
+      tailLeft = stretch;
     }
+
+    // The tail and then the head run through the same loops. `left` counts the steps to the next check of size.
+    let next = tailNext, left = tailLeft, end = jobs - headLength + 1;
+    let time = times + <usize>headLength * ROW_BYTES, timeStep: usize = 0;
+    while (true) {
+      while (next < end) {
+        const steps = min(end - next, left), last = doubleAt(throughput, next + steps);
+        let at = doubleAt(throughput, next);
+        if (addition == Addition.Nothing) {
+          for (; at < last; at += 8, time -= timeStep) {
+            const rate = v128.load64_splat(at), mean = v128.load64_splat(at + meanOffset);
+            let load = f64x2.mul(v128.load(time), rate);
+            t0 = mulAdd(load, t0, one); w0 = mulAdd(load, w0, mean);
+            load = f64x2.mul(v128.load(time, 16), rate);
+            t1 = mulAdd(load, t1, one); w1 = mulAdd(load, w1, mean);
+            load = f64x2.mul(v128.load(time, 32), rate);
+            t2 = mulAdd(load, t2, one); w2 = mulAdd(load, w2, mean);
+            load = f64x2.mul(v128.load(time, 48), rate);
+            t3 = mulAdd(load, t3, one); w3 = mulAdd(load, w3, mean);
+          }
+        } else {
+          for (; at < last; at += 8, time -= timeStep) {
+            const rate = v128.load64_splat(at), mean = v128.load64_splat(at + meanOffset);
+            if (addition == Addition.Busy) w0 = w1 = w2 = w3 = zero;
+            let load = f64x2.mul(v128.load(time), rate), busy = f64x2.mul(load, t0);
+            t0 = f64x2.add(busy, one); w0 = mulAdd(load, w0, f64x2.add(busy, mean));
+            load = f64x2.mul(v128.load(time, 16), rate); busy = f64x2.mul(load, t1);
+            t1 = f64x2.add(busy, one); w1 = mulAdd(load, w1, f64x2.add(busy, mean));
+            load = f64x2.mul(v128.load(time, 32), rate); busy = f64x2.mul(load, t2);
+            t2 = f64x2.add(busy, one); w2 = mulAdd(load, w2, f64x2.add(busy, mean));
+            load = f64x2.mul(v128.load(time, 48), rate); busy = f64x2.mul(load, t3);
+            t3 = f64x2.add(busy, one); w3 = mulAdd(load, w3, f64x2.add(busy, mean));
+          }
+        }
+        next += steps;
+        left -= steps;
+        if (left > 0) break;
+        left = stretch;
+        let factor = rescaling(t0, scratch);
+        t0 = f64x2.mul(t0, factor); w0 = f64x2.mul(w0, factor);
+        factor = rescaling(t1, scratch + 16);
+        t1 = f64x2.mul(t1, factor); w1 = f64x2.mul(w1, factor);
+        factor = rescaling(t2, scratch + 32);
+        t2 = f64x2.mul(t2, factor); w2 = f64x2.mul(w2, factor);
+        factor = rescaling(t3, scratch + 48);
+        t3 = f64x2.mul(t3, factor); w3 = f64x2.mul(w3, factor);
+      }
+      if (timeStep) break;
+      tailNext = next;
+      tailLeft = left;
+      if (headLength == 0 || stop < firstReported) break;
+      copyRow(scratch, scratch + ROW_BYTES);
+      storeRow(scratch + 2 * ROW_BYTES, t0, t1, t2, t3);
+      storeRow(scratch + 3 * ROW_BYTES, w0, w1, w2, w3);
+      end = jobs + 1;
+      time = times + <usize>(jobs - next) * ROW_BYTES;
+      timeStep = ROW_BYTES;
+    }
+    if (stop < firstReported) continue;
+
+    const to = doubleAt(out, stop - firstReported);
+    scatter(to, outStep, f64x2.div(w0, t0));
+    scatter(to + 2 * outStep, outStep, f64x2.div(w1, t1));
+    scatter(to + 4 * outStep, outStep, f64x2.div(w2, t2));
+    scatter(to + 6 * outStep, outStep, f64x2.div(w3, t3));
+    if (headLength == 0) continue;
+    copyRow(scratch + ROW_BYTES, scratch);
+    const totals = scratch + 2 * ROW_BYTES, weighted = scratch + 3 * ROW_BYTES;
+    t0 = v128.load(totals); t1 = v128.load(totals, 16); t2 = v128.load(totals, 32); t3 = v128.load(totals, 48);
+    w0 = v128.load(weighted); w1 = v128.load(weighted, 16); w2 = v128.load(weighted, 32); w3 = v128.load(weighted, 48);
   }
 }
 
-/** Horner's rule for twelve demands, which leaves b(n - 1) in the spare row. */
+/** What to multiply a pair of sums by. It notes that in their counts, to which a true comparison adds −1. */
 @inline
-function stepBlock(demands: usize, stride: usize, product: v128, coefficients: usize, top: usize): void {
-  const d0 = v128.load(demands), d1 = v128.load(demands, 16), d2 = v128.load(demands, 32);
-  const d3 = v128.load(demands, 48), d4 = v128.load(demands, 64), d5 = v128.load(demands, 80);
-  const from = demands + stride, to = from + stride;
-  let b0 = f64x2.mul(product, v128.load(from)), b1 = f64x2.mul(product, v128.load(from, 16));
-  let b2 = f64x2.mul(product, v128.load(from, 32)), b3 = f64x2.mul(product, v128.load(from, 48));
-  let b4 = f64x2.mul(product, v128.load(from, 64)), b5 = f64x2.mul(product, v128.load(from, 80));
-  for (let at = top - 8; at >= coefficients; at -= 8) {
-    const coefficient = v128.load64_splat(at);
-    b0 = mulAdd(d0, b0, coefficient);
-    b1 = mulAdd(d1, b1, coefficient);
-    b2 = mulAdd(d2, b2, coefficient);
-    b3 = mulAdd(d3, b3, coefficient);
-    b4 = mulAdd(d4, b4, coefficient);
-    b5 = mulAdd(d5, b5, coefficient);
-  }
-  v128.store(to, b0);
-  v128.store(to, b1, 16);
-  v128.store(to, b2, 32);
-  v128.store(to, b3, 48);
-  v128.store(to, b4, 64);
-  v128.store(to, b5, 80);
+function rescaling(total: v128, counts: usize): v128 {
+  const count = v128.load(counts);
+  const down = f64x2.gt(total, f64x2.splat(MOST_UNSCALED));
+  const up = v128.andnot(f64x2.lt(total, f64x2.splat(LEAST_SCALED)), i64x2.eq(count, i64x2.splat(0)));
+  v128.store(counts, i64x2.add(i64x2.sub(count, down), up));
+  return v128.bitselect(f64x2.splat(1 / RESCALE), v128.bitselect(f64x2.splat(RESCALE), f64x2.splat(1), up), down);
 }
 
-/**
- * A mean times b: w = source + demand * X(n) * w. The source is the old mean, `offset` bytes after the throughput,
- * or with no offset the server's own new job, demand * X(n) * b(n - 1).
- */
 @inline
-function stepMean(first: usize, last: usize, offset: usize, demand: v128, b: v128, mean: v128): v128 {
-  let sum = f64x2.mul(mean, b);
-  for (let n = first; n <= last; n += 8) {
-    const load = f64x2.mul(demand, v128.load64_splat(n));
-    const source = offset ? v128.load64_splat(n + offset) : f64x2.mul(load, b);
-    sum = mulAdd(load, sum, source);
-    b = f64x2.add(source, f64x2.splat(1));
-  }
-  return sum;
+function storeRow(to: usize, a: v128, b: v128, c: v128, d: v128): void {
+  v128.store(to, a);
+  v128.store(to, b, 16);
+  v128.store(to, c, 32);
+  v128.store(to, d, 48);
+}
+
+@inline
+function copyRow(from: usize, to: usize): void {
+  storeRow(to, v128.load(from), v128.load(from, 16), v128.load(from, 32), v128.load(from, 48));
 }
 
 @inline

@@ -1,6 +1,6 @@
 export { batchScratchLength, solveBatch } from "./batch";
 export { cubatureScratchLength, sumOverGrids } from "./cubature";
-export { extendCurve } from "./curve";
+export { curveScratchLength, extendCurve } from "./curve";
 export { addTail, convolve } from "./factor";
 export { squareByFft } from "./fft";
 export { latticeMeanValueRow } from "./lattice-mean-values";

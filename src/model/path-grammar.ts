@@ -62,11 +62,12 @@ export function findPaths<Field extends string>(
   });
 }
 
-/** The paths that these forms allow. Of a long list of names, only the first and the `wanted` ones are used. */
+/** The paths that these forms allow. They use the `wanted` names and, `withOthers`, the first of each list. */
 export function spellPaths(
   network: Network,
   forms: readonly Form<string>[],
   wanted: (name: string) => boolean,
+  withOthers = true,
 ): string[] {
   const names = namesOf(network);
   return forms.flatMap(([steps, fields]) => {
@@ -76,7 +77,7 @@ export function spellPaths(
       if (step === FIELD) return spelt;
       if (!isSlot(step)) return [step];
       const all = [...names[step].keys()];
-      return [...new Set([...all.filter(wanted).slice(0, most), ...all.slice(0, most)])];
+      return [...new Set([...all.filter(wanted).slice(0, most), ...all.slice(0, withOthers ? most : 0)])];
     };
     const [first, ...rest] = (steps.includes(FIELD) ? steps : [...steps, FIELD]).map(choicesOf);
     return rest.reduce((paths, choices) => paths.flatMap((path) => choices.map((next) => `${path}.${next}`)), first);

@@ -87,9 +87,9 @@ export function findParameters(network: Network, paths: readonly string[]): Path
   });
 }
 
-/** The model's parameters, with all those that hold a `wanted` name among them. */
+/** The model's parameters that hold only `wanted` names. */
 export function parameterNamesOf(network: Network, wanted: (name: string) => boolean): string[] {
-  return spellPaths(network, PARAMETERS.groups.flat(), wanted);
+  return spellPaths(network, PARAMETERS.groups.flat(), wanted, false);
 }
 
 export function findOutputs(network: Network, names: readonly unknown[]): Path<OutputField>[] {

@@ -5,7 +5,7 @@ import type { Model } from "../model/model.js";
 import type { ModelInput } from "../model/model-input.js";
 import { show } from "../model/wording.js";
 import { type CheckedSweep, checkSweep } from "../sweep/check-sweep.js";
-import { checkResultFits, sweepResultOf, sweepWarningsOf } from "../sweep/result.js";
+import { addCounts, checkResultFits, isExact, noRows, sweepResultOf, sweepWarningsOf } from "../sweep/result.js";
 import type { SweepPlan, SweepResult } from "../sweep/sweep-types.js";
 import { byName, type Job, jobOf, type Rows, type Solved, tasksOf } from "./job.js";
 import type { StreamOptions, SweepChunk } from "./parallel-types.js";
@@ -25,13 +25,13 @@ export async function collectSweep(
   checkResultFits(checked);
   const { chunks, warnings } = solveChunks(openPool, model, checked, INTO_RESULT, options);
   const columns = checked.outputs.map(() => new Float64Array(checked.length));
-  let overloaded = 0;
+  const counts = noRows();
   for await (const chunk of chunks) {
     for (const [index, column] of columns.entries()) column.set(chunk.columns[index], chunk.start);
-    overloaded += chunk.overloaded;
+    addCounts(counts, chunk);
     options.onProgress?.({ done: chunk.end, total: checked.length });
   }
-  const result = sweepResultOf(checked, columns, overloaded);
+  const result = sweepResultOf(checked, columns, counts);
   return { ...result, warnings: [...result.warnings, ...warnings] };
 }
 
@@ -52,9 +52,9 @@ export function streamSweep(
     checked.kind === "grid" ? expandGrid(values, start, end) : values.map((all) => all.slice(start, end));
 
   async function* stream(): AsyncGenerator<SweepChunk, void> {
-    let overloaded = 0;
+    const counts = noRows();
     for await (const { start, end, columns, ...chunk } of chunks) {
-      overloaded += chunk.overloaded;
+      addCounts(counts, chunk);
       let expanded: SweepChunk["parameters"] | undefined;
       options.onProgress?.({ done: end, total: checked.length });
       yield {
@@ -66,7 +66,8 @@ export function streamSweep(
           return expanded;
         },
         columns: byName(outputs, columns),
-        warnings: end === checked.length ? [...sweepWarningsOf(checked, overloaded), ...warnings] : [],
+        exact: isExact(chunk),
+        warnings: end === checked.length ? [...sweepWarningsOf(checked, counts), ...warnings] : [],
       };
     }
   }

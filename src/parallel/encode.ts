@@ -1,6 +1,7 @@
 import { axisColumns, plainColumn } from "../io/sweep/axis-columns.js";
 import type { Block, TableFormat } from "../io/sweep/sweep-table.js";
 import { TABLE_WRITERS } from "../io/sweep/writers.js";
+import type { RowCounts } from "../sweep/result.js";
 import { type Job, type Solved, type Task, taskSolver } from "./job.js";
 
 /** With a format, workers answer with encoded rows instead of columns. */
@@ -8,18 +9,16 @@ export interface TableJob extends Job {
   format?: TableFormat;
 }
 
-export interface Encoded extends Block {
-  overloaded: number;
-}
+export type Encoded = Block & RowCounts;
 
 /** Solves a task and encodes its rows. Printing costs more than solving, so it belongs in the workers. */
 export function taskEncoder(job: Job, format: TableFormat): (task: Task) => Encoded {
   const solve = taskSolver(job);
   const writer = TABLE_WRITERS[format](job);
   return (task) => {
-    const { columns, overloaded } = solve(task);
+    const { columns, ...counts } = solve(task);
     const parameters = task.points?.map(plainColumn) ?? axisColumns(job.axes ?? [], task.start, task.end);
-    return { ...writer.block([...parameters, ...columns.map(plainColumn)], task.end - task.start), overloaded };
+    return { ...writer.block([...parameters, ...columns.map(plainColumn)], task.end - task.start), ...counts };
   };
 }
 

@@ -3,7 +3,9 @@ import { fastestKernels } from "../kernels/wasm/index.js";
 import { ModelError, type ModelPath } from "../model/error.js";
 import type { Model } from "../model/model.js";
 import { isList } from "../model/rules.js";
+import type { Method } from "../solve/solve-types.js";
 import { type CheckedSweep, checkSweep } from "../sweep/check-sweep.js";
+import type { RowCounts } from "../sweep/result.js";
 import { sweepRunner } from "../sweep/runner.js";
 
 /** What a worker is told once. */
@@ -12,6 +14,7 @@ export interface Job {
   model: string;
   parameters: string[];
   outputs: string[];
+  method: Method;
   /** A grid's axes. Points come with each task instead, so that no worker holds them all. */
   axes?: Float64Array[];
 }
@@ -26,10 +29,9 @@ export interface Task extends Rows {
   points?: Float64Array[];
 }
 
-export interface Solved {
+export interface Solved extends RowCounts {
   /** One for each output. */
   columns: Float64Array[];
-  overloaded: number;
 }
 
 /** An error loses its class on the way between threads, so a `ModelError` travels as data. */
@@ -46,6 +48,7 @@ export function jobOf(model: Model, checked: CheckedSweep): Job {
     model: JSON.stringify(model, asJson),
     parameters: checked.parameters.map(({ name }) => name),
     outputs: checked.outputs.map(({ name }) => name),
+    method: checked.method,
     axes: checked.kind === "grid" ? checked.parameters.map(({ values }) => values) : undefined,
   };
 }
@@ -58,10 +61,10 @@ export function* tasksOf(checked: CheckedSweep, rows: Rows, rowsPerChunk: number
   }
 }
 
-export function taskSolver({ model: modelText, parameters, outputs, axes }: Job): (task: Task) => Solved {
+export function taskSolver({ model: modelText, parameters, outputs, method, axes }: Job): (task: Task) => Solved {
   const model: Model = JSON.parse(modelText);
   const runnerOn = (kind: "grid" | "points", values: Float64Array[]) =>
-    sweepRunner(fastestKernels(), checkSweep(model, { [kind]: byName(parameters, values), outputs }));
+    sweepRunner(fastestKernels(), checkSweep(model, { [kind]: byName(parameters, values), outputs, method }));
   let runGrid: ReturnType<typeof runnerOn> | undefined;
   return ({ start, end, points = [] }) => {
     if (axes) {

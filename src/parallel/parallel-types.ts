@@ -28,6 +28,8 @@ export interface SweepChunk {
   readonly parameters: Record<string, Float64Array>;
   /** One value per row for each output. */
   columns: Record<string, Float64Array>;
+  /** False if any figure in this chunk is an estimate. */
+  exact: boolean;
   /** The whole sweep's warnings, on its last chunk; empty on the others. */
   warnings: string[];
 }

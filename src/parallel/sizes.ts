@@ -1,7 +1,6 @@
 // How a sweep is cut up, and how many workers it is worth. Work is counted in rough nanoseconds.
 import type { CheckedSweep } from "../sweep/check-sweep.js";
-import { sharedCost } from "../sweep/path-cost.js";
-import { pathOf } from "../sweep/runner.js";
+import { strategyFor } from "../sweep/runner.js";
 import type { Rows } from "./job.js";
 
 /** What becomes of a chunk's numbers. */
@@ -33,8 +32,8 @@ const widthOf = (checked: CheckedSweep): number => checked.parameters.length + c
 
 /** The work per row, by the length of a chunk: a grid shares work only within one. */
 function rowCostOf(checked: CheckedSweep, { workPerCell }: Use): (chunkRows?: number) => number {
-  const { sharing, cost } = pathOf(checked);
-  return (chunkRows) => (sharing ? sharedCost(checked, sharing, chunkRows) : cost) + widthOf(checked) * workPerCell;
+  const { cost } = strategyFor(checked);
+  return (chunkRows = USUAL_CELLS / widthOf(checked)) => cost(chunkRows) + widthOf(checked) * workPerCell;
 }
 
 /** It never depends on the workers, since a Parquet file's bytes show where its chunks end. */

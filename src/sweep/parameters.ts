@@ -15,14 +15,17 @@ export interface Parameter extends Path<ParameterField> {
   most: number;
 }
 
+/** The rows of a sweep, as its parameters give them. */
+export interface ParameterTable {
+  kind: SweepKind;
+  length: number;
+  parameters: Parameter[];
+}
+
 /** Row numbers must stay exact in a double. */
 const MAX_POINTS = 1e15;
 
-export function checkParameters(
-  network: Network,
-  kind: SweepKind,
-  given: unknown,
-): { parameters: Parameter[]; length: number } {
+export function checkParameters(network: Network, kind: SweepKind, given: unknown): ParameterTable {
   if (!isRecord(given) || !Object.keys(given).length) {
     const got = isRecord(given) ? "none" : show(given);
     throw new ModelError(
@@ -32,7 +35,7 @@ export function checkParameters(
   const parameters = findParameters(network, Object.keys(given)).map((target) =>
     checkValues(target, given[target.name], kind),
   );
-  if (kind === "points") return { parameters, length: commonLengthOf(parameters) };
+  if (kind === "points") return { kind, parameters, length: commonLengthOf(parameters) };
 
   let length = 1;
   for (const parameter of parameters.toReversed()) {
@@ -44,7 +47,29 @@ export function checkParameters(
       `The grid has ${showCount(length)} points; the limit is ${showCount(MAX_POINTS)}. Use fewer values.`,
     );
   }
-  return { parameters, length };
+  return { kind, parameters, length };
+}
+
+export function parameterAt({ values, stride }: Parameter, row: number): number {
+  return values[Math.floor(row / stride) % values.length];
+}
+
+/** The row of a grid in which these axes have the chosen values, and the others their first. */
+export function rowWith(axes: readonly Parameter[], choose: (axis: Parameter) => number): number {
+  return axes.reduce((row, axis) => row + axis.stride * axis.values.indexOf(choose(axis)), 0);
+}
+
+/** An error from one row, with the row and its values in front. */
+export function inRow({ parameters }: ParameterTable, row: number, error: unknown): unknown {
+  if (!(error instanceof ModelError)) return error;
+  const shown = parameters.slice(0, 8).map((parameter) => `${show(parameter.name)} = ${parameterAt(parameter, row)}`);
+  return new ModelError(
+    `Row ${row + 1} (${shown.join(", ")}${parameters.length > shown.length ? ", …" : ""}): ${error.message}`,
+  );
+}
+
+export function setTwice(first: Parameter, second: Parameter): ModelError {
+  return new ModelError(`The parameters ${show(first.name)} and ${show(second.name)} set the same thing. Keep one.`);
 }
 
 function checkValues(target: Path<ParameterField>, given: unknown, kind: SweepKind): Parameter {

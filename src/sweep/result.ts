@@ -1,7 +1,28 @@
 import { checkCost } from "../model/limits.js";
-import { showCount } from "../model/wording.js";
+import { showCount, showNames } from "../model/wording.js";
 import type { CheckedSweep } from "./check-sweep.js";
 import type { SweepResult } from "./sweep-types.js";
+
+/** The rows that a user must be warned of. */
+export interface RowCounts {
+  /** Those with an overloaded open station or region. */
+  overloaded: number;
+  /** For each output, those in which it is an estimate. Missing entries are 0. */
+  estimated: number[];
+}
+
+export function noRows(): RowCounts {
+  return { overloaded: 0, estimated: [] };
+}
+
+export function addCounts(total: RowCounts, { overloaded, estimated }: RowCounts): void {
+  total.overloaded += overloaded;
+  total.estimated = estimated.map((rows, output) => rows + (total.estimated[output] ?? 0));
+}
+
+export function isExact({ estimated }: RowCounts): boolean {
+  return !estimated.some((rows) => rows > 0);
+}
 
 export function checkResultFits({ length, outputs }: CheckedSweep): void {
   checkCost(
@@ -11,17 +32,36 @@ export function checkResultFits({ length, outputs }: CheckedSweep): void {
   );
 }
 
-export function sweepResultOf(sweep: CheckedSweep, columns: readonly Float64Array[], overloaded: number): SweepResult {
+export function sweepResultOf(sweep: CheckedSweep, columns: readonly Float64Array[], counts: RowCounts): SweepResult {
   return {
     length: sweep.length,
     axes: Object.fromEntries(sweep.parameters.map(({ name, values }) => [name, values])),
     columns: Object.fromEntries(sweep.outputs.map(({ name }, index) => [name, columns[index]])),
-    warnings: sweepWarningsOf(sweep, overloaded),
+    exact: isExact(counts),
+    warnings: sweepWarningsOf(sweep, counts),
   };
 }
 
-export function sweepWarningsOf({ network, length }: CheckedSweep, overloaded: number): string[] {
-  if (!overloaded) return [...network.warnings];
-  const count = `${showCount(overloaded)} of ${showCount(length)} points ${overloaded === 1 ? "is" : "are"}`;
-  return [...network.warnings, `${count} overloaded: waits and queues there are Infinity.`];
+/** `length` is the number of rows that were counted, which for a shard is not the whole sweep's. */
+export function sweepWarningsOf(
+  sweep: CheckedSweep,
+  { overloaded, estimated }: RowCounts,
+  length: number = sweep.length,
+): string[] {
+  const warnings = [...sweep.network.warnings];
+  const some = (rows: number): string => `${showCount(rows)} of ${showCount(length)} points`;
+  if (overloaded) {
+    warnings.push(
+      `${some(overloaded)} ${overloaded === 1 ? "is" : "are"} overloaded: waits and queues there are Infinity.`,
+    );
+  }
+  for (const rows of new Set(estimated.filter((rows) => rows > 0))) {
+    const names = sweep.outputs.filter((_, index) => estimated[index] === rows).map(({ name }) => name);
+    const subject =
+      names.length === 1
+        ? `The output ${showNames(names)} is an estimate`
+        : `The outputs ${showNames(names)} are estimates`;
+    warnings.push(rows === length ? `${subject}.` : `${subject} at ${some(rows)}.`);
+  }
+  return warnings;
 }

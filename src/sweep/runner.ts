@@ -1,42 +1,85 @@
-// Chooses a sweep's path from its whole plan, so that a row's bits never depend on the range that it is computed in.
+// Chooses a strategy from the whole plan, so that a row's bits never depend on the run that it is computed in.
 import type { Kernels } from "../kernels/interface.js";
-import { allocateColumns } from "./allocator.js";
-import { batchSolver, fitsBatches, type RangeSolver } from "./batched-rows.js";
+import { batchStrategy } from "./batched-rows.js";
 import type { CheckedSweep } from "./check-sweep.js";
-import { gridSolver } from "./grid.js";
-import { isOrdinary } from "./ordinary.js";
-import { independentCost, sharedCost } from "./path-cost.js";
-import { type Sharing, sharingOf } from "./sharing.js";
-import { rowSolver } from "./single.js";
+import { wantedMeansOf } from "./closed-means.js";
+import { estimatedRowCounter } from "./estimated-rows.js";
+import { extremeParametersOf, hasExtremeModel, isExtremeRow } from "./extreme-values.js";
+import { curveStrategies } from "./grids/curve-strategy.js";
+import { openStrategy } from "./open-columns.js";
+import type { RowCounts } from "./result.js";
+import { type RowSolver, rowSolver, rowStrategy } from "./single-rows.js";
+import { type Run, type Strategy, TYPICAL_RUN } from "./strategy.js";
 
-export interface SweptRows {
+export interface SweptRows extends RowCounts {
   /** In the order of the outputs. */
   columns: Float64Array<ArrayBuffer>[];
-  /** How many rows have an overloaded open station. */
-  overloaded: number;
+}
+
+/** Nanoseconds. A sweep that takes less would spend longer on planning to share its work than it could save. */
+const LEAST_SHARED_COST = 60_000;
+
+export function strategyFor(sweep: CheckedSweep): Strategy {
+  const strategies = strategiesOf(sweep);
+  let best = strategies.next().value as Strategy;
+  if (sweep.kind === "points" || best.cost(TYPICAL_RUN) * sweep.length < LEAST_SHARED_COST) return best;
+  for (const other of strategies) if (other.cost(TYPICAL_RUN) < best.cost(TYPICAL_RUN)) best = other;
+  return best;
+}
+
+/** The strategies that can solve a sweep. The first takes each row by itself, and the others share work. */
+export function* strategiesOf(sweep: CheckedSweep): Generator<Strategy> {
+  if (!hasPlainMeans(sweep) || hasExtremeModel(sweep)) yield rowStrategy(sweep);
+  else if (sweep.network.classes.some(({ open }) => open)) yield openStrategy(sweep) ?? rowStrategy(sweep);
+  else {
+    const wanted = wantedMeansOf(sweep);
+    yield batchStrategy(sweep, wanted) ?? rowStrategy(sweep);
+    // Workers see only their own part of a table of points, so its rows must not depend on one another.
+    if (sweep.kind === "points" || extremeParametersOf(sweep).length) return;
+    if (sweep.network.classes.length === 1) yield* curveStrategies(sweep, wanted);
+  }
 }
 
 /** Returns the call that solves rows `start` up to, not including, `end`. */
-export function sweepRunner(kernels: Kernels, sweep: CheckedSweep): (start: number, end: number) => SweptRows {
-  const solveRow = rowSolver(kernels, sweep);
-  const { sharing } = pathOf(sweep);
-  let solveRange: RangeSolver | undefined;
-  if (sharing) solveRange = gridSolver(kernels, sweep, sharing);
-  else if (fitsBatches(sweep) && isOrdinary(sweep)) solveRange = batchSolver(kernels, sweep, solveRow);
+export function sweepRunner(
+  kernels: Kernels,
+  sweep: CheckedSweep,
+  strategy: Strategy = strategyFor(sweep),
+): (start: number, end: number) => SweptRows {
+  const solveRun = strategy.start(kernels);
+  const extreme = extremeParametersOf(sweep);
+  const countEstimated = strategy.name === "rows" ? undefined : estimatedRowCounter(sweep);
+  let solveRow: RowSolver | undefined;
+  const solveAlone = (run: Run, row: number): void => {
+    solveRow ??= rowSolver(kernels, sweep);
+    solveRow(run, row);
+  };
 
   return (start, end) => {
-    const columns = allocateColumns(sweep.outputs.length, end - start);
-    let overloaded = 0;
-    if (solveRange) solveRange(start, end, columns);
-    else for (let row = start; row < end; row++) if (solveRow(row, columns, row - start)) overloaded++;
-    return { columns, overloaded };
+    const columns = sweep.outputs.map(() => new Float64Array(end - start));
+    const counts: RowCounts = { overloaded: 0, estimated: sweep.outputs.map(() => 0) };
+    const whole: Run = { start, end, columns, counts };
+    // The strategy takes each stretch of rows up to the next one with an extreme value.
+    for (let first = start; first < end; ) {
+      let stop = extreme.length ? first : end;
+      while (stop < end && !isExtremeRow(extreme, stop)) stop++;
+      const parts = columns.map((column) => column.subarray(first - start, stop - start));
+      const unsolved = stop > first ? solveRun({ start: first, end: stop, columns: parts, counts }) : [];
+      for (const row of unsolved) solveAlone(whole, row);
+      if (stop < end) solveAlone(whole, stop);
+      first = stop + 1;
+    }
+    if (countEstimated) counts.estimated.fill(countEstimated(start, end));
+    return { columns, ...counts };
   };
 }
 
-/** The cheaper path, and about how many nanoseconds a row takes on it. */
-export function pathOf(sweep: CheckedSweep): { sharing: Sharing | undefined; cost: number } {
-  const alone = independentCost(sweep);
-  const sharing = isOrdinary(sweep) ? sharingOf(sweep) : undefined;
-  const shared = sharing ? sharedCost(sweep, sharing) : Infinity;
-  return shared < alone ? { sharing, cost: shared } : { sharing: undefined, cost: alone };
+/** Whether every output follows from the exact means of a product form. */
+function hasPlainMeans({ swept, outputs, method }: CheckedSweep): boolean {
+  return (
+    method === "auto" &&
+    !swept.regions.length &&
+    swept.stations.every(({ maxWaiting }) => maxWaiting === Infinity) &&
+    outputs.every(({ field }) => field !== "quantile")
+  );
 }

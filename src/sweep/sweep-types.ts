@@ -1,3 +1,5 @@
+import type { Method } from "../solve/solve-types.js";
+
 /** Values for each parameter, by its path: `population`, `db.demand`, `classes.buy.thinkTime`. */
 export type SweepValues = Readonly<Record<string, ArrayLike<number>>>;
 
@@ -9,6 +11,8 @@ export interface SweepPlan {
   readonly points?: SweepValues;
   /** Paths such as `throughput` and `db.queueLength`; by default `throughput` and `responseTime`. */
   readonly outputs?: readonly string[];
+  /** As for `solve`. The default, `auto`, is exact wherever the model has a product form. */
+  readonly method?: Method;
 }
 
 export interface SweepResult {
@@ -18,5 +22,7 @@ export interface SweepResult {
   axes: Record<string, Float64Array>;
   /** One value per point for each output. */
   columns: Record<string, Float64Array>;
+  /** False if any figure is an estimate. A warning then names the outputs. */
+  exact: boolean;
   warnings: string[];
 }

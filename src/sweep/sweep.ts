@@ -8,6 +8,6 @@ import type { SweepPlan, SweepResult } from "./sweep-types.js";
 export function sweep(kernels: Kernels, model: Model, plan: SweepPlan): SweepResult {
   const checked = checkSweep(model, plan);
   checkResultFits(checked);
-  const { columns, overloaded } = sweepRunner(kernels, checked)(0, checked.length);
-  return sweepResultOf(checked, columns, overloaded);
+  const { columns, ...counts } = sweepRunner(kernels, checked)(0, checked.length);
+  return sweepResultOf(checked, columns, counts);
 }

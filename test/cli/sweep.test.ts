@@ -89,6 +89,7 @@ describe("buzen sweep", () => {
     const { warnings, columns } = sweep(openSite, { grid: { arrivalRate: [50, 200] } });
     expect(JSON.parse(stdout)).toEqual({
       length: 2,
+      exact: true,
       axes: { arrivalRate: [50, 200] },
       columns: { throughput: [...columns.throughput], responseTime: [columns.responseTime[0], null] },
       warnings,

@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { examplesHelp } from "../help.js";
+import { methodOption } from "../method-option.js";
 import { collect } from "../set-option.js";
 import type { SweepFlags } from "../sweep/sweep-options.js";
 
@@ -30,6 +31,7 @@ export function register(program: Command): void {
       "the figures to compute, with commas between (default: throughput,responseTime)",
       collect,
     )
+    .addOption(methodOption())
     .option("-o, --out <file>", "write to a .csv, .ndjson or .parquet file (default: CSV on stdout)")
     .addOption(
       new Option("--format <name>", "the format, whatever the file's name").choices(["csv", "ndjson", "parquet"]),

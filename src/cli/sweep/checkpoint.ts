@@ -28,6 +28,8 @@ export interface Mark {
   bytes: number;
   crc32: number;
   overloaded: number;
+  /** By output. The first release made no estimates, and wrote none. */
+  estimated?: number[];
   /** The summaries of the blocks since the mark before. */
   blocks: unknown[];
 }
@@ -44,9 +46,10 @@ export function digestOfModel(model: Model): string {
   return createHash("sha256").update(JSON.stringify(model, sorted)).digest("hex");
 }
 
-export function digestOfPlan({ kind, parameters, outputs }: CheckedSweep): string {
+export function digestOfPlan({ kind, parameters, outputs, method }: CheckedSweep): string {
   const outline = [kind, parameters.map(({ name, values }) => [name, values.length]), outputs.map(({ name }) => name)];
-  const hash = createHash("sha256").update(JSON.stringify(outline));
+  // The first release had only the default method, and its digests must still match.
+  const hash = createHash("sha256").update(JSON.stringify(method === "auto" ? outline : [...outline, method]));
   for (const { values } of parameters) hash.update(values);
   return hash.digest("hex");
 }
@@ -112,5 +115,7 @@ function parseLine(line: string): Readonly<Record<string, unknown>> | undefined 
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
 
 function isMark(entry: Readonly<Record<string, unknown>> | undefined): boolean {
-  return Array.isArray(entry?.blocks) && [entry.rows, entry.bytes, entry.crc32, entry.overloaded].every(isCount);
+  const estimated = entry?.estimated ?? [];
+  if (!Array.isArray(entry?.blocks) || !Array.isArray(estimated)) return false;
+  return [entry.rows, entry.bytes, entry.crc32, entry.overloaded, ...estimated].every(isCount);
 }

@@ -111,6 +111,7 @@ function fileSink(path: string, writer: TableWriter, lock: Lock, { data, journal
   const tally: Tally = {
     rows: last.rows,
     overloaded: last.overloaded,
+    estimated: last.estimated ?? [],
     summaries: from.marks.flatMap(({ blocks }) => blocks),
   };
   const written = { bytes: last.bytes, crc32: last.crc32 };
@@ -132,7 +133,8 @@ function fileSink(path: string, writer: TableWriter, lock: Lock, { data, journal
     await data.datasync();
     lock.confirm();
     const blocks = tally.summaries.slice(marked.summaries);
-    await journal.writeFile(lineOf({ rows: tally.rows, ...written, overloaded: tally.overloaded, blocks }));
+    const { rows, overloaded, estimated } = tally;
+    await journal.writeFile(lineOf({ rows, ...written, overloaded, estimated, blocks }));
     await journal.datasync();
     marked = { rows: tally.rows, summaries: tally.summaries.length, at: performance.now() };
   }

@@ -34,7 +34,7 @@ async function resultOf(model: Model, plan: SweepPlan, workers: Workers): Promis
 }
 
 /** In pieces, since a large result is longer than any string. */
-function* piecesOf({ length, axes, columns, warnings }: SweepResult): Generator<string> {
+function* piecesOf({ length, axes, columns, exact, warnings }: SweepResult): Generator<string> {
   const json = (value: unknown): string => safeText(JSON.stringify(value));
   yield `{\n  "length": ${length},\n`;
   for (const [field, record] of Object.entries({ axes, columns })) {
@@ -48,5 +48,5 @@ function* piecesOf({ length, axes, columns, warnings }: SweepResult): Generator<
     }
     yield "\n  },\n";
   }
-  yield `  "warnings": ${json(warnings)}\n}\n`;
+  yield `  "exact": ${exact},\n  "warnings": ${json(warnings)}\n}\n`;
 }

@@ -76,7 +76,7 @@ export async function writeRows(model: Model, plan: SweepPlan, target: Target, w
     interrupts?.unwatch();
   }
   progress?.stop();
-  printWarnings(sweepWarningsOf(checked, tally.overloaded));
+  printWarnings(sweepWarningsOf(checked, tally, total));
   if (file && process.stderr.isTTY) printNote(`Wrote ${showCount(total)} ${total === 1 ? "row" : "rows"} to ${out}.`);
 }
 

@@ -3,13 +3,13 @@ import { open, realpath, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import type { TableWriter } from "../../io/sweep/sweep-table.js";
 import type { Encoded } from "../../parallel/encode.js";
+import { addCounts, noRows, type RowCounts } from "../../sweep/result.js";
 import { writeToDevice } from "../output.js";
 import { printData } from "../print.js";
 
 /** What has been written so far, by this run and those that it resumes. */
-export interface Tally {
+export interface Tally extends RowCounts {
   rows: number;
-  overloaded: number;
   summaries: unknown[];
 }
 
@@ -23,10 +23,10 @@ export interface Sink {
   abandon(): Promise<boolean>;
 }
 
-export function count(tally: Tally, { overloaded, summary }: Encoded, rows: number): void {
+export function count(tally: Tally, chunk: Encoded, rows: number): void {
   tally.rows += rows;
-  tally.overloaded += overloaded;
-  if (summary !== undefined) tally.summaries.push(summary);
+  addCounts(tally, chunk);
+  if (chunk.summary !== undefined) tally.summaries.push(chunk.summary);
 }
 
 export const isStdout = (path: string): boolean => ["-", "/dev/stdout", "/dev/fd/1"].includes(path);
@@ -46,7 +46,7 @@ export async function regularFileAt(path: string): Promise<string | undefined> {
 export async function openStream(path: string, writer: TableWriter): Promise<Sink> {
   const file = isStdout(path) ? undefined : await open(path, "a");
   const send = (bytes: Uint8Array): Promise<void> => (file ? writeToDevice(file, bytes) : printData(bytes));
-  const tally: Tally = { rows: 0, overloaded: 0, summaries: [] };
+  const tally: Tally = { rows: 0, ...noRows(), summaries: [] };
   // The head waits for the first rows, so that a run that cannot start prints nothing.
   const sendHead = async (): Promise<unknown> => tally.rows || send(writer.head());
   return {

@@ -4,12 +4,14 @@ import type { TableFormat } from "../../io/sweep/sweep-table.js";
 import { checkNumber } from "../../model/rules.js";
 import { show } from "../../model/wording.js";
 import { WORKERS } from "../../parallel/worker-limits.js";
+import type { Method } from "../../solve/solve-types.js";
 import { CommandError } from "../errors.js";
 
 export interface SweepFlags {
   vary?: string[];
   points?: string;
   output?: string[];
+  method?: Method;
   out?: string;
   format?: TableFormat;
   json?: boolean;

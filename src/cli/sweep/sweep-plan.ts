@@ -4,6 +4,7 @@ import type { ModelFile } from "../../io/read-model.js";
 import { checkModel } from "../../model/check.js";
 import { ModelError } from "../../model/error.js";
 import type { Model } from "../../model/model.js";
+import { requestNamesOf } from "../../model/requests.js";
 import { show } from "../../model/wording.js";
 import type { SweepPlan, SweepValues } from "../../sweep/sweep-types.js";
 import { CommandError } from "../errors.js";
@@ -15,9 +16,10 @@ import { gridOf } from "./vary.js";
 
 export async function planOf({ model, hasUnits, whatIf }: ModelFile, flags: SweepFlags): Promise<SweepPlan> {
   const outputs = flags.output && { outputs: flags.output.flatMap((list) => splitOutputs(list, model)) };
-  if (flags.vary) return { grid: readGrid(flags.vary, model, hasUnits), ...outputs };
-  if (flags.points !== undefined) return { points: await loadPoints(flags.points, model), ...outputs };
-  if (whatIf) return { ...whatIf, outputs: totalsAndClasses(model), ...outputs };
+  const asked = { ...outputs, method: flags.method };
+  if (flags.vary) return { grid: readGrid(flags.vary, model, hasUnits), ...asked };
+  if (flags.points !== undefined) return { points: await loadPoints(flags.points, model), ...asked };
+  if (whatIf) return { ...whatIf, outputs: totalsAndClasses(model), ...asked };
   throw new CommandError(`Nothing to vary. Add --vary, as in --vary ${exampleFor(model)}, or --points FILE.`);
 }
 
@@ -33,12 +35,17 @@ function exampleFor(model: Model): string {
   return jobs ? show(`classes.${jobs.name}.${field}=1..20`) : `${field}=1..100`;
 }
 
-/** Splits at commas, except those within the name of a station or a class. */
-function splitOutputs(list: string, { stations, classes = [] }: Model): string[] {
+/** Splits at commas, except those within one of the model's names. */
+function splitOutputs(list: string, model: Model): string[] {
   if (/\.(csv|ndjson|jsonl?|parquet)$/i.test(list)) {
     throw new CommandError(`--output names the figures to compute. To write a file, use -o ${list}.`);
   }
-  const names = [...stations, ...classes].map(({ name }) => `${name}.`).filter((name) => name.includes(","));
+  const network = checkModel(model);
+  const names = [...network.stations, ...network.classes, ...network.regions]
+    .map(({ name }) => name)
+    .concat(requestNamesOf(network))
+    .filter((name) => name.includes(","))
+    .map((name) => `${name}.`);
   const outputs = [""];
   for (let at = 0; at < list.length; ) {
     const piece = names.find((name) => list.startsWith(name, at)) ?? list[at];

@@ -1,7 +1,7 @@
 // `--vary NAME=VALUES` to the axes of a grid.
 import { checkCountIsClear, dimensionOf, parseQuantity } from "../../io/units.js";
 import type { Network } from "../../model/network.js";
-import { findParameter, ruleOf } from "../../model/paths.js";
+import { findParameter, type ParameterField, ruleOf } from "../../model/paths.js";
 import { checkNumber, type Rule } from "../../model/rules.js";
 import { show, showCount } from "../../model/wording.js";
 import { CommandError } from "../errors.js";
@@ -47,14 +47,15 @@ const countOf = (ranges: readonly Range[]): number => ranges.reduce((sum, { coun
 function axisOf(flag: string, network: Network): { path: string; rule: Rule; ranges: Range[] } {
   const [path, values] = splitAssignment(flag);
   if (!path) throw new CommandError(`--vary must be NAME=VALUES, such as population=1..500, got ${show(flag)}.`);
-  const rule = ruleOf(findParameter(network, path).field);
+  const { field } = findParameter(network, path);
+  const rule = ruleOf(field);
   const items = values.split(",").map((item) => item.trim());
   if (items.some((item, index) => index > 0 && isOneNumber(items[index - 1], item))) {
     throw new CommandError(
       `--vary ${path}: in ${show(values)} a comma separates values. Write a decimal point, and no thousands separators.`,
     );
   }
-  const ranges = items.map((item) => rangeOf(item, path, rule));
+  const ranges = items.map((item) => rangeOf(item, path, field));
   // In 2,4,8ms the unit is meant for all, but the 2 would be seconds.
   if (ranges.some(({ hasUnit }) => hasUnit) && ranges.some(({ hasUnit, from, to }) => !hasUnit && (from || to))) {
     throw new CommandError(`--vary ${path}: ${show(values)} has a unit on some values only. Give each one.`);
@@ -68,7 +69,8 @@ function isOneNumber(before: string, after: string): boolean {
   return /^0\d/.test(after) || (to <= from && /^\d{3}(:|$)/.test(after));
 }
 
-function rangeOf(item: string, path: string, rule: Rule): Range {
+function rangeOf(item: string, path: string, field: ParameterField): Range {
+  const rule = ruleOf(field);
   const subject = `--vary ${path}: each value`;
   const refuse = (fault: string): CommandError => new CommandError(`--vary ${path}: ${show(item)} ${fault}`);
   const [span, countText, spacing, ...extra] = item.split(":").map((part) => part.trim());
@@ -78,7 +80,7 @@ function rangeOf(item: string, path: string, rule: Rule): Range {
     throw refuse("is not a range. Write FROM..TO, FROM..TO:COUNT or FROM..TO:COUNT:log.");
   }
   if (rule.whole) for (const text of endTexts) checkCountIsClear(text, `--vary ${path}:`);
-  const ends = endTexts.map((text) => parseQuantity(text, dimensionOf(path), subject));
+  const ends = endTexts.map((text) => parseQuantity(text, dimensionOf(field), subject));
   const [from, to = from] = ends.map(({ value }) => checkNumber(rule, value, subject));
   const hasUnit = ends.some((end) => end.hasUnit);
   if (!isRange) return { from, to, count: 1, log: false, hasUnit };

@@ -4,7 +4,8 @@ import { ModelError } from "../../model/error.js";
 import type { Model } from "../../model/model.js";
 import type { ModelInput } from "../../model/model-input.js";
 import type { Network } from "../../model/network.js";
-import { findParameter, ruleOf } from "../../model/paths.js";
+import { findParameter, type ParameterField, ruleOf } from "../../model/paths.js";
+import { hasMix } from "../../model/requests.js";
 import { checkNumber, obeys, type Rule } from "../../model/rules.js";
 import { show, showCount } from "../../model/wording.js";
 import { csvReader, type Dialect, isComment, type Row, repeats } from "../csv.js";
@@ -12,13 +13,14 @@ import { type DecimalMark, looksNumeric, plainNumber } from "../csv-numbers.js";
 import { decodeText } from "../decode.js";
 import { checkSize } from "../file-limits.js";
 import { checkCountIsClear, dimensionOf, parseQuantity } from "../units.js";
-import { type Heading, isHeading, readHeading } from "./headings.js";
+import { endsInField, type Heading, headingReader } from "./headings.js";
 
 /** Ten million rows of three long figures, and within the longest string that an engine holds. */
 export const MAX_POINTS_FILE_SIZE = 500 * 2 ** 20;
 /** 400 MB as doubles. */
 const MAX_POINT_VALUES = 50_000_000;
 const TOTAL = /^(grand |sub)?(totals?|sum):?$/i;
+const PERCENTAGE = /^[\d.,]+\s?%$/;
 const NUMBER_THEN_UNIT = /^(.*\d)\s?([^\d]*)$/;
 
 export interface PointsFile {
@@ -30,6 +32,7 @@ export interface PointsFile {
 
 interface Column extends Heading {
   at: number;
+  field: ParameterField;
   rule: Rule;
   values: number[];
 }
@@ -41,10 +44,11 @@ export function readPoints(input: string | Uint8Array, model: ModelInput): Point
   const text = decodeText(input);
   if (text.includes("\0")) throw new ModelError("The file is not text. Save the sheet as CSV.");
 
+  const readHeading = headingReader(network);
   const warnings: string[] = [];
   let columns: Column[] = [];
   const reader = csvReader((dialect) => {
-    const header = headerOf(dialect);
+    const header = headerOf(dialect, readHeading);
     const isData = (row: Row): boolean => row.line > header.line && !isComment(row) && !repeats(row, header);
     columns = columnsOf(header, dialect.sample.filter(isData), network, warnings);
     return (row) => {
@@ -60,13 +64,16 @@ export function readPoints(input: string | Uint8Array, model: ModelInput): Point
 }
 
 /** Of the rows above the figures, the last that names the most parameters. Those above it are titles. */
-function headerOf({ sample }: Dialect): Row {
+function headerOf({ sample }: Dialect, readHeading: (cell: string) => Heading): Row {
   let header: Row | undefined;
   let most = 1;
   for (const row of sample) {
+    // Beside a figure, a word such as "load" is a row's label.
+    const hasFigure = row.cells.some((cell) => isFigure(cell) || PERCENTAGE.test(cell));
+    const isHeading = (cell: string): boolean => endsInField(cell) || (!hasFigure && readHeading(cell).isKnown);
     const named = isComment(row) ? 0 : row.cells.filter(isHeading).length;
     if (named >= most) [header, most] = [row, named];
-    else if (header && row.cells.some(isFigure) && row.cells.length >= header.cells.length - 1) break;
+    else if (header && hasFigure && row.cells.length >= header.cells.length - 1) break;
   }
   if (header) return header;
   const found = sample.length ? `Line ${sample[0].line} starts with ${show(sample[0].cells[0])}` : "The file is empty";
@@ -78,26 +85,37 @@ function isFigure(cell: string): boolean {
 }
 
 function columnsOf(header: Row, sample: readonly Row[], network: Network, warnings: string[]): Column[] {
+  const readHeading = headingReader(network);
   const columns: Column[] = [];
   for (const [at, cell] of header.cells.entries()) {
     const cells = sample.map((row) => row.cells[at] ?? "").filter(Boolean);
     // A column of figures under an unknown name may be a misspelt parameter, so it is an error.
-    if (!isHeading(cell) && (!cell || !cells.some(isFigure))) {
-      if (cells.length) warnings.push(`Column ${cell ? show(cell) : at + 1} is not a parameter, and is left out.`);
+    const heading = readHeading(cell);
+    // Percentages are labels, as in "load: 50%" beside the populations that it stands for, except for a mix's weights.
+    const hasPercentages = cells.some((text) => PERCENTAGE.test(text));
+    const isLoad = heading.path === "load";
+    const hasFigures = cells.some(isFigure) || (hasPercentages && hasMix(network) && !isLoad);
+    if (!endsInField(cell) && (!cell || !hasFigures)) {
+      const cure = isLoad && hasPercentages ? " To vary the load, write factors such as 0.5." : "";
+      if (cells.length)
+        warnings.push(`Column ${cell ? show(cell) : at + 1} is not a parameter, and is left out.${cure}`);
       continue;
     }
-    const heading = readHeading(cell, network);
     if (columns.some(({ path }) => path === heading.path)) {
       throw new ModelError(`Line ${header.line}: two columns give ${show(heading.path)}. Remove one.`);
     }
     try {
-      columns.push({ ...heading, at, rule: ruleOf(findParameter(network, heading.path).field), values: [] });
+      const { field } = findParameter(network, heading.path);
+      columns.push({ ...heading, at, field, rule: ruleOf(field), values: [] });
     } catch (error) {
       if (!(error instanceof ModelError)) throw error;
       throw new ModelError(`Line ${header.line}, column ${at + 1}: ${error.message}`);
     }
   }
-  return columns;
+  if (columns.length) return columns;
+  throw new ModelError(
+    `Line ${header.line}: no column gives a parameter. ${warnings[0] ?? "Add a row for each point."}`,
+  );
 }
 
 function readRow({ cells: split, line }: Row, header: Row, columns: readonly Column[], dialect: Dialect): void {
@@ -116,7 +134,7 @@ function readRow({ cells: split, line }: Row, header: Row, columns: readonly Col
   for (const column of columns) column.values.push(readCell(cells[column.at] ?? "", line, column, dialect.decimalMark));
 }
 
-function readCell(cell: string, line: number, { path, unit, rule }: Column, mark: DecimalMark): number {
+function readCell(cell: string, line: number, { path, unit, field, rule }: Column, mark: DecimalMark): number {
   // Where no other figure shows the decimal mark, a count gives no reason to expect one.
   if (rule.whole && mark === "usual" && cell.includes(".")) checkCountIsClear(cell, `Line ${line}: ${path}`);
   const plain = plainNumber(cell, mark, line);
@@ -126,7 +144,7 @@ function readCell(cell: string, line: number, { path, unit, rule }: Column, mark
   }
   const subject = `Line ${line}: ${show(path)}`;
   if (!cell) throw new ModelError(`${subject} is empty. Give every point a value for each parameter.`);
-  const dimension = dimensionOf(path);
+  const dimension = dimensionOf(field);
   const [, figure = cell, suffix = ""] = NUMBER_THEN_UNIT.exec(cell) ?? [];
   const number = plain ?? plainNumber(figure, mark, line);
   // Brackets after a count, as in "population (users)", are only a remark.

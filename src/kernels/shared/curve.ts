@@ -1,8 +1,20 @@
-/** The demands that the kernel steps at a time. */
-export const DEMAND_BLOCK = 12;
+// What both forms of `extendCurve` agree on. js/curve.ts explains the kernel.
 
-/**
- * A server that is idle less often than this is saturated to the last bit. Where no rate falls with load it never
- * recovers, so its b need not be followed further out of range.
- */
-export const SATURATED_IDLE = 1e-100;
+/** The variants of a station that are stepped together. */
+export const LANES = 8;
+
+/** What the new station adds to a mean. */
+export enum Addition {
+  Nothing,
+  /** Its own jobs. */
+  Jobs,
+  /** The chance that it is busy, to a mean of zeros. */
+  Busy,
+}
+
+/** The sums may grow or shrink by this power of two between two checks of their size. */
+export const STRETCH_BITS = 128;
+/** 2^128, 2^256 and 2^384. A sum above the last is scaled down, and one that then falls below the second back up. */
+export const RESCALE = 3.402823669209385e38;
+export const LEAST_SCALED = 1.157920892373162e77;
+export const MOST_UNSCALED = 3.940200619639448e115;

@@ -7,7 +7,7 @@ import { remainder } from "../../numerics/sum.js";
 /** A load this close to capacity is a full one that rounding moved: 100 × 0.03 is just under 3 in doubles. */
 export const ROUNDING_OF_FULL = 8 * Number.EPSILON;
 /** With a larger share of its capacity to spare, a plain difference loses under three digits. */
-const NEARLY_FULL = 1e-3;
+export const NEARLY_FULL = 1e-3;
 
 /** The mean number of servers that the open classes keep busy: Σ arrival rate × demand. */
 export function loadAt({ classes }: Network, index: number): number {

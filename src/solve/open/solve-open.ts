@@ -43,14 +43,14 @@ export function solveOpen(network: Network): Means {
 }
 
 /** M/M/c, by Erlang's delay formula. */
-function poolQueueLength(servers: number, load: number, spare: number): number {
+export function poolQueueLength(servers: number, load: number, spare: number): number {
   if (servers === 1) return load / spare;
   const waits = servers / (spare * erlangSum(servers, load) + load);
   return load + (waits * load) / spare;
 }
 
 /** The queue length and the probability of being busy: the table's states, then a geometric tail. */
-function solveTable(speedup: readonly number[], load: number, spare: number): [number, number] {
+export function solveTable(speedup: readonly number[], load: number, spare: number): [number, number] {
   const logs = logWeights(load, speedup);
   const last = speedup.length;
   let busy = Math.exp(logs[last]) * (speedup[last - 1] / spare);
