@@ -1,4 +1,4 @@
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
@@ -7,11 +7,10 @@ import { readModel } from "../../src/io/index.js";
 import { formatSolution } from "../../src/io/solution-report.js";
 import { checkModel } from "../../src/model/check.js";
 import { expectClose } from "../engines.js";
+import { buzen } from "./command.js";
 
 const MAIN = "dist/cli/main.js";
-const buzen = (args, input = "") =>
-  spawnSync(process.execPath, [MAIN, ...args], { input, encoding: "utf8", maxBuffer: 2 ** 28 });
-const solved = (args, input) => JSON.parse(buzen(["solve", ...args, "--json"], input).stdout);
+const solved = async (args, input) => JSON.parse((await buzen(["solve", ...args, "--json"], input)).stdout);
 
 /** G is 1, 5, 19, 65, so three jobs complete 19/65 cycles per unit of time. */
 const TWO_STATIONS = "population: 3\nstations:\n  - { name: cpu, demand: 2 }\n  - { name: disk, demand: 3 }\n";
@@ -24,15 +23,15 @@ const manyStations = (count) =>
 
 test.each(readdirSync("examples").filter((name) => /\.(yaml|jmva)$/.test(name)))(
   "--json prints the library's solution of examples/%s, with no warning",
-  (name) => {
-    const solution = solved([`examples/${name}`]);
+  async (name) => {
+    const solution = await solved([`examples/${name}`]);
     expect(solution).toEqual(solve(readModel(readFileSync(`examples/${name}`))));
     expect(solution.warnings).toEqual([]);
   },
 );
 
-test("the table has bars and marks the bottleneck, with no units where the file has none", () => {
-  expect(buzen(["solve", "-"], TWO_STATIONS).stdout).toMatchInlineSnapshot(`
+test("the table has bars and marks the bottleneck, with no units where the file has none", async () => {
+  expect((await buzen(["solve", "-"], TWO_STATIONS)).stdout).toMatchInlineSnapshot(`
     "Load           3 jobs
     Throughput     0.2923
     Response time  10.26
@@ -45,8 +44,8 @@ test("the table has bars and marks the bottleneck, with no units where the file 
   `);
 });
 
-test("an open model's table has its units and its highest rate", () => {
-  expect(buzen(["solve", "-"], OPEN).stdout).toMatchInlineSnapshot(`
+test("an open model's table has its units and its highest rate", async () => {
+  expect((await buzen(["solve", "-"], OPEN)).stdout).toMatchInlineSnapshot(`
     "Load           arrivals at 50/s
     Throughput     50.00/s
     Response time  22.22 ms
@@ -68,52 +67,55 @@ test("the bars shrink so that a table fits its terminal", () => {
   expect([undefined, 120, 80, 76].map(widthAt)).toEqual([81, 81, 80, 76]);
 });
 
-test("a flag may give the load that the file lacks", () => {
+test("a flag may give the load that the file lacks", async () => {
   const withoutLoad = (model) => model.replace(/.*\n/, "");
-  expect(solved(["-", "-n", "3"], withoutLoad(TWO_STATIONS))).toEqual(solved(["-"], TWO_STATIONS));
-  expect(solved(["-", "--set", "arrivalRate=50/s"], withoutLoad(OPEN))).toEqual(solved(["-"], OPEN));
-  expect(buzen(["solve", "-", "--set", "cpu.demand=1"], withoutLoad(TWO_STATIONS)).stderr).toMatch(/has no load/);
+  expect(await solved(["-", "-n", "3"], withoutLoad(TWO_STATIONS))).toEqual(await solved(["-"], TWO_STATIONS));
+  expect(await solved(["-", "--set", "arrivalRate=50/s"], withoutLoad(OPEN))).toEqual(await solved(["-"], OPEN));
+  expect((await buzen(["solve", "-", "--set", "cpu.demand=1"], withoutLoad(TWO_STATIONS))).stderr).toMatch(
+    /has no load/,
+  );
 });
 
-test("--population, --set and --method change what is solved", () => {
-  expectClose(solved(["-", "--population", "2", "--method", "log"], TWO_STATIONS), {
+test("--population, --set and --method change what is solved", async () => {
+  expectClose(await solved(["-", "--population", "2", "--method", "log"], TWO_STATIONS), {
     throughput: 5 / 19,
     method: "log",
   });
-  const { stations } = solved(["-", "--set", "db.demand=4 ms", "--set", "arrivalRate=12000/min"], OPEN);
+  const { stations } = await solved(["-", "--set", "db.demand=4 ms", "--set", "arrivalRate=12000/min"], OPEN);
   expectClose(stations, [{ utilization: 0.4 }, { utilization: 0.8 }]);
 });
 
-test("a unit given for a file without units is warned of", () => {
-  expect(buzen(["solve", "-", "--set", "cpu.demand=4ms"], TWO_STATIONS).stderr).toMatch(/^warning: .*seconds/);
+test("a unit given for a file without units is warned of", async () => {
+  expect((await buzen(["solve", "-", "--set", "cpu.demand=4ms"], TWO_STATIONS)).stderr).toMatch(/^warning: .*seconds/);
 });
 
-test("--distribution adds each station's probabilities", () => {
+test("--distribution adds each station's probabilities", async () => {
   const weights = [8, 12, 18, 27].map((weight) => weight / 65);
-  const { distributions } = solved(["-", "-d", "disk", "-d", "cpu"], TWO_STATIONS);
+  const { distributions } = await solved(["-", "-d", "disk", "-d", "cpu"], TWO_STATIONS);
   expectClose(distributions, { disk: weights, cpu: weights.toReversed() });
 });
 
-test("an approximate result says so", () => {
-  expect(buzen(["solve", "-", "-m", "approximate"], TWO_STATIONS).stdout).toMatch("not exact");
+test("an approximate result says so", async () => {
+  expect((await buzen(["solve", "-", "-m", "approximate"], TWO_STATIONS)).stdout).toMatch("not exact");
 });
 
-test("a large model shows its busiest stations, or all on request", () => {
-  const namesIn = (...flags) => buzen(["solve", "-", ...flags], manyStations(100)).stdout.match(/^s\d+/gm);
-  expect(namesIn()).toEqual(Array.from({ length: 30 }, (_, rank) => `s${99 - rank}`));
-  expect(namesIn("--all")).toHaveLength(100);
+test("a large model shows its busiest stations, or all on request", async () => {
+  const namesIn = async (...flags) =>
+    (await buzen(["solve", "-", ...flags], manyStations(100))).stdout.match(/^s\d+/gm);
+  expect(await namesIn()).toEqual(Array.from({ length: 30 }, (_, rank) => `s${99 - rank}`));
+  expect(await namesIn("--all")).toHaveLength(100);
 });
 
-test("warnings go to stderr and leave the JSON clean", () => {
-  const { stdout, stderr } = buzen(["solve", "-", "--json"], `${TWO_STATIONS}routing: [[0, 0.995], [1, 0]]`);
+test("warnings go to stderr and leave the JSON clean", async () => {
+  const { stdout, stderr } = await buzen(["solve", "-", "--json"], `${TWO_STATIONS}routing: [[0, 0.995], [1, 0]]`);
   expect(stderr).toBe(`warning: ${JSON.parse(stdout).warnings[0]}\n`);
 });
 
-test("a name cannot steer the terminal", () => {
+test("a name cannot steer the terminal", async () => {
   const name = "\x1b[2J\x9b\u202e";
   const model = JSON.stringify({ population: 1, stations: [{ name, demand: 1 }] });
   for (const flags of [["-d", name], ["--json"], ["-d", "missing"]]) {
-    const { stdout, stderr } = buzen(["solve", "-", ...flags], model);
+    const { stdout, stderr } = await buzen(["solve", "-", ...flags], model);
     expect(stdout + stderr).toMatch("\\u001b[2J\\u009b\\u202e");
     expect((stdout + stderr).replaceAll("\n", "")).not.toMatch(/\p{C}/u);
   }
@@ -134,8 +136,8 @@ test.each([
   [["-", "--set", "dsk.demand=1"], TWO_STATIONS, /"disk/],
   [["-", "-d", "dsk"], TWO_STATIONS, /Did you mean "disk"/],
   [["-", "-m", "guess"], TWO_STATIONS, /auto, convolution/],
-])("solve %j fails with one line, case %#", (args, input, message) => {
-  const { status, stdout, stderr } = buzen(["solve", ...args], input);
+])("solve %j fails with one line, case %#", async (args, input, message) => {
+  const { status, stdout, stderr } = await buzen(["solve", ...args], input);
   expect({ status, stdout }).toEqual({ status: 1, stdout: "" });
   expect(stderr).toMatch(/^error: .*\n$/);
   expect(stderr).toMatch(message);
@@ -150,11 +152,12 @@ test("a reader that closes the pipe causes no error", async () => {
   expect(await complaints).toEqual([]);
 });
 
-test("--version prints the package's version", () => {
-  expect(buzen(["--version"]).stdout).toBe(`${JSON.parse(readFileSync("package.json", "utf8")).version}\n`);
+test("--version prints the package's version", async () => {
+  expect((await buzen(["--version"])).stdout).toBe(`${JSON.parse(readFileSync("package.json", "utf8")).version}\n`);
 });
 
-test("every example in the help of solve runs", () => {
-  const lines = buzen(["solve", "--help"]).stdout.match(/(?<=^ {2}buzen ).*/gm);
-  expect(lines.map((line) => buzen(line.split(" ")).status)).toEqual([0, 0, 0, 0, 0]);
+test("every example in the help of solve runs", async () => {
+  const lines = (await buzen(["solve", "--help"])).stdout.match(/(?<=^ {2}buzen ).*/gm);
+  expect(lines.length).toBeGreaterThan(3);
+  for (const line of lines) expect((await buzen(line)).status, line).toBe(0);
 });
