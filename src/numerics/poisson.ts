@@ -55,3 +55,8 @@ export function poissonMass(from: number, end: number, mean: number): number {
   }
   return Math.exp(logPoisson(peak, mean)) * sum;
 }
+
+/** ln k!. */
+export function logFactorial(k: number): number {
+  return -logPoisson(k, 1) - 1;
+}

@@ -47,17 +47,22 @@ export function chooseClassAxes(
   }
   for (let r = 0; r < populations.length; r++) {
     if (!axes[r].isCircle) continue;
-    axes[r].retreat = Math.max(retreats[r], retreatFor(CIRCLE_CANCELLATION / circles / populations[r]));
+    let waiting = 0;
+    for (const { factor, steepness, shares } of locals) waiting += factor.copies * steepness * shares[r];
+    axes[r].retreat = retreatFor(CIRCLE_CANCELLATION / circles / populations[r], Math.min(1, waiting / populations[r]));
     const points = Math.ceil((fineness.depth + fineness.classDepths[r]) / axes[r].retreat);
     axes[r].sizes.push(Math.max(populations[r] + 1, points) + fineness.steps);
   }
   return axes;
 }
 
-/** Solves t − 1 + e^(−t) = cancellation, which is the ln of what a retreat of t cancels for each job. */
-function retreatFor(cancellation: number): number {
+/** A retreat of t cancels, in ln, t for each job that waits at a saturated station and t − 1 + e^(−t) for any other. */
+function retreatFor(cancellation: number, waitingShare: number): number {
   let retreat = cancellation + Math.sqrt(2 * cancellation);
-  for (let k = 0; k < 3; k++) retreat += (retreat + Math.expm1(-retreat) - cancellation) / Math.expm1(-retreat);
+  for (let k = 0; k < 4; k++) {
+    const relief = (1 - waitingShare) * Math.expm1(-retreat);
+    retreat -= (retreat + relief - cancellation) / (waitingShare - relief);
+  }
   return retreat;
 }
 

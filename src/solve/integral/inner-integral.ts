@@ -30,10 +30,12 @@ export interface LocalFactor {
 export interface InnerSums {
   centre: Point;
   logScale: number;
-  weight: number;
   /** The sum of the weights' sizes. */
   size: number;
+  /** Its last entry is the sum of the weights. */
   throughputs: number[];
+  /** The same, each point times the first pole's stretch if that pole was taken apart from its station. */
+  stretched: number[];
   queues: number[][];
   busy: number[][];
 }
@@ -48,19 +50,19 @@ export interface InnerPlan {
 }
 
 /** Undefined where no rule within reason is expected to converge. */
-export type Planner = (
-  integrand: Integrand,
-  saddle: Point,
-  locals: LocalFactor[],
-  fineness: Fineness,
-) => InnerPlan | undefined;
+export type Planner = (integrand: Integrand, saddle: Point, fineness: Fineness) => InnerPlan | undefined;
 
-export function localFactorsAt({ factors, poles }: Integrand, { rates, terms, slacks }: Point): LocalFactor[] {
+/** The poles before `from` are left out. */
+export function localFactorsAt(
+  { factors, poles }: Integrand,
+  { rates, terms, slacks }: Point,
+  from = 0,
+): LocalFactor[] {
   const locals = factors.map((factor, f): LocalFactor => {
     const shares = factor.demands.map((demand, r) => (demand * rates[r]) / terms[f].load);
     return { factor, terms: terms[f], shares, steepness: 0 };
   });
-  for (let p = 0; p < poles.length; p++) {
+  for (let p = from; p < poles.length; p++) {
     const local = locals[poles[p].factor];
     local.steepness = local.terms.load / local.factor.rate / slacks[p];
   }

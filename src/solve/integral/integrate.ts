@@ -1,6 +1,6 @@
 // A coefficient of a generating function, by passes of rising fineness until one is shown to be right.
 import type { Kernels } from "../../kernels/interface.js";
-import { logPoisson } from "../../numerics/poisson.js";
+import { logFactorial, logPoisson } from "../../numerics/poisson.js";
 import { filled, type GeneratingFunction, type Moments, poleOf, rescale } from "./generating-function.js";
 import type { Fineness } from "./inner-integral.js";
 import { type Job, logOfIntegrand, type Pass, runPass } from "./pass.js";
@@ -12,10 +12,10 @@ const FIRST_DEPTH = 23;
 const DEPTH_STEP = 2.3;
 /** Every figure must agree this well with the pass before, which is far less accurate itself. */
 const AGREEMENT = 4e-10;
-/** The share of a class's jobs that may go missing. It runs well below the figures' error, so the limit is far tighter. */
-const MOST_LOST = 4e-12;
-/** The same for the defects of the integrals over poles, which run at about the figures' error. */
-const MOST_DEFECT = 1e-10;
+/** The share of a class's jobs that may go missing. It can run well below the figures' error, so the limit is tighter. */
+const MOST_LOST = 2e-11;
+/** The same for the defects of the integrals over poles, which run at about ten times the figures' error. */
+const MOST_DEFECT = 3e-10;
 /** With more cancellation than this, rounding alone could spoil the figures. */
 const MOST_CANCELLATION = 1e5;
 const MOST_PASSES = 7;
@@ -74,16 +74,11 @@ export function integrate(kernels: Kernels, centred: Centred, budget: Job["budge
   const rules = populations.map(() => []);
   for (const strategy of strategiesFor(integrand, saddle, fineness).slice(0, MOST_STRATEGIES)) {
     if (strategy.work * PASSES_WORK > budget.work) break;
-    const inOrder = <Value>(values: Value[]): Value[] => strategy.nearest.map((p) => values[p]);
     const job: Job = {
       kernels,
-      integrand: {
-        populations,
-        thinkTimes: integrand.thinkTimes,
-        factors: integrand.factors,
-        poles: inOrder(integrand.poles),
-      },
-      saddle: { ...saddle, slacks: inOrder(saddle.slacks), stretches: inOrder(saddle.stretches) },
+      integrand: strategy.integrand,
+      saddle: strategy.saddle,
+      poles: strategy.poles,
       planners: strategy.planners,
       rules,
       budget,
@@ -92,8 +87,10 @@ export function integrate(kernels: Kernels, centred: Centred, budget: Job["budge
     if (!pass) continue;
     let logG = centred.logScale + pass.logG;
     for (const population of populations) logG += logPoisson(population, population);
-    // Each integral over a pole of order k is (k − 1)! times too large.
-    for (const { order } of job.integrand.poles.slice(0, strategy.sizes.length)) logG += logPoisson(order - 1, 1) + 1;
+    // The integrals over poles leave out a 1 / (order − 1)! for each, and an (order − 1)! for a merger that stays.
+    const orders = job.integrand.poles.slice(0, job.poles).map(({ order }) => order);
+    for (const order of orders) logG -= logFactorial(order - 1);
+    if (job.poles > strategy.sizes.length) logG += logFactorial(orders.reduce((sum, order) => sum + order, -1));
     const unscaled = (row: number[]): number[] => row.map((mean, r) => (r < scales.length ? mean * scales[r] : mean));
     return {
       logG,

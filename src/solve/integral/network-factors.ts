@@ -1,7 +1,7 @@
 // A network as a sum of generating functions whose numerators have no negative coefficient.
 import type { Network, NetworkClass } from "../../model/network.js";
 import { hasTable } from "../../model/station.js";
-import { logPoisson } from "../../numerics/poisson.js";
+import { logFactorial } from "../../numerics/poisson.js";
 import { capacityOf, loadAt, spareAt } from "../open/load.js";
 import type { Factor, GeneratingFunction, Numerator } from "./generating-function.js";
 
@@ -127,7 +127,6 @@ function tableNumerator(rates: readonly number[]): Numerator {
 function splitTable(factor: Factor, rates: readonly number[]): { parts: Factor[]; logWays: number }[] {
   const logs = logWeightsOf(rates);
   const lowest = logs.length - 1;
-  const logFactorial = (n: number): number => -logPoisson(n, 1) - 1;
   return Array.from({ length: factor.copies + 1 }, (_, past) => ({
     parts: [
       {

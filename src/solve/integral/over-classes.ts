@@ -1,18 +1,18 @@
 // Cauchy's integral, with one axis for each class: z[r] = centre[r]·(1 + δ[r]).
 import type { Kernels } from "../../kernels/interface.js";
-import type { GridFactor } from "../../kernels/js/cubature.js";
 import { type ClassAxis, chooseClassAxes } from "./class-axes.js";
 import { circleRule, gaussClassRule, tiltRule } from "./class-rules.js";
-import { filled } from "./generating-function.js";
 import { type Axis, countPoints, gridsOf } from "./grids.js";
 import { type InnerSums, type LocalFactor, localFactorsAt, type Planner, type RuleStore } from "./inner-integral.js";
 import { type Integrand, type Point, pointAt } from "./saddle.js";
+import { readSums, stationFactors } from "./station-readings.js";
 import { pointWork } from "./work.js";
 
 /** A point is skipped where its weight is this far, in ln, below the error that is allowed. */
 const SKIPPED_BELOW = 12;
 
-export const planOverClasses: Planner = (integrand, saddle, locals, fineness) => {
+export const planOverClasses: Planner = (integrand, saddle, fineness) => {
+  const locals = localFactorsAt(integrand, saddle);
   const { populations } = integrand;
   const axes = chooseClassAxes(populations, locals, fineness);
   if (!axes) return undefined;
@@ -61,8 +61,7 @@ function sum(
   );
   const grids = gridsOf(axes, depth);
   if (!grids) return undefined;
-  const factors = locals.map(queueFactor);
-  for (const local of locals) if (local.factor.readsBusy) factors.push(busyFactor(local));
+  const factors = stationFactors(locals, (shares) => shares);
   const sums = kernels.sumOverGrids({
     rules: grids.rules,
     grids: grids.grids,
@@ -77,35 +76,5 @@ function sum(
     row.push(whole * scale);
     return row;
   };
-  let busyAt = locals.length;
-  const throughputs = rowOf(factors.length, 1);
-  return {
-    centre,
-    logScale: 0,
-    weight: throughputs[rates.length],
-    size: sums[(factors.length + 1) * width],
-    throughputs,
-    queues: locals.map(({ factor, terms }, f) => rowOf(f, factor.copies / terms.load)),
-    busy: locals.map(({ factor, terms }) => (factor.readsBusy ? rowOf(busyAt++, 1 / terms.load) : [])),
-  };
-}
-
-/** Its reading is the derivative of ln(A / pole) by w, which is (A′·pole + steepness·A) / (A·pole). */
-function queueFactor({ factor, terms, shares, steepness }: LocalFactor): GridFactor {
-  const lowest = Math.max(0, terms.lowest - 1);
-  const values = terms.lowest ? [0, ...terms.shares] : terms.shares;
-  const readings = values.map((value, k) => {
-    const next = k + 1 < values.length ? values[k + 1] : 0;
-    return (1 + steepness) * (lowest + k + 1) * next - steepness * (lowest + k - 1) * value;
-  });
-  return { couplings: shares, values, readings, lowest, steepness, power: factor.copies };
-}
-
-/** With F the factor of one copy, its reading is (1 − F(0) / F) / w, which is (A − A(0)·(1 − x / rate)) / (w·A). */
-function busyFactor({ factor, terms, shares }: LocalFactor): GridFactor {
-  const values = terms.lowest ? [0, ...terms.shares] : terms.shares;
-  const readings = filled(values.length);
-  for (let k = 1; k < values.length; k++) readings[k - 1] = values[k];
-  readings[0] += (values[0] * terms.load) / factor.rate;
-  return { couplings: shares, values, readings, lowest: 0, steepness: 0, power: 0 };
+  return readSums(centre, locals, rowOf, factors.length, sums);
 }

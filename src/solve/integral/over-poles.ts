@@ -27,8 +27,10 @@ export interface Subtotal {
 }
 
 export interface Nest {
-  /** By level: the nodes of its rule on a branch with this share. The last level is u. */
+  /** By level: the nodes of its rule on a branch with this share. */
   sizeAt(level: number, share: number): number;
+  /** The poles to merge. With as many levels, the merged pole then becomes think time; with one fewer, it stays. */
+  poles: number;
   levels: number;
   /** By level, the weighted sum of its integrals' relative errors, as far as the defects show them. */
   errors: number[];
@@ -44,10 +46,10 @@ interface Level {
 
 export function integrateOverPoles(nest: Nest, branch: Branch, level = 0): Subtotal | undefined {
   if (level === nest.levels) return nest.atBottom(branch);
-  const isLast = level === nest.levels - 1;
+  const isLast = level === nest.poles - 1;
   const { shape, branchAt } = (isLast ? thinkTimeLevel : mergingLevel)(branch);
   const deviation = deviationOf(shape);
-  const total: Subtotal = { weight: 0, defects: filled(nest.levels) };
+  const total: Subtotal = { weight: 0, defects: filled(nest.poles) };
   let [first, second] = [0, 0];
   for (const { value, logWeight, share } of outerRule(shape, nest.sizeAt(level, branch.share))) {
     const next = branchAt(value);
@@ -60,7 +62,7 @@ export function integrateOverPoles(nest: Nest, branch: Branch, level = 0): Subto
       );
     if (!below) return undefined;
     let merged = 0;
-    for (let p = 0; p < nest.levels; p++) {
+    for (let p = 0; p < nest.poles; p++) {
       total.defects[p] += below.defects[p];
       if (p <= level) merged += below.defects[p];
     }

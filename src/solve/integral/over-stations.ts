@@ -7,7 +7,14 @@ import { complexGaussRule, type Recurrence } from "../../numerics/gauss.js";
 import { tiltRule } from "./class-rules.js";
 import { filled } from "./generating-function.js";
 import { type Axis, countPoints, gridsOf } from "./grids.js";
-import { type Fineness, type InnerSums, type LocalFactor, type Planner, spreadOf } from "./inner-integral.js";
+import {
+  type Fineness,
+  type InnerSums,
+  type LocalFactor,
+  localFactorsAt,
+  type Planner,
+  spreadOf,
+} from "./inner-integral.js";
 import type { Point } from "./saddle.js";
 import { pointWork } from "./work.js";
 
@@ -18,7 +25,9 @@ const AXIS_WORK = 25_000;
 /** A weight this narrow, in standard deviations of the integrand, is a single point. */
 const NARROWEST = 1e-15;
 
-export const planOverStations: Planner = ({ populations }, saddle, locals, fineness) => {
+export const planOverStations: Planner = (integrand, saddle, fineness) => {
+  const { populations } = integrand;
+  const locals = localFactorsAt(integrand, saddle);
   if (locals.some(({ factor }) => factor.readsBusy)) return undefined;
   const varying = locals.filter(({ terms, steepness }) => steepness > 0 || terms.mean > 0);
   const axes: Axis[] = [];
@@ -163,5 +172,5 @@ function sum(
     );
   });
   const size = sums[scales.length * width];
-  return { centre, logScale, weight: throughputs[jobs.length], size, throughputs, queues, busy: locals.map(() => []) };
+  return { centre, logScale, size, throughputs, stretched: throughputs, queues, busy: locals.map(() => []) };
 }

@@ -1,13 +1,15 @@
 // One evaluation of the whole integral, at one fineness.
 import type { Kernels } from "../../kernels/interface.js";
 import { filled, type Moments, type Pole } from "./generating-function.js";
-import { type Fineness, type InnerSums, localFactorsAt, type Planner, type RuleStore } from "./inner-integral.js";
+import type { Fineness, InnerSums, Planner, RuleStore } from "./inner-integral.js";
 import { type Branch, integrateOverPoles, type Subtotal } from "./over-poles.js";
 import { addTimes, type Integrand, type Point, settled } from "./saddle.js";
 import { saddleWork } from "./work.js";
 
 /** A branch needs fewer digits, the smaller its share of the whole; but never fewer than this, in ln. */
 const LEAST_DEPTH = 4;
+/** Far-out branches for which no rule can be found are left out, if together they weigh less than this. */
+const MOST_SKIPPED = 1e-13;
 
 /** What the passes of one integral share. */
 export interface Job {
@@ -15,6 +17,8 @@ export interface Job {
   /** Scaled so that its saddle is at z = 1, with the poles to integrate away first. */
   integrand: Integrand;
   saddle: Point;
+  /** How many poles to take apart from their stations. */
+  poles: number;
   planners: readonly Planner[];
   rules: RuleStore;
   /** Counts down. */
@@ -37,17 +41,27 @@ export function runPass(job: Job, sizes: readonly number[], fineness: Fineness, 
   const { factors, populations } = integrand;
   const rows = (): number[][] => factors.map(() => filled(populations.length + 1));
   const [throughputs, queues, busy] = [filled(populations.length + 1), rows(), rows()];
-  const integrated = integrand.poles.slice(0, sizes.length);
+  const integrated = integrand.poles.slice(0, job.poles);
   const depthAt = (share: number): number => Math.max(LEAST_DEPTH, fineness.depth + trust * Math.log(share));
   let logUnit: number | undefined;
   let size = 0;
+  let skipped = 0;
 
   const atBottom = (branch: Branch): Subtotal | undefined => {
     const sums = integrateInner(job, branch, { ...fineness, depth: depthAt(branch.share) });
-    if (!sums) return undefined;
-    const log = branch.logWeight + sums.logScale + logOfIntegrand(branch.integrand, sums.centre, saddle);
+    if (job.budget.work < 0) return undefined;
+    const log =
+      branch.logWeight +
+      (sums?.logScale ?? 0) +
+      logOfIntegrand(branch.integrand, sums?.centre ?? branch.saddle, saddle);
     logUnit ??= log;
     const scale = Math.exp(log - logUnit);
+    if (!sums) {
+      // The integrand's value at the saddle is about the branch's whole weight.
+      skipped += scale;
+      return branch.share > MOST_SKIPPED ? undefined : { weight: 0, defects: filled(job.poles) };
+    }
+    const weight = sums.throughputs[populations.length];
     size += scale * sums.size;
     addTimes(throughputs, sums.throughputs, scale);
     for (let f = 0; f < factors.length; f++) {
@@ -56,20 +70,20 @@ export function runPass(job: Job, sizes: readonly number[], fineness: Fineness, 
     }
     const defects = integrated.map((pole, p) => {
       const u = branch.stretches[p];
-      addTimes(queues[pole.factor], sums.throughputs, (scale * u) / factors[pole.factor].rate);
-      return scale * (pole.order * sums.weight - u * slackSum(pole, sums));
+      addTimes(queues[pole.factor], sums.stretched, (scale * u) / factors[pole.factor].rate);
+      return scale * (pole.order * weight - u * slackSum(pole, sums.stretched));
     });
-    return { weight: scale * sums.weight, defects };
+    return { weight: scale * weight, defects };
   };
   const sizeAt = (level: number, share: number): number =>
     Math.ceil(((sizes[level] - fineness.steps) * depthAt(share)) / fineness.depth) + fineness.steps;
 
   const errors = filled(sizes.length);
   const total = integrateOverPoles(
-    { levels: sizes.length, sizeAt, errors, atBottom },
+    { poles: job.poles, levels: sizes.length, sizeAt, errors, atBottom },
     { integrand, saddle, stretches: [1], logWeight: 0, share: 1 },
   );
-  if (!total) return undefined;
+  if (!total || !(skipped <= MOST_SKIPPED * total.weight)) return undefined;
   const means = (sums: number[]): number[] => sums.map((sum) => sum / total.weight);
   return {
     logG: (logUnit as number) + Math.log(total.weight),
@@ -84,18 +98,18 @@ export function runPass(job: Job, sizes: readonly number[], fineness: Fineness, 
 function integrateInner(job: Job, { integrand, saddle }: Branch, fineness: Fineness): InnerSums | undefined {
   // The search for the saddle has stretches of its own; the sums need those that the slacks give.
   const centre = settled(integrand, saddle);
-  const locals = localFactorsAt(integrand, centre);
   for (const planner of job.planners) {
-    const plan = planner(integrand, centre, locals, fineness);
+    const plan = planner(integrand, centre, fineness);
     if (!plan || plan.work > job.budget.work) continue;
-    job.budget.work -= plan.work + saddleWork(integrand.populations.length, locals.length);
+    job.budget.work -= plan.work + saddleWork(integrand.populations.length, integrand.factors.length);
     const sums = plan.run(job.kernels, job.rules);
     if (sums) return sums;
   }
   return undefined;
 }
 
-function slackSum({ spare, loads }: Pole, { weight, throughputs }: InnerSums): number {
+function slackSum({ spare, loads }: Pole, throughputs: readonly number[]): number {
+  const weight = throughputs[loads.length];
   let sum = spare * weight;
   for (let r = 0; r < loads.length; r++) sum -= loads[r] * (throughputs[r] - weight);
   return sum;

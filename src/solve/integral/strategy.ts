@@ -1,70 +1,109 @@
-// Which poles to integrate away, and whether to integrate the rest over the classes or over the stations.
-import type { Pole } from "./generating-function.js";
+// Which poles to integrate away, and how to integrate the rest.
+import { planAlongLoad } from "./along-load.js";
+import { filled, type Pole } from "./generating-function.js";
 import { type Fineness, localFactorsAt, type Planner, poleDecay, poleStrengthOf, spreadOf } from "./inner-integral.js";
 import { planOverClasses } from "./over-classes.js";
 import { planOverStations } from "./over-stations.js";
-import type { Integrand, Point } from "./saddle.js";
+import { addTimes, type Integrand, type Point } from "./saddle.js";
 import { saddleWork } from "./work.js";
 
-/** Each level multiplies the work by about seven. */
-const MOST_LEVELS = 8;
+/** Each level multiplies the work by about ten. */
+const MOST_POLES = 8;
 /** By how much each node cuts the error when no other pole is near: for u, and for a merger's t. */
-const LAST_DECAY = 0.004;
-const MERGING_DECAY = 0.04;
+const THINK_TIME_DECAY = 0.006;
+const MERGING_DECAY = 0.08;
 /** With fewer classes, the integral over stations never wins. */
 const STATIONS_FROM = 4;
+/** At some branches of a nest, the poles that stay are this many standard deviations nearer than at the saddle. */
+const APPROACH = 1.5;
 
 export interface Strategy {
-  /** All poles' positions in the integrand, the nearest first. As many are integrated away as there are sizes. */
-  nearest: number[];
+  /** With the nearest poles first. */
+  integrand: Integrand;
+  saddle: Point;
+  /** How many poles are taken apart from their stations. */
+  poles: number;
   /** The nodes at each level of the nest. */
   sizes: number[];
+  /** For the inner integrals. A later one is tried where an earlier one finds no rule. */
   planners: Planner[];
   /** Of one pass. */
   work: number;
 }
 
 /** The cheapest first. */
-export function strategiesFor(integrand: Integrand, saddle: Point, fineness: Fineness): Strategy[] {
-  const { populations, poles, factors } = integrand;
-  const locals = localFactorsAt(integrand, saddle);
-  const distances = poles.map(({ factor }) => 1 / (locals[factor].steepness * spreadOf(locals[factor], populations)));
-  const strengths = poles.map(({ factor }) => poleStrengthOf(locals[factor]));
-  const nearness = ({ order }: Pole, p: number): number => ((order + 3) / distances[p] ** 2) * strengths[p] ** 0.2;
-  const nearnesses = poles.map(nearness);
-  const nearest = poles.map((_, p) => p).sort((p, q) => nearnesses[q] - nearnesses[p]);
+export function strategiesFor(unsorted: Integrand, point: Point, fineness: Fineness): Strategy[] {
+  const { populations, thinkTimes, factors } = unsorted;
+  const locals = localFactorsAt(unsorted, point);
+  const ranked = unsorted.poles
+    .map((pole, p) => {
+      const local = locals[pole.factor];
+      const distance = 1 / (local.steepness * spreadOf(local, populations));
+      const strength = poleStrengthOf(local);
+      return { pole, p, distance, strength, nearness: ((pole.order + 3) / distance ** 2) * strength ** 0.2 };
+    })
+    .sort((a, b) => b.nearness - a.nearness);
+  const withPoles = (poles: Pole[]): Integrand => ({ populations, thinkTimes, factors, poles });
+  const withSlacks = (slacks: number[], stretches: number[]): Point => ({ ...point, slacks, stretches });
+  const integrand = withPoles(ranked.map(({ pole }) => pole));
+  const saddle = withSlacks(
+    ranked.map(({ p }) => point.slacks[p]),
+    ranked.map(({ p }) => point.stretches[p]),
+  );
   const overhead = saddleWork(populations.length, factors.length);
 
   const strategies: Strategy[] = [];
   let least = Infinity;
-  for (let levels = 0; levels <= Math.min(poles.length, MOST_LEVELS); levels++) {
-    const next = nearest[levels];
-    if (levels) locals[poles[nearest[levels - 1]].factor].steepness = 0;
-    const sizeFor = (decay: number): number => {
-      let n = 0;
-      for (let own = 1, near = strengths[next] ?? 0; own + near > Math.exp(-fineness.depth) && n < 60; own *= decay) {
-        near *= poleDecay(distances[next] ?? 0, ++n);
-      }
-      return n;
-    };
-    const sizes = Array.from({ length: levels }, (_, level) =>
-      sizeFor(level === levels - 1 ? LAST_DECAY : MERGING_DECAY),
-    );
-    const bottoms = sizes.reduce((product, size) => product * size, 1);
-    if (bottoms * overhead > least) break;
-    // At some nodes of the nest, the poles that stay are nearer than they are here.
-    const kept = locals.map((local) => {
-      const nearer = levels && Math.min(0.5, 1.2 * local.steepness * spreadOf(local, populations));
-      return { ...local, steepness: local.steepness / (1 - nearer) };
-    });
-    const planners = populations.length < STATIONS_FROM ? [planOverClasses] : [planOverClasses, planOverStations];
-    const plans = planners
-      .map((planner) => ({ planner, work: planner(integrand, saddle, kept, fineness)?.work ?? Infinity }))
-      .sort((a, b) => a.work - b.work);
-    const work = bottoms * (overhead + plans[0].work);
-    if (!(work < Infinity)) continue;
+  const consider = (poles: number, sizes: number[], rest: Integrand, at: Point, planners: Planner[]): void => {
+    const branches = sizes.reduce((product, size) => product * size, 1);
+    if (branches * overhead > least) return;
+    const plans = planners.map((planner) => ({ planner, work: planner(rest, at, fineness)?.work ?? Infinity }));
+    plans.sort((a, b) => a.work - b.work);
+    const work = branches * (overhead + plans[0].work);
+    if (!(work < Infinity)) return;
     least = Math.min(least, work);
-    strategies.push({ nearest, sizes, planners: plans.map(({ planner }) => planner), work });
+    strategies.push({ integrand, saddle, poles, sizes, planners: plans.map(({ planner }) => planner), work });
+  };
+
+  const planners = populations.length < STATIONS_FROM ? [planOverClasses] : [planOverClasses, planOverStations];
+  consider(0, [], integrand, saddle, planners);
+  const merged: Pole = { loads: filled(populations.length), spare: 0, order: 0, factor: 0 };
+  for (let poles = 1; poles <= Math.min(ranked.length, MOST_POLES) && 8 ** (poles - 1) * overhead < least; poles++) {
+    addTimes(merged.loads, integrand.poles[poles - 1].loads, saddle.stretches[poles - 1]);
+    merged.order += integrand.poles[poles - 1].order;
+    const staying = ranked.slice(poles);
+    const [rest, slacks, stretches] = [
+      integrand.poles.slice(poles),
+      saddle.slacks.slice(poles),
+      saddle.stretches.slice(poles),
+    ];
+    const sizes = filled(poles - 1, sizeOf(MERGING_DECAY, [], fineness.depth));
+    const bent = withSlacks([merged.order, ...slacks], [1, ...stretches]);
+    consider(poles, sizes, withPoles([merged, ...rest]), bent, [planAlongLoad]);
+    const nearer = slacks.map((slack, p) => slack * Math.max(0.4, 1 - APPROACH / staying[p].distance));
+    consider(
+      poles,
+      [...sizes, sizeOf(THINK_TIME_DECAY, staying, fineness.depth)],
+      withPoles(rest),
+      withSlacks(nearer, stretches),
+      planners,
+    );
   }
   return strategies.sort((a, b) => a.work - b.work);
+}
+
+/** The queues of the poles that stay blur the weight of u, which slows its rule as a pole that near slows Hermite's. */
+function sizeOf(
+  decay: number,
+  staying: readonly { pole: Pole; distance: number; strength: number }[],
+  depth: number,
+): number {
+  let size = Math.ceil(depth / -Math.log(decay));
+  for (const { pole, distance, strength } of staying) {
+    let n = 0;
+    for (let error = strength / Math.exp(-depth); error > 1 && n < 60; )
+      error *= decay + poleDecay(distance, ++n + 0.5 * (pole.order - 1));
+    size = Math.max(size, n);
+  }
+  return size;
 }
