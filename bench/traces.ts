@@ -1,4 +1,4 @@
-// Time and peak memory of `buzen analyze` on ten million rows of each kind of log.
+// Time and peak memory of `buzen analyze` on ten million rows or spans of each kind of log.
 import { spawn } from "node:child_process";
 import { cpus } from "node:os";
 import { text } from "node:stream/consumers";
@@ -16,6 +16,7 @@ const REPORT_USAGE =
 interface Kind {
   name: string;
   header: string;
+  flags?: readonly string[];
   rowsPerRequest: number;
   /** The rows of a request that starts at `start` and takes `took`, both in milliseconds. */
   rows(start: number, took: number, id: number): string;
@@ -61,6 +62,21 @@ const KINDS: readonly Kind[] = [
     rowsPerRequest: 1,
     rows: (start, took) => `http_req_duration,1741${1e8 + start + took},${took},true,GET,page,200\n`,
   },
+  {
+    name: "Zipkin spans, four to a trace",
+    header: "",
+    flags: ["--servers", "db=64"],
+    rowsPerRequest: 4,
+    rows(start, took, id) {
+      const spans = ["web", "app", "db", "db"].map(
+        (service, at) =>
+          `{"traceId":"${id}","id":"s${at}",${at ? `"parentId":"s${Math.min(at - 1, 1)}",` : ""}"name":"page",` +
+          `"timestamp":1741${1e8 + start}${100 + 100 * at},"duration":${(1000 * took) >> (2 * at)},` +
+          `"localEndpoint":{"serviceName":"${service}"}}`,
+      );
+      return `[${spans}]\n`;
+    },
+  },
 ];
 
 /** Durations cycle through 1 to 400 ms, so their mean is known, and ends and starts are out of order. */
@@ -80,7 +96,15 @@ function* logOf(kind: Kind, written: { bytes: number }): Generator<string> {
 }
 
 async function measure(kind: Kind): Promise<{ megabytes: number; seconds: number; peak: number }> {
-  const child = spawn(process.execPath, ["--import", REPORT_USAGE, COMMAND, "analyze", "-", "--json"]);
+  const child = spawn(process.execPath, [
+    "--import",
+    REPORT_USAGE,
+    COMMAND,
+    "analyze",
+    "-",
+    "--json",
+    ...(kind.flags ?? []),
+  ]);
   const written = { bytes: 0 };
   const [output, notes] = await Promise.all([
     text(child.stdout),
@@ -106,6 +130,6 @@ export async function run(): Promise<void> {
     const miss = peak < MEMORY_TARGET_MB ? "" : ` (over the target of ${MEMORY_TARGET_MB})`;
     rows.push([kind.name, `${megabytes.toFixed(0)} MB`, `${seconds.toFixed(1)} s`, `${peak.toFixed(0)} MB${miss}`]);
   }
-  const table = markdownTable(["ten million rows of", "text", "processor time", "peak memory"], rows);
+  const table = markdownTable(["ten million", "text", "processor time", "peak memory"], rows);
   writeTable("docs/measuring.md", "traces", `${table}\n\n${cpus()[0].model.trim()}, Node ${process.version}.`);
 }

@@ -7,11 +7,14 @@ export type {
   LengthFigures,
   LoadLevel,
   QueueFigures,
+  RequestAnalysis,
+  RequestAtStation,
+  Served,
   StationAnalysis,
 } from "./analysis/analysis-types.js";
 export { analyzeTrace } from "./analysis/analyze.js";
 export { fitModel } from "./fit/fit.js";
-export type { Comparison, Fit, FitOptions } from "./fit/fit-types.js";
+export type { Comparison, Fit, FitOptions, Rejections, Scalability } from "./fit/fit-types.js";
 export type { Measurement } from "./logs/log-types.js";
 export { simulate } from "./simulation/simulate.js";
 export type {

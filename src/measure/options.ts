@@ -2,7 +2,7 @@
 
 import { labelOf } from "../model/check-stations.js";
 import { ModelError } from "../model/error.js";
-import { checkNumber, isRecord, type Rule, SERVERS } from "../model/rules.js";
+import { checkNumber, isRecord, obeys, type Rule, SERVERS } from "../model/rules.js";
 import { show, showNames, suggest } from "../model/wording.js";
 
 /** One value for every station, or values by name. A station that is missing keeps the default. */
@@ -22,6 +22,23 @@ export function checkChoice<Choice extends string>(
 
 export function checkOptional(rule: Rule, value: unknown, subject: string): number | undefined {
   return value === undefined ? undefined : checkNumber(rule, value, subject);
+}
+
+/** For a narrow range, whose breach no other unit would mend. */
+export function checkWithin(rule: Rule, value: unknown, subject: string): number | undefined {
+  if (value === undefined) return undefined;
+  if (obeys(rule, value)) return value;
+  throw new ModelError(`${subject} must be ${rule.wants}, got ${show(value)}.`);
+}
+
+export function checkWorkload({
+  workload,
+  users,
+  thinkTime,
+}: Partial<Record<"workload" | "users" | "thinkTime", unknown>>): void {
+  if (checkChoice(workload, ["open", "closed"], "The workload") === "open" && (users ?? thinkTime) !== undefined) {
+    throw new ModelError("An open workload has no users and no think time. Remove them, or make it closed.");
+  }
 }
 
 /** The position of a station that the option `field` names. */

@@ -43,7 +43,7 @@ test("reads gzipped input on stdin, and warns on stderr", () => {
 
 test("-o - prints only the model of a table", () => {
   const { stdout } = analyze(["-", "--throughput", "600/min", "-o", "-"], "station,utilization\ndb,40%\n");
-  expect(readModel(stdout)).toEqual({ arrivalRate: 10, stations: [{ name: "db", demand: 0.04 }] });
+  expect(readModel(stdout)).toMatchObject({ arrivalRate: 10, stations: [{ name: "db", demand: 0.04 }] });
 });
 
 test("a station's name cannot drive the terminal", () => {

@@ -55,7 +55,7 @@ describe("operational analysis", () => {
     const want = analyzeTrace(events(...NETWORK));
     expect(analyzeTrace(events(NETWORK[0], ...NETWORK.slice(1).reverse()))).toEqual(want);
     const visits = analyzeTrace("job,station,start,end\n1,cpu,0,2\n1,disk,2,6\n1,cpu,6,8\n2,cpu,1,4\n");
-    expect(visits).toEqual({ ...want, format: "pairs" });
+    expect(visits).toEqual({ ...want, format: "pairs", readAs: "Arrivals and completions" });
   });
 
   test("without ids, counts the system's completions at the reference station", () => {

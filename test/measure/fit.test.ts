@@ -77,9 +77,9 @@ describe("a fit to utilizations", () => {
   };
 
   test("has D = U/X, summed over the servers", () => {
-    expect(fitModel({ throughput: 50, utilization: { cpu: 0.5, disk: 0.3 } }, { servers: { cpu: 4 } }).model).toEqual(
-      want,
-    );
+    expect(
+      fitModel({ throughput: 50, utilization: { cpu: 0.5, disk: 0.3 } }, { servers: { cpu: 4 } }).model,
+    ).toMatchObject(want);
   });
 
   test.each([
@@ -87,7 +87,7 @@ describe("a fit to utilizations", () => {
     ["Device;Busy (%);Cores;Throughput (/min)\ncpu;50,0;4;3000\ndisk;30;1;", {}],
     ["throughput,cpu util,disk %\n25,0.25,15\n50,0.5,30", { servers: { cpu: 4 } }],
   ])("reads the table %j", (table, options) => {
-    expect(fitModel(table, options).model).toEqual(want);
+    expect(fitModel(table, options).model).toMatchObject(want);
   });
 
   const truth = {
@@ -155,8 +155,8 @@ describe("a fit to a load test", () => {
     expect(1 / model.stations[0].demand).toBeLessThan((10 * 40) / 1.1);
   });
 
-  test("warns when throughput collapses", () => {
-    const runs = [...runsOf(single, 5, 40, 80), { users: 200, throughput: 30, responseTime: 200 / 30 - 1 }];
+  test("warns of a fall that too few runs show", () => {
+    const runs = [...runsOf(single, 80), { users: 200, throughput: 30, responseTime: 200 / 30 - 1 }];
     expect(fitModel(runs).warnings.join()).toMatch(/Throughput falls.*misses the measured throughput/);
   });
 

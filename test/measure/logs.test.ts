@@ -236,9 +236,9 @@ describe("any log", () => {
     ["", /no rows/],
     ["arrival,completion\n", /no complete row/],
     ["colour,size\nred,large", /Line 1: the columns "colour", "size" are not those of a known log/],
-    ["1,2,3\n4,5,6", /not those of a known log/],
+    ["1,2,3\n4,5,6", /no header.*--columns/],
     ["0,1\n2,soon\n4,5", /Line 2: "completion" must be a number.*"soon"/],
-    ["5,1\n6,2\n7,1\n8,3", /Line 1: the completion is before the arrival, as in 4 of 4 rows/],
+    ["6,1\n5,2\n7,1\n8,3", /Line 1: the completion is before the arrival, as in 4 of 4 rows/],
     ["interarrival,service\n1,2\n1,3", /does not say when jobs came and went/],
     ["arrival_s,end_ms\n1,2000", /same unit/],
     ["arrival (years),end (years)\n1,2", /unknown unit "years"/],
@@ -246,8 +246,8 @@ describe("any log", () => {
     ["3,3\n3,3", /covers no time/],
     ["time,station,event\n1,a,explodes", /Line 2: the event must be/],
     ["timeStamp,elapsed\n1.74194E+12,5", /Line 2: .* lost its last digits/],
-    ['<?xml version="1.0"?>\n<testResults>', /output_format=csv/],
-    ['{"type":"Metric","data":{"name":"vus"}}\n', /--out csv/],
+    ['<?xml version="1.0"?>\n<testResults>', /has no samples/],
+    ['{"type":"Metric","data":{"name":"vus"}}\n', /keys "type", "data" is not known/],
     ["metric_name,timestamp,metric_value\nvus,1741944600,1", /no row of http_req_duration/],
     ["users,throughput\n1,2", /fitModel/],
     [42, /must be text or a Uint8Array/],
@@ -266,7 +266,7 @@ test("JMeter stamps that a spreadsheet turned into days are read as days", () =>
 test.each([
   [{ exclude: /health/ }, "arrival,completion\n0,1"],
   [{ stamp: "end" }, "start,duration\n0,1"],
-  [{ unit: "s" }, "timeStamp,elapsed\n1741944600250,5"],
+  [{ sampleRate: 0.5 }, "timeStamp,elapsed\n1741944600250,5"],
 ])("the option %o is not ignored in silence", (options, log) => {
   expect(analyzeTrace(log, options).warnings).toEqual([expect.stringContaining("is ignored")]);
 });

@@ -1,23 +1,47 @@
 import { stat } from "node:fs/promises";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
+import type { LogOptions } from "../../measure/logs/log-types.js";
+import { type ReadLog, readLogStreams } from "../../measure/logs/read-log.js";
 import { CommandError } from "../errors.js";
 import { nameOfInput, streamInput } from "../input.js";
 import { startProgress } from "../progress.js";
+import { located } from "./located.js";
 
-/** A log's bytes, unpacked if they are gzipped, with a progress bar while they last. */
-export async function* streamLog(path: string): AsyncGenerator<Uint8Array> {
-  const size = path === "-" ? undefined : (await stat(path).catch(() => undefined))?.size;
-  const progress = startProgress(size || undefined, "bytes");
+/** Reads the files as one log, with one progress bar for all. A fault names the file that has it. */
+export async function readLogFiles(paths: readonly string[], options: LogOptions): Promise<ReadLog> {
+  const sizes = await Promise.all(paths.map(async (path) => (await stat(path).catch(() => undefined))?.size ?? 0));
+  const total = paths.includes("-") ? 0 : sizes.reduce((sum, size) => sum + size, 0);
+  const progress = startProgress(total || undefined, "bytes");
+  let [done, current] = [0, paths[0]];
+  function* streams(): Generator<readonly [string, AsyncIterable<Uint8Array>]> {
+    for (current of paths) {
+      const stream = unpacked(current, (length) => {
+        done += length;
+        progress.update(done);
+      });
+      yield [paths.length > 1 ? nameOfInput(current) : "", stream];
+    }
+  }
+  try {
+    return await readLogStreams(streams(), options);
+  } catch (error) {
+    throw located(error, [current]);
+  } finally {
+    progress.stop();
+  }
+}
+
+/** A file's bytes, unpacked if they are gzipped. `onRead` gets the length of each piece as it was stored. */
+async function* unpacked(path: string, onRead: (length: number) => void): AsyncGenerator<Uint8Array> {
   const chunks = streamInput(path);
   try {
     const first: Uint8Array = (await chunks.next()).value ?? new Uint8Array();
     const all = (async function* () {
-      let done = first.length;
+      onRead(first.length);
       yield first;
       for await (const chunk of chunks) {
-        done += chunk.length;
-        progress.update(done);
+        onRead(chunk.length);
         yield chunk;
       }
     })();
@@ -27,7 +51,6 @@ export async function* streamLog(path: string): AsyncGenerator<Uint8Array> {
     if (!(error as NodeJS.ErrnoException).code?.startsWith("Z_")) throw error;
     throw new CommandError(`Cannot unpack ${nameOfInput(path)}: the gzip data is cut off or damaged.`);
   } finally {
-    progress.stop();
     await chunks.return(undefined);
   }
 }

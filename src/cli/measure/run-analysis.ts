@@ -1,122 +1,98 @@
 // What `buzen analyze` does.
-import { ModelFileError } from "../../io/place.js";
-import { type Dimension, parseQuantity } from "../../io/units.js";
-import type { Analysis, AnalyzeOptions } from "../../measure/analysis/analysis-types.js";
+import type { Analysis } from "../../measure/analysis/analysis-types.js";
 import { analyzeLog, checkAnalyzeOptions } from "../../measure/analysis/analyze.js";
+import { caveatOf } from "../../measure/fit/finish-fit.js";
 import { fitModel, fitSummary } from "../../measure/fit/fit.js";
 import type { Fit } from "../../measure/fit/fit-types.js";
-import type { LogOptions } from "../../measure/logs/log-types.js";
-import { readLogStream } from "../../measure/logs/read-log.js";
-import { ModelError } from "../../model/error.js";
-import { show } from "../../model/wording.js";
 import { CommandError } from "../errors.js";
-import { nameOfInput } from "../input.js";
 import { writeOutput } from "../output.js";
 import { print, printData, printJson, printNote, printWarnings } from "../print.js";
 import { checkNotInput } from "../same-file.js";
-import { formatAnalysis } from "./analysis-report.js";
+import { formatAnalysis, titleOf } from "./analysis-report.js";
+import { type AnalyzeFlags, readFlags } from "./analyze-flags.js";
 import { formatFit } from "./fit-report.js";
-import { numberFlag, perStationFlag } from "./flags.js";
-import { streamLog } from "./log-input.js";
+import { located } from "./located.js";
+import { readLogFiles } from "./log-input.js";
 
-export interface AnalyzeFlags
-  extends Omit<LogOptions, "exclude">,
-    Partial<Record<"from" | "to" | "users" | "thinkTime" | "throughput" | "exclude" | "reference" | "output", string>> {
-  servers?: string[];
-  fit?: boolean;
-  json?: boolean;
-}
-
+/** A log has an analysis, and a fit on demand. A table has only a fit, whose warnings include those of reading it. */
 interface Outcome {
+  readAs: string;
+  inSeconds: boolean;
   analysis?: Analysis;
   fit?: Fit;
-  inSeconds: boolean;
+  countsNodes?: boolean;
 }
 
-export async function analyzeFile(path: string, flags: AnalyzeFlags): Promise<void> {
+export async function analyzeFiles(paths: readonly string[], flags: AnalyzeFlags): Promise<void> {
   const { output } = flags;
   if (output === "-" && flags.json) throw new CommandError("--json and -o - both need stdout. Give -o a file name.");
-  await checkNotInput(output, path);
-  const { analysis, fit, inSeconds } = await measure(path, flags);
+  for (const path of paths) await checkNotInput(output, path);
+  const outcome = await measure(paths, flags);
+  const { readAs, inSeconds, analysis, fit } = outcome;
   if (fit && output !== undefined) {
-    const { writeModel } = await import("../../io/write.js");
-    const notes = fit.undetermined.map((note) => `# - ${note}\n`).join("");
-    const text = `# Fitted to measurements, which cannot determine:\n${notes}${writeModel(fit.model, { units: inSeconds })}`;
+    const text = await modelFile(fit, outcome);
     if (output === "-") return printData(text);
     await writeOutput(output, text);
   }
-  if (flags.json) printJson(analysis ? { ...analysis, fit } : fit);
-  else print([analysis && formatAnalysis(analysis), fit && formatFit(fit, inSeconds)].filter(Boolean).join("\n\n"));
+  if (flags.json) printJson(analysis ? { ...analysis, fit } : { readAs, inSeconds, ...fit });
+  else print(report(outcome));
   if (output !== undefined) printNote(`Wrote the model to ${output}.`);
 }
 
-async function measure(path: string, flags: AnalyzeFlags): Promise<Outcome> {
+async function measure(paths: readonly string[], flags: AnalyzeFlags): Promise<Outcome> {
   const { options, throughput, hasUnits } = readFlags(flags);
   checkAnalyzeOptions(options);
+  const { servers, users, thinkTime, workload } = options;
+  const { byRequest } = flags;
+  const read = await readLogFiles(paths, options);
+  const { log } = read;
+  const shown = { readAs: log.readAs, inSeconds: log.inSeconds || hasUnits };
   try {
-    const read = await readLogStream(streamLog(path), options);
-    const { log } = read;
-    if (hasUnits && !log.inSeconds && log.format !== "summary")
-      printWarnings(["The file has no unit, so its times are taken as seconds. If they are not, set --unit."]);
-    const inSeconds = log.inSeconds || hasUnits;
-    let analysis: Analysis | undefined;
-    let fit: Fit | undefined;
-    if (log.format === "summary") {
+    if (log.shape === "summary") {
       if (flags.from ?? flags.to) throw new CommandError("--from and --to cut a log, but this is a table of averages.");
       printWarnings(read.warnings);
-      fit = fitSummary(log, {
-        servers: options.servers,
-        users: options.users,
-        thinkTime: options.thinkTime,
-        throughput,
-      });
-    } else {
-      if (throughput !== undefined)
-        throw new CommandError("--throughput is for a table of utilizations. A log has its own.");
-      analysis = analyzeLog({ ...read, log: { ...log, inSeconds } }, options);
-      printWarnings(analysis.warnings);
-      if (flags.fit || flags.output !== undefined) fit = fitModel(analysis, { servers: options.servers });
+      const fit = fitSummary(log, { servers, users, thinkTime, throughput, workload, byRequest });
+      printWarnings(fit.warnings);
+      const countsNodes = log.measurements[0].nodes !== undefined;
+      return { ...shown, countsNodes, fit: { ...fit, warnings: [...read.warnings, ...fit.warnings] } };
     }
-    printWarnings(fit?.warnings ?? []);
-    return { analysis, fit, inSeconds };
+    if (throughput !== undefined)
+      throw new CommandError("--throughput is for a table of utilizations. A log has its own.");
+    if (hasUnits && !log.inSeconds) {
+      read.warnings.unshift("The file has no unit, so its times are taken as seconds. If they are not, set --unit.");
+    }
+    const analysis = analyzeLog({ ...read, log: { ...log, inSeconds: shown.inSeconds } }, options);
+    printWarnings(analysis.warnings);
+    if (!flags.fit && !byRequest && flags.output === undefined) return { ...shown, analysis };
+    // An analysis of stations has already taken in their servers.
+    const fit = fitModel(analysis, { servers: analysis.stations.length ? undefined : servers, byRequest });
+    printWarnings(fit.warnings);
+    return { ...shown, analysis, fit };
   } catch (error) {
-    throw error instanceof ModelError ? locate(error, nameOfInput(path)) : error;
+    throw located(error, paths);
   }
 }
 
-function readFlags(flags: AnalyzeFlags): { options: AnalyzeOptions; throughput?: number; hasUnits: boolean } {
-  let hasUnits = false;
-  const read = (text: string | undefined, dimension: Dimension, flag: string): number | undefined => {
-    const quantity = text === undefined ? undefined : parseQuantity(text, dimension, flag);
-    hasUnits ||= quantity?.hasUnit === true;
-    return quantity?.value;
-  };
-  const { unit, dates, stamp, reference } = flags;
-  const options: AnalyzeOptions = {
-    ...{ unit, dates, stamp, reference },
-    exclude: flags.exclude === undefined ? undefined : patternOf(flags.exclude),
-    servers: perStationFlag(flags.servers, "--servers", (text, flag) =>
-      /^inf(inite)?$/i.test(text) ? "infinite" : numberFlag(text, flag),
-    ),
-    from: read(flags.from, "time", "--from"),
-    to: read(flags.to, "time", "--to"),
-    users: read(flags.users, "number", "--users"),
-    thinkTime: read(flags.thinkTime, "time", "--think-time"),
-  };
-  const throughput = read(flags.throughput, "rate", "--throughput");
-  return { options, throughput, hasUnits };
+function report({ readAs, inSeconds, analysis, fit, countsNodes }: Outcome): string {
+  const canSplit = analysis && analysis.served.requests.length > 1 && !fit?.model.mix && analysis.format !== "traces";
+  return [
+    analysis ? formatAnalysis(analysis) : titleOf(readAs, inSeconds),
+    fit && formatFit(fit, inSeconds, countsNodes),
+    canSplit && "Add --by-request for a model with this mix of requests.",
+  ]
+    .filter(Boolean)
+    .join("\n\n");
 }
 
-function patternOf(text: string): RegExp {
-  try {
-    return new RegExp(text);
-  } catch {
-    throw new CommandError(`--exclude must be a regular expression, got ${show(text)}.`);
-  }
-}
-
-/** Moves a message's "Line 7" beside the file's name, as for a model file. */
-function locate({ message }: ModelError, fileName: string): ModelError {
-  const [prefix = "", line] = /^Line (\d+): /.exec(message) ?? [];
-  return new ModelFileError(new ModelError(message.slice(prefix.length)), fileName, line ? Number(line) : undefined);
+/** The guesses are the model's own caveats. What else is unknown stands above it, as comments. */
+async function modelFile({ model, undetermined, scalability }: Fit, { readAs, inSeconds }: Outcome): Promise<string> {
+  const { writeModel } = await import("../../io/write.js");
+  const unknowns = undetermined.filter((note) => !model.caveats?.includes(caveatOf(note)));
+  const law = scalability && `contention ${scalability.contention} and coherency ${scalability.coherency}`;
+  const comments = [
+    `Fitted to: ${readAs}`,
+    ...(law ? [`The speedup table follows the Universal Scalability Law, with ${law}.`] : []),
+    ...(unknowns.length ? ["The data cannot determine:", ...unknowns.map((note) => `- ${note}`)] : []),
+  ];
+  return comments.map((line) => `# ${line}\n`).join("") + writeModel(model, { units: inSeconds });
 }

@@ -1,8 +1,11 @@
-import type { LogOptions } from "../logs/log-types.js";
+import type { LogFormat, LogOptions, Percentiles } from "../logs/log-types.js";
 import type { Servers } from "../options.js";
 
+/** Closed: users who each wait for an answer before they ask again. Open: requests that come at their own pace. */
+export type WorkloadKind = "open" | "closed";
+
 export interface AnalyzeOptions extends LogOptions {
-  /** The servers at each station; 1 by default. */
+  /** The servers at each station. By default they are 1 in an event log, and unknown in traces. */
   readonly servers?: Servers;
   /** Where the observed period starts, counted from the log's first record. Cuts off a warm-up. */
   readonly from?: number;
@@ -10,10 +13,14 @@ export interface AnalyzeOptions extends LogOptions {
   readonly to?: number;
   /** The station that each job passes once, in a log whose ids do not tell requests apart. */
   readonly reference?: string;
-  /** The users that the test claims, in place of those in the log. */
+  /** The users that the test claims, in place of those in the log. Of a test in steps, those at its top. */
   readonly users?: number;
   /** The think time that the test claims. */
   readonly thinkTime?: number;
+  /** How the load was driven. By default the log shows it. */
+  readonly workload?: WorkloadKind;
+  /** The share of all traces that the files hold, in place of what their spans say. */
+  readonly sampleRate?: number;
 }
 
 /** What happened while a certain number of jobs was present. */
@@ -26,7 +33,7 @@ export interface LengthFigures {
   serviceTime: number | null;
 }
 
-/** The counts at a station, or in the whole system, and the figures that follow from them. */
+/** The counts at a station, or in the whole system, and the figures that follow from them. One that the file cannot show is NaN. */
 export interface QueueFigures {
   /** A */
   arrivals: number;
@@ -54,19 +61,56 @@ export interface QueueFigures {
 
 export interface StationAnalysis extends QueueFigures {
   name: string;
-  /** As given; null where it was not, and 1 is assumed. */
+  /** As given; null where it was not, and then 1 is assumed, except in traces. */
   servers: number | "infinite" | null;
   /** Completions here per completion of the system. */
   visits: number;
   /** Busy time per completion of the system. */
   demand: number;
+  /** What the served requests of each name do here, where the file shows it. */
+  requests: RequestAtStation[];
 }
 
-/** A part of a load test with a steady number of users. */
+/** Means per served request of one name. */
+export interface RequestAtStation {
+  name: string;
+  visits: number;
+  /** The time at the station, waiting included. */
+  residenceTime: number;
+  /** The part of it that adds nothing to the response time, as other calls ran beside it or nobody waited for it. */
+  parallelTime: number;
+  /** The time in service. Where the servers are unknown, the residence time. */
+  demand: number;
+}
+
+/** The requests of one label or name, failed ones included. */
+export interface RequestAnalysis extends Percentiles {
+  name: string;
+  completions: number;
+  failures: number;
+  throughput: number;
+  responseTime: number;
+}
+
+export interface ServedFigures extends Pick<Percentiles, "p95"> {
+  throughput: number;
+  responseTime: number;
+}
+
+/** The figures without the failed requests. A fit uses these. */
+export interface Served extends ServedFigures {
+  requests: (ServedFigures & { name: string })[];
+}
+
+/** A part of a load test with a steady number of users, or a steady rate of arrivals. */
 export interface LoadLevel {
+  /** 0 where the load was open. */
   users: number;
   period: number;
+  arrivalRate: number;
   completions: number;
+  failures: number;
+  served: Served;
   throughput: number;
   responseTime: number;
 }
@@ -87,25 +131,40 @@ export interface LawCheck {
 }
 
 /** The top-level figures are those of the whole system. */
-export interface Analysis extends QueueFigures {
-  format: "events" | "pairs" | "jmeter" | "k6";
+export interface Analysis extends QueueFigures, Percentiles {
+  format: LogFormat;
+  /** What the file was taken for, in words. */
+  readAs: string;
+  /** Null where neither the log nor an option says. */
+  workload: WorkloadKind | null;
   /** Whether times are in seconds. If not, the file has no unit and they are as they stand. */
   inSeconds: boolean;
   /** T */
   period: number;
   failures: number;
+  /** Where requests have labels or names, in order of first mention. */
+  requests: RequestAnalysis[];
+  served: Served;
+  /** For traces: the share that was kept. Counts and summed times are those of the file, and rates are scaled up. */
+  sampleRate?: number;
   /** A load test has none: it sees only the outside of the system. */
   stations: StationAnalysis[];
   /** Where jobs have ids: the share that starts at each station. */
   entry?: Record<string, number>;
   /** Where jobs have ids: `{from: {to: share}}`. What a row lacks of 1 leaves the system. */
   routing?: Record<string, Record<string, number>>;
-  /** Where a load test logs its users: the figures at each number of them. */
+  /** For a load test: the figures at each level of load, lightest first. */
   loads: LoadLevel[];
   /** Where users or a think time are known. */
   law?: LawCheck;
   warnings: string[];
+  /** What the file leaves open, so that a model of it can only guess. */
+  undetermined: string[];
 }
 
 /** What a kind of log yields, before the checks that all kinds share. */
-export type Observation = Omit<Analysis, "format" | "inSeconds" | "law"> & { users?: number };
+export type Observation = Omit<Analysis, "format" | "readAs" | "inSeconds" | "law" | "undetermined"> & {
+  /** The log's own mean. */
+  users?: number;
+  undetermined?: string[];
+};

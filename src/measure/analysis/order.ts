@@ -1,11 +1,10 @@
 /**
- * The indices of `times` from the earliest on, ties in their own order. A merge sort on typed arrays, as the built-in
+ * The indices of `times` from the earliest on, ties in their own order. If some are given in `order`, only those, and
+ * in place. A merge sort on typed arrays, as the built-in
  * sort with a comparison copies to the heap. It moves only what overlaps, so a log that is nearly in order costs O(n).
  */
-export function timeOrder(times: Float64Array): Uint32Array {
-  const count = times.length;
-  const order = new Uint32Array(count);
-  for (let index = 0; index < count; index++) order[index] = index;
+export function timeOrder(times: Float64Array, order = indicesBelow(times.length)): Uint32Array {
+  const count = order.length;
   const held = new Uint32Array(count);
   for (let width = 1; width < count; width *= 2) {
     for (let middle = width; middle < count; middle += 2 * width) {
@@ -20,4 +19,10 @@ export function timeOrder(times: Float64Array): Uint32Array {
     }
   }
   return order;
+}
+
+function indicesBelow(count: number): Uint32Array {
+  const indices = new Uint32Array(count);
+  for (let index = 0; index < count; index++) indices[index] = index;
+  return indices;
 }

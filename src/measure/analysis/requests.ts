@@ -1,60 +1,81 @@
 // Logs of whole requests, which show the system from outside.
-import { formatPercent } from "../../io/format.js";
-import { showCount, showFigure } from "../../model/wording.js";
-import { ONLY_STATION } from "../logs/events.js";
+import { ONLY_STATION } from "../logs/event-store.js";
 import type { RequestLog } from "../logs/log-types.js";
 import { serversOf } from "../options.js";
 import type { AnalyzeOptions, Observation } from "./analysis-types.js";
-import { loadsOf } from "./loads.js";
+import { type Loads, loadsOf } from "./loads.js";
+import { type Completed, outcomeFigures, servedBy } from "./outcome-figures.js";
+import { pauseWarning } from "./pauses.js";
+import { merge, type Slot, slotsOf } from "./slots.js";
 import { isWithin, stationAnalysis, tallySpans, type Window, windowOf } from "./tally.js";
 
-/** No think time is this long, in seconds. A pause that is, and is a fifth of the period, lies between two runs. */
-const LONG_PAUSE = 600;
+const FINER_STAMPS: Partial<Record<RequestLog["format"], string>> = {
+  k6: " For finer stamps, set K6_CSV_TIME_FORMAT=unix_milli.",
+  jmeter: " For finer stamps, set jmeter.save.saveservice.timestamp_format=ms.",
+};
 
 /** Sorts the log's arrays in place. */
 export function observeRequests(log: RequestLog, options: AnalyzeOptions): Observation {
   const { starts, ends, undated } = log;
   const span = ends.reduce((latest, end) => Math.max(latest, end), 0);
   const window = windowOf(span, options);
-  const [servers] = serversOf(options.servers, [ONLY_STATION]);
-  // Before the sort, which parts each start from its end.
-  const { loads, users } = loadsOf(log, window);
+  const period = window.to - window.from;
+  // Pairs are those of one station. Other logs are of a system whose inside is hidden.
+  const isStation = log.format === "pairs";
+  const [servers] = isStation || typeof options.servers === "number" ? serversOf(options.servers, [ONLY_STATION]) : [];
+  const completed: Completed = {
+    count: ends.length,
+    names: log.names,
+    labelOf: (index) => (isWithin(window, ends[index]) ? log.labels[index] : -1),
+    durationOf: (index) => ends[index] - starts[index],
+    hasFailed: (index) => log.failed[index] === 1,
+  };
+  const room = new Float64Array(ends.length);
+  const outcomes = outcomeFigures(completed, period, room);
+  const { warnings, ...loads }: Loads = isStation
+    ? { workload: options.workload ?? null, loads: [], warnings: [] }
+    : loadsIn(log, completed, window, options, room);
+  // The sort parts each start from its end, so it comes last.
   const tally = tallySpans(starts, ends, window, servers);
-  let failures = log.failures.reduce((count, end) => count + Number(isWithin(window, end)), 0);
-  const warnings = log.format === "pairs" ? [] : pauseWarning(log, window);
-  if (undated && window.to - window.from === span) {
+  if (!isStation)
+    warnings.push(
+      ...pauseWarning(
+        ends.length,
+        (index) => starts[index],
+        (index) => ends[index],
+        window,
+      ),
+    );
+  if (undated && period === span) {
     tally.addUnplaced(undated.count, undated.jobTime);
-    failures += undated.failures;
+    outcomes.failures += undated.failures;
   } else if (undated) {
     warnings.push("Samples stamped 1970 cannot be placed in a window, so here they do not count.");
   }
-  const figures = tally.figures();
-  if (failures) {
-    warnings.push(
-      `${showCount(failures)} of ${showCount(figures.completions)} requests failed ` +
-        `(${formatPercent(failures / figures.completions)}). They count in every figure.`,
-    );
-  }
   if (log.coarse) {
-    const cure = log.format === "k6" ? "K6_CSV_TIME_FORMAT=unix_milli" : "jmeter.save.saveservice.timestamp_format=ms";
     warnings.push(
       "The stamps are whole seconds, so the period may be a second off, and the busy time and the time at each " +
-        `queue length are only rough. For finer stamps, set ${cure}.`,
+        `queue length are only rough.${FINER_STAMPS[log.format] ?? ""}`,
     );
   }
-  const stations =
-    log.format === "pairs" ? [stationAnalysis(ONLY_STATION, servers, structuredClone(figures), figures)] : [];
-  return { period: window.to - window.from, failures, ...figures, stations, loads, users, warnings };
+  const figures = tally.figures();
+  const stations = isStation ? [stationAnalysis(ONLY_STATION, servers, structuredClone(figures), figures)] : [];
+  return { period, ...figures, ...outcomes, stations, ...loads, warnings };
 }
 
-/** In sorted arrays, the system is empty from one end to the next start wherever that start is later. */
-function pauseWarning({ starts, ends }: RequestLog, { from, to }: Window): string[] {
-  for (let i = 1; i < starts.length; i++) {
-    if (Math.min(starts[i], to) - Math.max(ends[i - 1], from) < Math.max(LONG_PAUSE, (to - from) / 5)) continue;
-    return [
-      `Nothing happens from ${showFigure(ends[i - 1])} s to ${showFigure(starts[i])} s, which lowers the ` +
-        "throughput. If the file holds several runs, choose one with from and to.",
-    ];
-  }
-  return [];
+function loadsIn(
+  log: RequestLog,
+  completed: Completed,
+  window: Window,
+  options: AnalyzeOptions,
+  room: Float64Array,
+): Loads {
+  const { slots, slotAt } = slotsOf(log, window);
+  const servedIn = (levels: readonly Slot[][]) => {
+    const levelOf = new Map(levels.flatMap((level, index) => level.map((slot) => [slot, index])));
+    const bySlot = slots.map((slot) => levelOf.get(slot) ?? -1);
+    const periods = levels.map((level) => merge(level).time);
+    return servedBy(completed, periods, (index) => bySlot[slotAt(log.ends[index])], room);
+  };
+  return loadsOf(slots, options, servedIn, log.isOpen);
 }

@@ -3,10 +3,11 @@ import { labelOf } from "../../model/check-stations.js";
 import { show, showCount } from "../../model/wording.js";
 import { ARRIVAL, CENSUS, type EventKind, type EventLog } from "../logs/log-types.js";
 import { indexOfStation, serversOf } from "../options.js";
-import type { AnalyzeOptions, Observation } from "./analysis-types.js";
+import type { AnalyzeOptions, Observation, StationAnalysis } from "./analysis-types.js";
 import { followJobs } from "./jobs.js";
 import { timeOrder } from "./order.js";
-import { stationAnalysis, Tally, tallySpans, type Window, windowOf } from "./tally.js";
+import { type Completed, noOutcomes, outcomeFigures } from "./outcome-figures.js";
+import { isWithin, stationAnalysis, Tally, type Window, windowOf } from "./tally.js";
 
 export function observeStations(log: EventLog, options: AnalyzeOptions): Observation {
   const { names } = log;
@@ -16,14 +17,15 @@ export function observeStations(log: EventLog, options: AnalyzeOptions): Observa
   const given = options.reference === undefined ? undefined : indexOfStation(names, options.reference, "reference");
   const boundary = names.indexOf("");
   const firstArrival = order.find((event) => log.kinds[event] === ARRIVAL) ?? order[0];
-  const reference = given ?? (boundary < 0 ? log.stations[firstArrival] : boundary);
+  const reference = given ?? (boundary < 0 ? log.stations[firstArrival >> log.rowShift] : boundary);
 
   const { tallies, total, warnings, lostEvents } = countQueues(log, order, window, servers, reference);
   const jobs = followJobs(log, order, window, lostEvents);
   const alone = names.length === 1;
   let system = alone || reference === boundary ? tallies[reference] : total;
-  if (jobs && !jobs.circulate && given === undefined && !(alone && lostEvents)) {
-    system = tallySpans(jobs.starts, jobs.ends, window, alone ? servers[0] : 1);
+  const areRequests = jobs && !jobs.circulate && given === undefined && !(alone && lostEvents);
+  if (areRequests) {
+    system = jobs.tally(alone ? servers[0] : 1);
   } else if (system === total && given === undefined) {
     warnings.push(
       `${jobs ? "The ids are those of users who come back" : "The log has no job ids"}, so each departure from ` +
@@ -32,17 +34,40 @@ export function observeStations(log: EventLog, options: AnalyzeOptions): Observa
   }
 
   const figures = system.figures();
+  const period = window.to - window.from;
+  // The times have served, so the percentiles are sorted in their room.
+  const completed = areRequests ? jobs.completed : alone && !jobs ? visitsOf(log, window) : undefined;
+  const outcomes = completed
+    ? outcomeFigures(completed, period, areRequests ? log.times : undefined)
+    : noOutcomes(figures);
+  const stations = names.map((name, at): StationAnalysis => {
+    const own = stationAnalysis(name, servers[at], tallies[at].figures(), figures);
+    const inService = own.jobTime && own.busyTime / own.jobTime;
+    const times = areRequests ? jobs.timesAt(at) : [];
+    return { ...own, requests: times.map((request) => ({ ...request, demand: request.residenceTime * inService })) };
+  });
   return {
-    period: window.to - window.from,
-    failures: 0,
+    workload: options.workload ?? (jobs?.circulate ? "closed" : null),
+    period,
     ...figures,
-    stations: names.flatMap((name, at) =>
-      name ? [stationAnalysis(name, servers[at], tallies[at].figures(), figures)] : [],
-    ),
+    ...outcomes,
+    stations: stations.filter(({ name }) => name),
     ...(jobs && { entry: jobs.entry, routing: jobs.routing }),
     loads: [],
-    users: jobs?.circulate ? jobs.starts.length : undefined,
+    users: jobs?.circulate ? jobs.count : undefined,
     warnings,
+  };
+}
+
+/** Where each row is a whole visit to the only station, it is a request even without an id. */
+function visitsOf({ times, rowShift, stations }: EventLog, window: Window): Completed | undefined {
+  if (!rowShift) return undefined;
+  return {
+    count: stations.length,
+    names: [""],
+    labelOf: (row) => (isWithin(window, times[2 * row + 1]) ? 0 : -1),
+    durationOf: (row) => times[2 * row + 1] - times[2 * row],
+    hasFailed: () => false,
   };
 }
 
@@ -54,7 +79,7 @@ function countQueues(
   servers: readonly (number | undefined)[],
   reference: number,
 ): { tallies: Tally[]; total: Tally; warnings: string[]; lostEvents: boolean } {
-  const { times, stations, kinds, details, names } = log;
+  const { times, stations, kinds, details, names, rowShift } = log;
   const initial = initialLengths(log, order);
   const tallies = initial.map((length, station) => new Tally(window, servers[station], length));
   const inStations = initial.reduce((sum, length, station) => sum + (names[station] ? length : 0), 0);
@@ -63,7 +88,7 @@ function countQueues(
   const latest = names.map(() => 0);
 
   for (const event of order) {
-    const [time, station, kind] = [times[event], stations[event], kinds[event] as EventKind];
+    const [time, station, kind] = [times[event], stations[event >> rowShift], kinds[event] as EventKind];
     const tally = tallies[station];
     // A count that stays below 0 has missed an arrival.
     const before = time > latest[station] ? Math.max(tally.length, 0) : tally.length;
@@ -92,10 +117,10 @@ function countQueues(
  * The jobs at each station when the log begins: those of a census that comes before any other event, or else the
  * fewest that keep the count from going below 0 until the first census.
  */
-function initialLengths({ times, stations, kinds, details, names }: EventLog, order: Uint32Array): number[] {
+function initialLengths({ times, stations, kinds, details, names, rowShift }: EventLog, order: Uint32Array): number[] {
   const states = names.map(() => ({ count: 0, least: 0, time: -1, settled: false }));
   for (const event of order) {
-    const state = states[stations[event]];
+    const state = states[stations[event >> rowShift]];
     if (state.settled) continue;
     if (times[event] > state.time) state.least = Math.min(state.least, state.count);
     if (kinds[event] !== CENSUS) state.count += kinds[event] === ARRIVAL ? 1 : -1;

@@ -1,7 +1,7 @@
 // The counting behind every figure. Source: Denning and Buzen, "The operational analysis of queueing network models" (1978).
 import { ModelError } from "../../model/error.js";
 import { showFigure } from "../../model/wording.js";
-import { ARRIVAL, CENSUS, DEPARTURE, type EventKind } from "../logs/log-types.js";
+import { ARRIVAL, CENSUS, type Counts, DEPARTURE, type EventKind } from "../logs/log-types.js";
 import type { AnalyzeOptions, LengthFigures, QueueFigures, StationAnalysis } from "./analysis-types.js";
 
 /** The observed period. An event on either edge is in it. */
@@ -108,16 +108,50 @@ export class Tally {
 
 /** Tallies jobs from when they start and end. Sorts both arrays in place: the count needs no more than that. */
 export function tallySpans(starts: Float64Array, ends: Float64Array, window: Window, servers?: number): Tally {
-  const tally = new Tally(window, servers);
   starts.sort();
   ends.sort();
-  for (let [started, ended] = [0, 0]; ended < ends.length; ) {
+  let [started, ended] = [0, 0];
+  return tallySorted(
+    starts.length,
+    () => starts[started++],
+    () => ends[ended++],
+    window,
+    servers,
+  );
+}
+
+/** Tallies `count` jobs, whose starts and whose ends each come from the earliest on. */
+export function tallySorted(
+  count: number,
+  nextStart: () => number,
+  nextEnd: () => number,
+  window: Window,
+  servers?: number,
+): Tally {
+  const tally = new Tally(window, servers);
+  let [start, end] = [nextStart(), nextEnd()];
+  for (let [started, ended] = [0, 0]; ended < count; ) {
     // At a tie a job leaves before the next comes, if there is one to leave.
-    const arrives = started < starts.length && (starts[started] < ends[ended] || started === ended);
-    if (arrives) tally.record(starts[started++], ARRIVAL, tally.length + 1);
-    else tally.record(ends[ended++], DEPARTURE, tally.length - 1);
+    if (started < count && (start < end || started === ended)) {
+      tally.record(start, ARRIVAL, tally.length + 1);
+      started++;
+      start = nextStart();
+    } else {
+      tally.record(end, DEPARTURE, tally.length - 1);
+      ended++;
+      end = nextEnd();
+    }
   }
   return tally;
+}
+
+/** The figures that follow from counts alone, without the moments at which jobs came and went. */
+export function figuresOfCounts({ completions, jobTime }: Omit<Counts, "failures">, period: number): QueueFigures {
+  return {
+    ...{ arrivals: completions, completions, busyTime: Number.NaN, jobTime, throughput: completions / period },
+    ...{ utilization: Number.NaN, serviceTime: Number.NaN, queueLength: jobTime / period },
+    ...{ responseTime: completions && jobTime / completions, flowGap: 0, lengths: [] },
+  };
 }
 
 export function stationAnalysis(
@@ -132,5 +166,6 @@ export function stationAnalysis(
     visits: completions && figures.completions / completions,
     demand: completions && figures.busyTime / completions,
     ...figures,
+    requests: [],
   };
 }

@@ -1,22 +1,39 @@
-// What the three ways of fitting share: the model's load, and its comparison with the measurements.
-import { solve } from "../../index.js";
-import { formatPercent } from "../../io/format.js";
+// What the ways of fitting share: stations, the runs that they were fitted to, and what had to be guessed.
 import type { Model, Station, Workload } from "../../model/model.js";
 import { showNames } from "../../model/wording.js";
+import type { Served } from "../analysis/analysis-types.js";
 import type { Measurement } from "../logs/log-types.js";
-import type { Comparison, Fit } from "./fit-types.js";
+import type { Fit } from "./fit-types.js";
 
-/** A measurement whose users are whole, and which may know each station's response time. */
-export interface Run extends Measurement {
+/** A measurement, with what a log can add to it. A fit takes its throughput and times as those of served requests. */
+export interface Run extends Omit<Measurement, "nodes"> {
+  /** Whether `users` is the size of the system. */
+  readonly countsNodes?: boolean;
+  /** Where some requests failed: the users that the others kept busy. */
+  readonly servedUsers?: number;
+  /** In an open run: all arrivals, served or not. */
+  readonly arrivalRate?: number;
+  /** Whether so much was turned away that the run shows the capacity and no more. */
+  readonly isShed?: boolean;
+  /** How many requests the figures rest on. */
+  readonly completions?: number;
+  /** By station. */
   readonly responseTimes?: Readonly<Record<string, number>>;
+  readonly requests?: Served["requests"];
 }
 
 /** Stations, and the runs that they were fitted to. A run with users has its think time. */
-export interface Draft extends Pick<Fit, "undetermined" | "warnings"> {
+export interface Draft extends Pick<Fit, "warnings" | "scalability"> {
   stations: FittedStation[];
+  /** With `demands`, which replace those of the stations. They are by station and then by request. */
+  byRequest?: { mix: NonNullable<Model["mix"]>; demands: Map<string, number>[] };
   runs: Run[];
+  /** What the data cannot determine. A guess may make the model's figures wrong, and the other unknowns cannot. */
+  guesses: string[];
+  unknowns: string[];
 }
 
+/** A station for the mean request. */
 export interface FittedStation extends Station {
   readonly demand?: number;
   readonly serviceTime?: number;
@@ -25,11 +42,7 @@ export interface FittedStation extends Station {
 
 /** More digits than any measurement has, and few enough to read. */
 const DIGITS = 6;
-/** An open model cannot hold a saturated station, so its arrivals are set to this share of the capacity. */
-const SAFE_LOAD = 0.95;
 const SATURATED = 0.9999;
-/** What practice expects of these models. A larger miss on the very data they were fitted to deserves a word. */
-const EXPECTED_ERROR = { throughput: 0.05, responseTime: 0.25 };
 /** A smaller share of the response time is noise, not a station. */
 export const NEGLIGIBLE = 0.01;
 
@@ -37,8 +50,20 @@ export function tidy(value: number): number {
   return Number(value.toPrecision(DIGITS));
 }
 
+export function wholeUsers(users: number): number {
+  return Math.max(1, Math.round(users));
+}
+
 export function serversField(servers: number | undefined): Pick<Station, "servers"> {
   return servers === undefined || servers === 1 ? {} : { servers: servers === Infinity ? "infinite" : servers };
+}
+
+export function serverCount({ servers = 1 }: Station): number {
+  return servers === "infinite" ? Infinity : servers;
+}
+
+export function demandOf({ demand, serviceTime = 0, visits = 1 }: FittedStation): number {
+  return demand ?? serviceTime * visits;
 }
 
 /** A delay for the time that no other station explains, under a name that none has. */
@@ -55,14 +80,16 @@ export function assumedServers(names: readonly string[]): string[] {
   ];
 }
 
-export function workloadOf({ users, thinkTime = 0, throughput = 0 }: Run): Workload {
-  return users === undefined ? { arrivalRate: tidy(throughput) } : { population: users, thinkTime: tidy(thinkTime) };
+export function loadOf({ users, servedUsers = users, thinkTime = 0, throughput = 0 }: Run): Workload {
+  if (servedUsers === undefined) return { arrivalRate: tidy(throughput) };
+  return { population: wholeUsers(servedUsers), thinkTime: tidy(thinkTime) };
 }
 
 /** The highest throughput that the stations can carry. */
 export function capacityOf(stations: readonly FittedStation[]): number {
-  return stations.reduce((least, { demand, serviceTime = 0, visits = 1, servers = 1 }) => {
-    return servers === "infinite" ? least : Math.min(least, servers / (demand ?? serviceTime * visits));
+  return stations.reduce((least, station) => {
+    const fastest = station.speedup?.reduce((most, speedup) => Math.max(most, speedup)) ?? serverCount(station);
+    return Math.min(least, fastest / demandOf(station));
   }, Infinity);
 }
 
@@ -71,52 +98,5 @@ export function overloads(stations: readonly FittedStation[], { users, throughpu
 }
 
 export function byLoad(a: Run, b: Run): number {
-  return (a.users ?? a.throughput ?? 0) - (b.users ?? b.throughput ?? 0);
-}
-
-export function finishFit({ stations, runs, undetermined, warnings }: Draft): Fit {
-  const heaviest = runs.toSorted(byLoad)[runs.length - 1];
-  const isSaturated = overloads(stations, heaviest);
-  const load = isSaturated ? { arrivalRate: tidy(SAFE_LOAD * capacityOf(stations)) } : workloadOf(heaviest);
-  const model: Model = { ...load, stations };
-  const comparison = runs.flatMap((run) => compare(stations, run));
-  const saturation = `A station was never idle, which no open model can hold. The arrival rate is set to ${formatPercent(SAFE_LOAD)} of the capacity.`;
-  return {
-    model,
-    comparison,
-    undetermined,
-    warnings: [...warnings, ...(isSaturated ? [saturation] : []), ...misses(comparison)],
-  };
-}
-
-function compare(stations: readonly FittedStation[], run: Run): Comparison[] {
-  const solution = overloads(stations, run) ? undefined : solve({ ...workloadOf(run), stations });
-  const rows: Comparison[] = [];
-  const add = (figure: Comparison["figure"], station: string | null, measured?: number, predicted?: number): void => {
-    if (measured !== undefined)
-      rows.push({ figure, users: run.users ?? null, station, measured, predicted: predicted ?? null });
-  };
-  const own = (figures: Run["utilization"], name: string) =>
-    figures && Object.hasOwn(figures, name) ? figures[name] : undefined;
-  add("throughput", null, run.throughput, solution?.throughput);
-  add("responseTime", null, run.responseTime, solution?.responseTime);
-  stations.forEach(({ name }, index) => {
-    add("utilization", name, own(run.utilization, name), solution?.stations[index].utilization);
-    add("responseTime", name, own(run.responseTimes, name), solution?.stations[index].responseTime);
-  });
-  return rows;
-}
-
-function misses(comparison: readonly Comparison[]): string[] {
-  return (["throughput", "responseTime"] as const).flatMap((wanted) => {
-    const worst = comparison.reduce((largest, { figure, station, measured, predicted }) => {
-      const counts = figure === wanted && station === null && predicted !== null && measured > 0;
-      return counts ? Math.max(largest, Math.abs(predicted / measured - 1)) : largest;
-    }, 0);
-    if (worst <= EXPECTED_ERROR[wanted]) return [];
-    return [
-      `The model misses the measured ${wanted === "throughput" ? wanted : "response time"} by up to ${formatPercent(worst)}. ` +
-        "Check the servers, users and think time; uneven arrivals or service times also do this.",
-    ];
-  });
+  return (a.users ?? a.arrivalRate ?? 0) - (b.users ?? b.arrivalRate ?? 0);
 }

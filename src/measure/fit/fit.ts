@@ -1,34 +1,39 @@
 import { ModelError } from "../../model/error.js";
 import { AMOUNT, checkOptions, isRecord, POSITIVE } from "../../model/rules.js";
+import { show } from "../../model/wording.js";
 import type { Analysis } from "../analysis/analysis-types.js";
 import { analyzeLog } from "../analysis/analyze.js";
-import { checkLaw } from "../analysis/law.js";
 import type { Measurement, Summary } from "../logs/log-types.js";
 import { readLog } from "../logs/read-log.js";
-import { checkOptional } from "../options.js";
-import { finishFit } from "./draft.js";
+import { checkOptional, checkWorkload } from "../options.js";
+import { finishFit } from "./finish-fit.js";
 import type { Fit, FitOptions } from "./fit-types.js";
+import { draftOf } from "./from-analysis.js";
 import { fitLoads } from "./from-loads.js";
-import { fitStations } from "./from-stations.js";
 import { fitUtilizations } from "./from-utilizations.js";
-import { checkRuns, lawWarnings } from "./runs.js";
+import { checkRuns, lawWarnings, servedRuns } from "./runs.js";
 
 /**
- * A single-class model that `solve` takes, from an analysis of a log, from measurements, or from the text of either.
- * A log of stations gives service times and visits; utilizations give demands, D = U/X; a load test gives the
- * simplest stations that fit its curve, at the cost of a few thousand solves for each number of users.
- * Source: Lazowska, Zahorjan, Graham and Sevcik, "Quantitative System Performance" (1984).
+ * A model that `solve` takes, from an analysis of a log, from measurements, or from the text of either. It is of the
+ * requests that were served. A log of stations gives service times and visits, traces give demands by request, and
+ * utilizations give demands by D = U/X. A load test gives the simplest stations that fit its curve, or the Universal
+ * Scalability Law, at the cost of a few thousand solves for each load.
+ * Source: Lazowska, Zahorjan, Graham and Sevcik, "Quantitative System Performance" (1984); Gunther's law.
  */
 export function fitModel(
   data: Analysis | Measurement | readonly Measurement[] | string | Uint8Array,
   options: FitOptions = {},
 ): Fit {
-  checkOptions(options, ["servers", "users", "thinkTime", "throughput"], "fitModel");
+  checkOptions(options, ["servers", "users", "thinkTime", "throughput", "workload", "byRequest"], "fitModel");
   checkOptional(POSITIVE, options.users, "The number of users");
   checkOptional(AMOUNT, options.thinkTime, "The think time");
   checkOptional(POSITIVE, options.throughput, "The throughput");
+  checkWorkload(options);
+  if (typeof (options.byRequest ?? false) !== "boolean") {
+    throw new ModelError(`The option byRequest must be true or false, got ${show(options.byRequest)}.`);
+  }
   if (typeof data === "string" || data instanceof Uint8Array) return fitText(data, options);
-  if (isAnalysis(data)) return fitAnalysis(data, options);
+  if (isAnalysis(data)) return finishFit(draftOf(data, options));
   return fitMeasurements(Array.isArray(data) ? data : [data], options);
 }
 
@@ -42,9 +47,12 @@ export function fitSummary({ measurements, servers }: Summary, options: FitOptio
 
 function fitText(text: string | Uint8Array, options: FitOptions): Fit {
   const read = readLog(text, {});
-  const source = read.log.format === "summary" ? read.log : analyzeLog(read, {});
-  const fit = source.format === "summary" ? fitSummary(source, options) : fitAnalysis(source, options);
-  return { ...fit, warnings: [...("warnings" in source ? source : read).warnings, ...fit.warnings] };
+  const withWarnings = (fit: Fit, warnings: string[]): Fit => ({ ...fit, warnings: [...warnings, ...fit.warnings] });
+  if (read.log.shape === "summary") return withWarnings(fitSummary(read.log, options), read.warnings);
+  const { users, thinkTime, workload } = options;
+  const servers = read.log.shape === "spans" ? options.servers : undefined;
+  const analysis = analyzeLog(read, { users, thinkTime, workload, servers });
+  return withWarnings(finishFit(draftOf(analysis, options)), analysis.warnings);
 }
 
 function isAnalysis(data: unknown): data is Analysis {
@@ -53,38 +61,11 @@ function isAnalysis(data: unknown): data is Analysis {
   );
 }
 
-function fitAnalysis(analysis: Analysis, options: FitOptions): Fit {
-  if (options.throughput !== undefined) throw new ModelError("A log has its own throughput. Remove the option.");
-  if (!(analysis.responseTime > 0))
-    throw new ModelError("The jobs in the log take no time, so there is nothing to fit.");
-  const users = options.users ?? analysis.law?.users ?? undefined;
-  const claimed = options.thinkTime ?? analysis.law?.thinkTime ?? undefined;
-  // The model is of what happened, whatever the test meant to do.
-  const isRefuted = users !== undefined && claimed !== undefined && !checkLaw(analysis, users, claimed).agrees;
-  const claims = { ...options, users, thinkTime: isRefuted ? undefined : claimed };
-  const fit = analysis.stations.length ? finishFit(fitStations(analysis, claims)) : fitLoadTest(analysis, claims);
-  if (isRefuted)
-    fit.warnings.unshift(
-      "The model takes the think time that the figures imply, as they disagree with the claimed one.",
-    );
-  return fit;
-}
-
-function fitLoadTest({ loads, throughput, responseTime }: Analysis, claims: FitOptions): Fit {
-  if (new Set(loads.map(({ users }) => users)).size > 1) {
-    return fitMeasurements(
-      loads.map((load) => ({ users: load.users, throughput: load.throughput, responseTime: load.responseTime })),
-      claims,
-    );
-  }
-  if (claims.users === undefined && claims.thinkTime === undefined) {
-    throw new ModelError("The load test does not say how many users it had. Set users, or the think time.");
-  }
-  return fitMeasurements([{ throughput, responseTime }], claims);
-}
-
 function fitMeasurements(measurements: readonly unknown[], options: FitOptions): Fit {
-  const runs = checkRuns(measurements, options);
+  if (options.byRequest)
+    throw new ModelError("Averages do not name their requests, so they cannot be fitted by request.");
+  const measured = checkRuns(measurements, options);
+  const { runs, warnings } = servedRuns(measured);
   const draft = runs.some(({ utilization }) => utilization) ? fitUtilizations(runs, options) : fitLoads(runs, options);
-  return finishFit({ ...draft, warnings: [...lawWarnings(runs), ...draft.warnings] });
+  return finishFit({ ...draft, warnings: [...lawWarnings(measured), ...warnings, ...draft.warnings] });
 }

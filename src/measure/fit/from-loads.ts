@@ -1,155 +1,130 @@
-// A model from a load test, which sees only the outside: the simplest stations whose curve passes through its points.
-import { solve } from "../../index.js";
-import { formatNumber } from "../../io/format.js";
+// A model from a load test, which sees only the outside: stations whose curve passes through its points.
+import { formatCount, formatNumber } from "../../io/format.js";
 import { ModelError } from "../../model/error.js";
 import { checkCost } from "../../model/limits.js";
 import { serversOf } from "../options.js";
-import {
-  byLoad,
-  capacityOf,
-  type Draft,
-  type FittedStation,
-  NEGLIGIBLE,
-  type Run,
-  restStation,
-  serversField,
-  tidy,
-} from "./draft.js";
-import type { FitOptions } from "./fit-types.js";
-import { MOST_STEPS, minimize } from "./simplex.js";
+import { chanceError, peakOf, throughputOf } from "./curve-error.js";
+import { byLoad, capacityOf, type Draft, type Run } from "./draft.js";
+import type { FitOptions, Scalability } from "./fit-types.js";
+import { BOTTLENECK, bestQueues, NEAR_SATURATION } from "./queue-curve.js";
+import { fitScalability, type ScalabilityCurve } from "./scalability.js";
+import { MOST_STEPS } from "./simplex.js";
 
-const BOTTLENECK = "bottleneck";
-/** The sizes that cores and pools usually have. */
-const SERVER_COUNTS = [2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 128, 200, 256];
-/** A load test does not repeat to better than this, so a closer fit proves nothing. */
-const NOISE = 0.01;
-/** A richer shape is taken only where it halves the error. */
-const WORTHWHILE = 0.5;
-/** Below this utilization, the bend of the curve is too slight to place its ceiling. */
-const NEAR_SATURATION = 0.8;
 /** A drop in throughput beyond this share is no noise. */
 const COLLAPSE = 0.05;
-/** A demand may move this far from its first guess, in natural logarithms. */
-const REACH = 14;
+/** A run that fails this much more of its requests than the best run does is turning load away. */
+const SHEDDING = 0.15;
+/** From this share of the capacity on, nearly all of the response time is waiting. */
+const SATURATED = 0.9;
+/** Queues that fit to within the rounding of a table leave the law nothing to improve. */
+const ROUNDING = 0.002;
+/** The share of the queues' error that the law must stay below, about as an F-test at 1% would ask. */
+const LAW_ERROR = { perLevel: 0.1, most: 0.5 };
 /** The cost of one solve, in operations, per user and whatever the users. */
 const SOLVE_WORK = { perUser: 20, fixed: 10_000 };
 
-interface Shape {
-  servers: number;
-  /** The bottleneck alone, with a delay, or with a delay and a second queue. */
-  parts: 1 | 2 | 3;
-}
-
-interface Point extends Run {
-  readonly users: number;
-  readonly thinkTime: number;
-}
-
-export function fitLoads(runs: readonly Run[], options: FitOptions): Draft {
-  if (runs[0].users === undefined) {
-    throw new ModelError("A throughput alone gives no model. Add the number of users, or the stations' utilizations.");
+export function fitLoads(measured: readonly Run[], options: FitOptions): Draft {
+  const isOpen = measured[0].users === undefined;
+  if (isOpen && measured.some(({ throughput, responseTime }) => !throughput || !responseTime)) {
+    throw new ModelError(
+      "A throughput alone gives no model, nor does a response time. Give both, or add the number of users or the stations' utilizations.",
+    );
   }
   const [servers] = serversOf(options.servers, [BOTTLENECK]);
   if (servers === Infinity) throw new ModelError("A load test's bottleneck needs a whole number of servers.");
-  const warnings: string[] = [];
-  const points = runs.toSorted(byLoad).map((run) => ({ ...run, users: run.users ?? 0, thinkTime: run.thinkTime ?? 0 }));
-  const work = points.reduce((sum, { users }) => sum + SOLVE_WORK.perUser * users + SOLVE_WORK.fixed, 0);
+  const work = measured.reduce((sum, { users = 0 }) => sum + SOLVE_WORK.perUser * users + SOLVE_WORK.fixed, 0);
   checkCost({ work: work * MOST_STEPS * 8, bytes: 0 }, "This fit", "Keep fewer of the runs.");
 
-  const levels = new Set(points.map(({ users }) => users)).size;
-  const throughputs = points.map(throughputOf);
-  const peak = Math.max(...throughputs);
-  const stations = bestStations(points, levels, servers);
-  const undetermined = [
+  const fewestFailures = Math.min(...measured.map(({ failedShare = 0 }) => failedShare));
+  const runs = measured
+    .toSorted(byLoad)
+    .map((run) => ({ ...run, isShed: (run.failedShare ?? 0) > fewestFailures + SHEDDING }));
+  const fitted = runs.filter(({ isShed }) => !isShed);
+  const peak = peakOf(runs);
+  const capacity = fitted.length < runs.length ? peak : undefined;
+  const levels = new Set(fitted.map((run) => run.users ?? run.arrivalRate)).size;
+  const heaviest = runs[runs.length - 1];
+  const falls = throughputOf(heaviest) < (1 - Math.max(COLLAPSE, chanceError([heaviest]))) * peak;
+  const queues = bestQueues(fitted, levels, { servers, capacity });
+  const law = isOpen || capacity ? undefined : betterLaw(fitted, levels, falls, queues.leastError);
+  const { stations } = law ?? queues;
+
+  const guesses = capacity
+    ? [shedCapacity(peak)]
+    : curveGuesses(fitted, levels, capacityOf(stations), law?.scalability);
+  const unknowns = [
     "Which device is the bottleneck, and what lies behind the other stations: a load test sees only the outside.",
   ];
-  if (levels === 1) {
-    undetermined.push(
-      "How much of the response time is queueing: one number of users cannot show it. The model takes the worst case, a single queue. Test at several.",
+  const warnings: string[] = [];
+  if (law) {
+    unknowns.push(
+      `What happens past ${formatCount(stations[0].speedup?.length ?? 0)} jobs at the bottleneck: its speedup table ends there, and its last value holds on.`,
     );
-  } else if (peak < NEAR_SATURATION * capacityOf(stations)) {
-    undetermined.push(
-      `The capacity: the test never saturated the system. It is at least the measured throughput of ${formatNumber(peak)}; the model's own is a guess. Test with more users.`,
-    );
-  }
-  if (servers === undefined) {
-    undetermined.push(
+  } else if (servers === undefined) {
+    unknowns.push(
       `The bottleneck's servers: the model has ${stations[0].servers ?? 1}, but other counts bend the curve much alike. If you know, set servers.`,
     );
   }
-  if (runs[0].thinkTime === undefined)
-    undetermined.push("The think time: 0 is assumed. Set it, or give both throughputs and response times.");
-  if (throughputs[points.length - 1] < (1 - COLLAPSE) * peak) {
+  if (runs[0].countsNodes) {
+    guesses.push("Any response time: the model's population counts nodes, and only its throughput was measured.");
+  } else if (!isOpen && runs[0].thinkTime === undefined) {
+    guesses.push("The think time: 0 is assumed. Set it, or give both throughputs and response times.");
+  }
+  if (falls && !law) {
     warnings.push(
       "Throughput falls at the highest load, as with thrashing or lock contention. The model levels off instead, so it flatters the system there.",
     );
+    guesses.push("The throughput past its peak: it fell in the test, and the model levels off instead.");
   }
-  return { stations, runs: points, undetermined, warnings };
+  return { stations, runs, guesses, unknowns, warnings, scalability: law?.scalability };
 }
 
-function bestStations(points: readonly Point[], levels: number, given: number | undefined): FittedStation[] {
-  const simplest = fitShape(points, { servers: given ?? 1, parts: levels > 1 ? 2 : 1 });
-  const peak = Math.max(...points.map(throughputOf));
-  if (simplest.error < NOISE || levels < 3 || peak < NEAR_SATURATION * capacityOf(simplest.stations))
-    return simplest.stations;
-  // Saturated servers take servers/peak for a request, which cannot be much more than the lightest load's response time.
-  const counts = given ? [] : SERVER_COUNTS.filter((count) => count / peak < 1.5 * responseOf(points[0]));
-  const shapes = counts.map((servers): Shape => ({ servers, parts: 2 }));
-  if (levels > 3) shapes.push({ servers: given ?? 1, parts: 3 });
-  const [richer] = shapes.map((shape) => fitShape(points, shape)).sort((a, b) => a.error - b.error);
-  return richer && richer.error < WORTHWHILE * simplest.error ? richer.stations : simplest.stations;
+/** The law, if its error is clearly less than `ofQueues`. The fewer the levels beyond its three coefficients, the less. */
+function betterLaw(
+  runs: readonly Run[],
+  levels: number,
+  falls: boolean,
+  ofQueues: number,
+): ScalabilityCurve | undefined {
+  if (runs[0].countsNodes) {
+    if (levels >= 3) return fitScalability(runs);
+    throw new ModelError("How a system scales cannot be told from fewer than three sizes. Measure more of them.");
+  }
+  const share = falls ? LAW_ERROR.most : Math.min(LAW_ERROR.most, LAW_ERROR.perLevel * (levels - 3));
+  if (levels < 3 || share <= 0 || ofQueues < Math.max(ROUNDING, falls ? 0 : chanceError(runs))) return undefined;
+  const law = fitScalability(runs);
+  const { contention, coherency } = law.scalability;
+  return (contention || coherency) && law.error < share * ofQueues ? law : undefined;
 }
 
-/** Least squares on the logarithms of the figures, so that each counts by its relative error. */
-function fitShape(points: readonly Point[], { servers, parts }: Shape): { stations: FittedStation[]; error: number } {
-  const lightest = responseOf(points[0]);
-  const peak = Math.max(...points.map(throughputOf));
-  const queue = Math.min(servers / peak, lightest);
-  const least = Math.min((servers * hiddenUtilization(peak * lightest)) / peak, lightest);
-  const guesses = [queue, Math.max(lightest - queue, lightest / 10), queue / servers / 2].slice(0, parts);
-  const demandsAt = (shifts: number[]): number[] =>
-    guesses.map((guess, i) => guess * Math.exp(Math.min(Math.max(shifts[i], -REACH), REACH)));
-  const stationsOf = ([first, rest, second]: number[]): FittedStation[] => [
-    { name: BOTTLENECK, demand: Math.max(first, least), ...serversField(servers) },
-    // Never slower than the bottleneck, or the names would swap.
-    ...(second ? [{ name: "second", demand: Math.min(second, first / servers) }] : []),
-    ...(rest ? [{ ...restStation(rest, []), demand: rest }] : []),
+function shedCapacity(peak: number): string {
+  return `What the system could do if it turned nothing away: the most that it served, a throughput of ${formatNumber(peak)}, is taken as its capacity. In the model the excess waits instead.`;
+}
+
+/** What the runs leave open of the curve's ceiling and of its foot. */
+function curveGuesses(runs: readonly Run[], levels: number, capacity: number, law: Scalability | undefined): string[] {
+  const peak = peakOf(runs);
+  const [lightest, heaviest] = [runs[0], runs[runs.length - 1]];
+  const more = heaviest.users === undefined ? "a higher rate" : heaviest.countsNodes ? "more nodes" : "more users";
+  if (levels === 1) {
+    const load = heaviest.users === undefined ? "arrival rate" : "number of users";
+    return [
+      `The capacity, or how much of the response time is queueing: one ${load} cannot show it. The model takes the worst case, a single queue. Test at several.`,
+    ];
+  }
+  if (law?.peak && law.peak.load > (heaviest.users ?? 0)) {
+    return [
+      `The peak: it lies beyond the highest load, so its place and height come from the law alone. Test with ${more}.`,
+    ];
+  }
+  if (!law?.peak && peak < NEAR_SATURATION * capacity) {
+    return [
+      `The capacity: the test never saturated the system. It is at least the measured throughput of ${formatNumber(peak)}; the model's own is a guess. Test with ${more}.`,
+    ];
+  }
+  const isPastPeak = law?.peak && (lightest.users ?? 0) >= law.peak.load;
+  if (!isPastPeak && throughputOf(lightest) < SATURATED * capacity) return [];
+  return [
+    "The response time at light load: every run was saturated, so a delay cannot be told from waiting, and the model's own is a guess. Add a light run.",
   ];
-  const { point, cost } = minimize(
-    (shifts) => squaredError(points, stationsOf(demandsAt(shifts))),
-    guesses.map(() => 0),
-    -0.3,
-  );
-  const stations = stationsOf(demandsAt(point))
-    .map((station) => ({ ...station, demand: tidy(station.demand ?? 0) }))
-    .filter(({ demand }, index) => index === 0 || demand > NEGLIGIBLE * lightest);
-  return { stations, error: Math.sqrt(cost / points.length) };
-}
-
-/**
- * The utilization u up to which a queue hides in the noise of a test with `jobs` in progress: its waiting jobs,
- * u²/(1 − u), are then NOISE of them. A flat curve would otherwise fit a capacity without limit.
- */
-function hiddenUtilization(jobs: number): number {
-  return 2 / (1 + Math.sqrt(1 + 4 / (NOISE * jobs)));
-}
-
-function squaredError(points: readonly Point[], stations: readonly FittedStation[]): number {
-  let sum = 0;
-  for (const { users, thinkTime, throughput, responseTime } of points) {
-    const solution = solve({ population: users, thinkTime, stations });
-    if (throughput) sum += Math.log(solution.throughput / throughput) ** 2;
-    if (responseTime) sum += Math.log(solution.responseTime / responseTime) ** 2;
-  }
-  return sum;
-}
-
-function throughputOf({ users, thinkTime, throughput, responseTime = 0 }: Point): number {
-  return throughput ?? users / (responseTime + thinkTime);
-}
-
-/** Where it is not measured, noise in the throughput could make it negative. */
-function responseOf(point: Point): number {
-  const cycle = point.users / throughputOf(point);
-  return point.responseTime ?? Math.max(cycle - point.thinkTime, NOISE * cycle);
 }

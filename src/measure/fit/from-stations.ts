@@ -7,11 +7,14 @@ import {
   type Draft,
   type FittedStation,
   NEGLIGIBLE,
+  type Run,
   restStation,
   serversField,
   tidy,
+  wholeUsers,
 } from "./draft.js";
 import type { FitOptions } from "./fit-types.js";
+import { noUsers, servedPart } from "./runs.js";
 
 /** With fewer completions, a mean service time is not good to a tenth. */
 const LEAST_COMPLETIONS = 100;
@@ -19,7 +22,10 @@ const LEAST_COMPLETIONS = 100;
 const OVERLAP = 0.1;
 
 export function fitStations(analysis: Analysis, options: FitOptions): Draft {
-  const { throughput, responseTime, completions, period } = analysis;
+  const { period, served } = analysis;
+  const { responseTime } = served;
+  // The work that failed requests cause is part of the cost of serving the others.
+  const completions = analysis.completions - analysis.failures;
   const names = analysis.stations.map(({ name }) => name);
   const servers = serversOf(options.servers, names).map((count, at) => count ?? countOf(analysis.stations[at]));
   const busyTimes = analysis.stations.map((station, at) => busyTimeOf(station, servers[at] ?? 1, period));
@@ -31,49 +37,58 @@ export function fitStations(analysis: Analysis, options: FitOptions): Draft {
       ...serversField(servers[at]),
     }),
   );
-  const undetermined = assumedServers(names.filter((_, at) => servers[at] === undefined));
+  const guesses = assumedServers(names.filter((_, at) => servers[at] === undefined));
   const warnings: string[] = [];
 
   const between = responseTime - analysis.stations.reduce((sum, { jobTime }) => sum + jobTime, 0) / completions;
   if (between > NEGLIGIBLE * responseTime) {
     stations.push(restStation(between, stations));
-    undetermined.push(
+    guesses.push(
       "Where jobs are between stations: that time is a pure delay in the model, though it may hide a queue.",
     );
   } else if (between < -OVERLAP * responseTime) {
+    guesses.push("The response time: jobs are at several stations at once, and the model has them visit in turn.");
     warnings.push(
       "Jobs are at several stations at once, as with nested or parallel calls. The model has them visit in turn, so it counts that time twice.",
     );
   }
-  const thin = analysis.stations.filter((station) => station.completions < LEAST_COMPLETIONS).map(({ name }) => name);
-  if (thin.length) {
-    undetermined.push(
-      `The service time at ${showNames(thin)}, to better than a tenth: it rests on fewer than ${LEAST_COMPLETIONS} visits.`,
-    );
-  }
+  guesses.push(...thinStations(analysis));
 
-  const isOpen = options.users === undefined && options.thinkTime === undefined;
-  if (isOpen)
-    undetermined.push("How many users drove the load: the model is open. For a closed one, set users or a think time.");
-  const users = Math.max(1, Math.round(options.users ?? throughput * (responseTime + (options.thinkTime ?? 0))));
-  const thinkTime = options.thinkTime ?? Math.max(0, users / throughput - responseTime);
+  const { run, unknowns } = wholeRun(analysis, options);
   const shares = names.flatMap((name, at) =>
     servers[at] === Infinity ? [] : [[name, busyTimes[at] / period / (servers[at] ?? 1)]],
   );
-  const run = {
-    ...(!isOpen && { users, thinkTime }),
-    throughput,
-    responseTime,
+  const responseTimes = analysis.stations.map((station) => [station.name, station.responseTime]);
+  const byStation = {
     utilization: Object.fromEntries(shares),
-    responseTimes:
-      stations.length > 1
-        ? Object.fromEntries(analysis.stations.map((station) => [station.name, station.responseTime]))
-        : undefined,
+    responseTimes: stations.length > 1 ? Object.fromEntries(responseTimes) : undefined,
   };
-  return { stations, runs: [run], undetermined, warnings };
+  return { stations, runs: [{ ...run, ...byStation }], guesses, unknowns, warnings };
 }
 
-function countOf({ servers }: StationAnalysis): number | undefined {
+export function thinStations({ stations }: Analysis): string[] {
+  const thin = stations.filter((station) => station.completions < LEAST_COMPLETIONS).map(({ name }) => name);
+  if (!thin.length) return [];
+  return [
+    `The service time at ${showNames(thin)}, to better than a tenth: it rests on fewer than ${LEAST_COMPLETIONS} visits.`,
+  ];
+}
+
+/** The whole of a log as one run, which is closed if the users or the think time are known. */
+export function wholeRun(analysis: Analysis, options: FitOptions): { run: Run; unknowns: string[] } {
+  const { throughput, responseTime, served } = analysis;
+  const figures = { throughput, responseTime, failedShare: analysis.failures && 1 - served.throughput / throughput };
+  if (options.users === undefined && options.thinkTime === undefined) {
+    if (options.workload === "closed") throw noUsers();
+    const unknown = "How many users drove the load: the model is open. For a closed one, set users or a think time.";
+    return { run: servedPart(figures, served), unknowns: options.workload ? [] : [unknown] };
+  }
+  const users = wholeUsers(options.users ?? throughput * (responseTime + (options.thinkTime ?? 0)));
+  const thinkTime = options.thinkTime ?? Math.max(0, users / throughput - responseTime);
+  return { run: servedPart({ users, thinkTime, ...figures }, served), unknowns: [] };
+}
+
+export function countOf({ servers }: StationAnalysis): number | undefined {
   return servers === "infinite" ? Infinity : (servers ?? undefined);
 }
 

@@ -2,25 +2,24 @@
 import { solve } from "../../index.js";
 import { labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
+import { lastReal } from "../../plan/bisect.js";
 import { serversOf } from "../options.js";
 import {
   assumedServers,
   byLoad,
   type Draft,
   type FittedStation,
+  loadOf,
   NEGLIGIBLE,
   overloads,
   type Run,
   restStation,
   serversField,
   tidy,
-  workloadOf,
+  wholeUsers,
 } from "./draft.js";
 
 import type { FitOptions } from "./fit-types.js";
-
-/** Halvings that bring a bracket below the digits that a model keeps. */
-const BISECTIONS = 40;
 
 export function fitUtilizations(measured: readonly Run[], options: FitOptions): Draft {
   const names = [...new Set(measured.flatMap(({ utilization = {} }) => Object.keys(utilization)))];
@@ -32,43 +31,43 @@ export function fitUtilizations(measured: readonly Run[], options: FitOptions): 
   });
   if (!stations.some(({ demand }) => demand))
     throw new ModelError("Every utilization is 0, so no station has a demand.");
-  const undetermined = [
-    ...assumedServers(names.filter((_, at) => servers[at] === undefined)),
-    "Visits and service times apart: only their product, the demand, follows from a utilization.",
-  ];
-  let runs = [...measured];
+  const guesses = assumedServers(names.filter((_, at) => servers[at] === undefined));
+  const unknowns = ["Visits and service times apart: only their product, the demand, follows from a utilization."];
+  let runs = measured.map((run): Run => ({ ...run, users: run.users && wholeUsers(run.users) }));
 
   // Queues hide the least at the lightest load.
   const lightest = runs.filter(({ responseTime }) => responseTime !== undefined).toSorted(byLoad)[0];
   if (lightest?.responseTime && !overloads(stations, lightest)) {
     const { responseTime } = lightest;
-    const rest = bisect(responseTime, (delay) => {
-      const model = { ...workloadOf(lightest), stations: [...stations, restStation(delay, stations)] };
+    const rest = lastReal(0, responseTime, (delay) => {
+      const model = { ...loadOf(lightest), stations: [...stations, restStation(delay, stations)] };
       return solve(model).responseTime < responseTime;
     });
     if (rest > NEGLIGIBLE * responseTime) {
       stations.push(restStation(rest, stations));
-      undetermined.push(
+      guesses.push(
         "Where the rest of the response time goes: it is a pure delay in the model, though it may hide a queue.",
       );
     }
   } else if (!lightest) {
-    undetermined.push("Time spent outside these stations, such as on the network: no response time was measured.");
+    guesses.push("The time spent outside these stations, such as on the network: no response time was measured.");
   }
 
   const [first] = runs.toSorted(byLoad);
   if (first.users === undefined) {
-    undetermined.push("How many users drove the load: the model is open. For a closed one, set users.");
+    if (!options.workload)
+      unknowns.push("How many users drove the load: the model is open. For a closed one, set users.");
   } else if (first.thinkTime === undefined) {
     const { users: population, throughput = 0 } = first;
-    const thinkTime = bisect(
+    const thinkTime = lastReal(
+      0,
       population / throughput,
       (pause) => solve({ population, thinkTime: pause, stations }).throughput > throughput,
     );
     runs = runs.map((run) => ({ ...run, thinkTime }));
-    undetermined.push("The think time: it is chosen so that the model gives the measured throughput.");
+    guesses.push("The think time: it is chosen so that the model gives the measured throughput.");
   }
-  return { stations, runs, undetermined, warnings: [] };
+  return { stations, runs, guesses, unknowns, warnings: [] };
 }
 
 /** Utilization per unit of throughput, by least squares through the origin. */
@@ -86,15 +85,4 @@ function slopeOf(runs: readonly Run[], name: string): number {
     squares += (throughput / scale) ** 2;
   }
   return products / squares / scale;
-}
-
-/** The value from 0 to `most` at which `isTooSmall` stops holding. */
-function bisect(most: number, isTooSmall: (value: number) => boolean): number {
-  let [low, high] = [0, most];
-  for (let step = 0; step < BISECTIONS; step++) {
-    const middle = (low + high) / 2;
-    if (isTooSmall(middle)) low = middle;
-    else high = middle;
-  }
-  return low;
 }

@@ -1,20 +1,21 @@
 // Checks measurements, and fills in what the response-time law gives.
 import { ModelError } from "../../model/error.js";
 import { MAX_POPULATION } from "../../model/limits.js";
-import { AMOUNT, checkFields, isRecord, obeys, POSITIVE, type Rule } from "../../model/rules.js";
+import { AMOUNT, checkFields, checkNumber, isRecord, POSITIVE, type Rule } from "../../model/rules.js";
 import { show, showCount, showFigure } from "../../model/wording.js";
+import type { Served } from "../analysis/analysis-types.js";
 import { checkLaw } from "../analysis/law.js";
-import { MAX_MEASUREMENTS } from "../logs/summary.js";
-import { checkOptional } from "../options.js";
+import { MAX_MEASUREMENTS } from "../logs/formats/summary.js";
+import { checkOptional, checkWithin } from "../options.js";
 import type { Run } from "./draft.js";
 import type { FitOptions } from "./fit-types.js";
 
 const USERS: Rule = {
   ...POSITIVE,
-  least: 0.5,
   most: MAX_POPULATION,
-  wants: `a number from 1 to ${showCount(MAX_POPULATION)}`,
+  wants: `a number above 0 and up to ${showCount(MAX_POPULATION)}`,
 };
+const FIELDS = ["users", "nodes", "thinkTime", "throughput", "failedShare", "responseTime", "p95", "utilization"];
 const SHARE: Rule = { ...AMOUNT, most: 1, wants: "a share from 0 to 1" };
 /** With this many requests in progress for each user, the cause is a unit, not the test. */
 const IMPOSSIBLE = 2;
@@ -30,7 +31,17 @@ export function checkRuns(measurements: readonly unknown[], options: FitOptions)
   if (open >= 0 && runs.some(({ users }) => users !== undefined)) {
     throw new ModelError(`Measurement ${open + 1} has no users, but others have. Give them for all or for none.`);
   }
+  if (open >= 0 && options.workload === "closed") throw noUsers();
+  if (runs.some(({ countsNodes }) => countsNodes !== runs[0].countsNodes)) {
+    throw new ModelError("Some measurements count nodes and others users. Fit each kind by itself.");
+  }
   return withThinkTime(runs);
+}
+
+export function noUsers(): ModelError {
+  return new ModelError(
+    "The load test does not say how many users it had. Set users or the think time, or make the workload open.",
+  );
 }
 
 function checkRun(given: unknown, owner: string, options: FitOptions): Run {
@@ -39,10 +50,12 @@ function checkRun(given: unknown, owner: string, options: FitOptions): Run {
       `${owner} must be an object with users, throughput, responseTime or utilization, got ${show(given)}.`,
     );
   }
-  checkFields(given, ["users", "thinkTime", "throughput", "responseTime", "utilization"], owner);
-  const thinkTime = checkOptional(AMOUNT, given.thinkTime ?? options.thinkTime, `${owner}: thinkTime`);
+  checkFields(given, FIELDS, owner);
+  if (given.nodes !== undefined) return checkSize(given, owner);
+  const own = options.workload === "open" ? {} : given;
+  const thinkTime = checkOptional(AMOUNT, own.thinkTime ?? options.thinkTime, `${owner}: thinkTime`);
   const responseTime = checkOptional(POSITIVE, given.responseTime, `${owner}: responseTime`);
-  let users = checkWithin(USERS, given.users ?? options.users, `${owner}: users`);
+  let users = checkWithin(USERS, own.users ?? options.users, `${owner}: users`);
   let throughput = checkOptional(POSITIVE, given.throughput ?? options.throughput, `${owner}: throughput`);
   const cycle = responseTime === undefined || thinkTime === undefined ? undefined : responseTime + thinkTime;
   if (cycle && throughput) users ??= Math.max(1, throughput * cycle);
@@ -57,11 +70,25 @@ function checkRun(given: unknown, owner: string, options: FitOptions): Run {
     );
   }
   return {
-    users: users && Math.round(users),
+    users,
     thinkTime,
     throughput,
     responseTime,
+    p95: checkOptional(POSITIVE, given.p95, `${owner}: p95`),
+    failedShare: checkWithin(SHARE, given.failedShare, `${owner}: failedShare`),
     utilization: checkShares(given.utilization, owner),
+  };
+}
+
+/** A system of some size that is kept busy is one with as many jobs as nodes, and no pauses. */
+function checkSize(given: Readonly<Record<string, unknown>>, owner: string): Run {
+  checkFields(given, ["nodes", "throughput", "failedShare"], `${owner}, which counts nodes,`);
+  return {
+    users: checkWithin(USERS, given.nodes, `${owner}: nodes`),
+    countsNodes: true,
+    thinkTime: 0,
+    throughput: checkNumber(POSITIVE, given.throughput, `${owner}: throughput`),
+    failedShare: checkWithin(SHARE, given.failedShare, `${owner}: failedShare`),
   };
 }
 
@@ -75,19 +102,45 @@ function checkShares(given: unknown, owner: string): Run["utilization"] {
   return shares.length ? Object.fromEntries(shares) : undefined;
 }
 
-/** For a narrow range, whose breach no other unit would mend. */
-function checkWithin(rule: Rule, value: unknown, subject: string): number | undefined {
-  if (value === undefined) return undefined;
-  if (obeys(rule, value)) return value;
-  throw new ModelError(`${subject} must be ${rule.wants}, got ${show(value)}.`);
-}
-
 /** Gives runs that lack a think time the middle one of those that the runs have or imply. */
 function withThinkTime(runs: readonly Run[]): Run[] {
   const impliedBy = ({ users, throughput, responseTime }: Run): number | never[] =>
     users && throughput && responseTime ? Math.max(0, users / throughput - responseTime) : [];
   const known = runs.flatMap((run) => run.thinkTime ?? impliedBy(run)).sort((a, b) => a - b);
   return runs.map((run) => ({ ...run, thinkTime: run.thinkTime ?? known.at(known.length >> 1) }));
+}
+
+/** The served part of each run that has one. `served` is what a log knows of those parts. */
+export function servedRuns(
+  measured: readonly Run[],
+  served: readonly Served[] = [],
+): { runs: Run[]; warnings: string[] } {
+  const runs = measured.flatMap((run, at) => (run.failedShare === 1 ? [] : servedPart(run, served[at])));
+  if (!runs.length) throw new ModelError("Every request failed, so there is nothing to fit.");
+  const lost = measured.length - runs.length;
+  return {
+    runs,
+    warnings: lost ? [`At ${lost} of the loads every request failed. The model does not show that.`] : [],
+  };
+}
+
+/**
+ * The run as the served requests saw it. A request that failed kept a user from making one that was served, so by the
+ * response-time law the served ones had the share X'(R' + Z) / X(R + Z) of the users.
+ */
+export function servedPart(run: Run, served?: Served): Run {
+  const { users, thinkTime = 0, throughput, responseTime, failedShare = 0 } = run;
+  const servedTime = served?.responseTime || responseTime;
+  const longer = servedTime && responseTime ? (servedTime + thinkTime) / (responseTime + thinkTime) : 1;
+  return {
+    ...run,
+    ...(users === undefined && { arrivalRate: run.arrivalRate ?? throughput }),
+    ...(users && failedShare && { servedUsers: Math.min(users, users * (1 - failedShare) * longer) }),
+    throughput: throughput && throughput * (1 - failedShare),
+    responseTime: servedTime,
+    p95: served?.p95 ?? run.p95,
+    requests: served?.requests,
+  };
 }
 
 /** One warning for all the runs that break the response-time law. */

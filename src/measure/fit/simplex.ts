@@ -1,6 +1,8 @@
 /** Enough for three parameters to settle to a model's digits. */
 export const MOST_STEPS = 250;
 const SETTLED = 1e-6;
+/** A parameter may move a million times from its first guess. */
+const LARGEST_SHIFT = 14;
 
 interface Vertex {
   point: number[];
@@ -31,4 +33,9 @@ export function minimize(costOf: (point: number[]) => number, start: readonly nu
     }
     simplex = next.cost < worst.cost ? [...others, next] : simplex.map(({ point }) => along(best.point, point, 0.5));
   }
+}
+
+/** First guesses, each multiplied by e to the power of its shift. Searching the shifts keeps every parameter positive. */
+export function scaled(guesses: readonly number[], shifts: readonly number[]): number[] {
+  return guesses.map((guess, i) => guess * Math.exp(Math.min(Math.max(shifts[i], -LARGEST_SHIFT), LARGEST_SHIFT)));
 }

@@ -20,12 +20,12 @@ export function looksLikeTime(cell: string): boolean {
 }
 
 /** The seconds in a tick of a load test's stamps, as their size shows; `usual` for those that are no calendar time. */
-export function stampUnit({ index }: Column, { sample, faults }: Source, usual: number): number {
+export function stampUnit<Usual>({ index }: Column, { sample, faults }: Source, usual: Usual): number | Usual {
   // Read with a point as the mark, only to see the size: a stamp has too many digits for two readings.
   const stamps = sample.map(({ cells }) => Number(plainNumber(cells[index] ?? "", ".", 0)));
   const first = stamps.find((stamp) => stamp >= LARGE);
   if (first !== undefined) return [1, 1e-3, 1e-6, 1e-9].find((unit) => first * unit < LATEST_EPOCH) ?? usual;
-  // Neither tool writes a fraction.
+  // Load-testing tools write no fractions.
   if (!stamps.some((stamp) => stamp % 1) || !stamps.filter(Boolean).every(isSerialDate)) return usual;
   faults.note("The stamps are read as a spreadsheet's dates, which count days. They may have lost digits.");
   return DAY;

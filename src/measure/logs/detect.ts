@@ -1,113 +1,95 @@
-// Tells from its first rows what kind of file this is, and passes its rows to that kind's parser.
-import { isComment, type Row, repeats } from "../../io/csv.js";
+// Tells from its first rows what kind of table this is: by its headings, or else by how its rows behave.
+import type { Row } from "../../io/csv.js";
 import { ModelError } from "../../model/error.js";
 import { show, showNames } from "../../model/wording.js";
 import { looksLikeTime } from "./clock.js";
-import { eventFormat } from "./events.js";
+import { eventFormat } from "./formats/events.js";
+import { jmeterAggregateFormat } from "./formats/jmeter-aggregate.js";
+import { jmeterFormat } from "./formats/jmeter-csv.js";
+import { k6Format } from "./formats/k6-csv.js";
+import { latencyFormat } from "./formats/latencies.js";
+import { locustHistoryFormat } from "./formats/locust-history.js";
+import { locustStatsFormat } from "./formats/locust-stats.js";
+import { pairFormat } from "./formats/pairs.js";
+import { summaryFormat } from "./formats/summary.js";
+import { namesRunFigure } from "./formats/summary-columns.js";
 import { withUnits } from "./header.js";
-import { jmeterFormat } from "./jmeter.js";
-import { k6Format } from "./k6.js";
-import type { Format, Log, Parser, Source } from "./log-types.js";
-import { pairFormat } from "./pairs.js";
-import { summaryFormat } from "./summary.js";
+import type { Format, Parser, Source } from "./log-types.js";
 
 /** From the most particular to the least. */
-const FORMATS: readonly Format[] = [k6Format, jmeterFormat, eventFormat, pairFormat, summaryFormat];
+const FORMATS: readonly Format[] = [
+  ...[k6Format, jmeterFormat, locustHistoryFormat, locustStatsFormat, jmeterAggregateFormat],
+  ...[latencyFormat, eventFormat, pairFormat, summaryFormat],
+];
 /** No title block is longer. */
 const SEARCHED_ROWS = 50;
-const FOREIGN_FILES: readonly (readonly [RegExp, string])[] = [
-  [/^<(\?xml|testResults)/, "XML. Have JMeter write CSV: jmeter.save.saveservice.output_format=csv"],
-  [/^(\{|\[\s*(\{|$))/, "JSON. Give a CSV file; k6 writes one with --out csv=results.csv"],
-  [/^PK\cC/, "a workbook or a zip archive. Save the sheet as CSV"],
-  [/^\c_|\0/, "compressed or binary. Give the log as CSV text"],
-];
+const KNOWN_HEADINGS =
+  '"users,throughput,response time" for runs of a load test; "timestamp,latency", "arrival,completion" or ' +
+  '"time,station,event,job" for a log';
 
-interface Layout {
+export interface Layout {
   parser: Parser;
   header?: Row;
   /** The first line of data. */
   from: number;
 }
 
-export interface RowReader {
-  add(row: Row): void;
-  finish(): Log;
-}
-
-export function rowReader(source: Source): RowReader {
-  const { parser, header, from } = detect(source);
-  /** Each row waits for the next, as only the last can have been cut off. */
-  let held: Row | undefined;
-  let narrowest = Infinity;
-  let count = 0;
-
-  function pass(row: Row): void {
-    for (const index of parser.needs) {
-      if (row.cells[index]) continue;
-      source.faults.add(row.line, "fields are missing, so the row is left out.");
-      return;
-    }
-    narrowest = Math.min(narrowest, row.cells.length);
-    parser.add(row);
-    count++;
-  }
-
-  function passLast(row: Row): void {
-    if (count && /^(grand )?(totals?|sum|average|mean)\b/i.test(row.cells.find(Boolean) ?? "")) {
-      source.faults.add(row.line, "a row of totals is left out.");
-    } else if (count && row.cells.length < narrowest && !isWhole(row)) {
-      source.faults.add(row.line, "the last line has fields missing, as if the file was cut off. It is left out.");
-    } else {
-      pass(row);
-    }
-  }
-
-  /** In an event log with no header, only some rows have a job or a length. */
-  const isWhole = ({ cells }: Row): boolean => !header && narrowest <= 5 && cells.length > Math.max(...parser.needs, 2);
-
-  return {
-    add(row) {
-      if (row.line < from || isComment(row) || (header && repeats(row, header))) return;
-      if (held) pass(held);
-      held = row;
-    },
-    finish() {
-      if (held) passLast(held);
-      if (count) return parser.finish();
-      throw new ModelError(
-        ["The file has a header, but no complete row below it.", ...source.faults.warnings()].join(" "),
-      );
-    },
-  };
-}
-
-function detect(source: Source): Layout {
+export function detect(source: Source): Layout {
   const rows = source.sample.slice(0, SEARCHED_ROWS);
   if (!rows.length) throw new ModelError("The file has no rows, or a very long first line. Give a log as CSV text.");
-  const foreign = FOREIGN_FILES.find(([start]) => start.test(rows[0].cells.join(",")));
-  if (foreign) throw new ModelError(`The file is ${foreign[1]}.`);
+  const { columns } = source.options;
+  return columns ? asNamed(columns, rows, source) : (byHeader(rows, source) ?? byPosition(rows, source));
+}
 
-  for (const [index, names] of rows.entries()) {
-    if (names.cells.some(looksLikeTime)) continue;
-    const header = withUnits(names, rows[index + 1]);
-    for (const format of FORMATS) {
-      const parser = format.fromHeader(header ?? names, source);
-      if (parser) return { parser, header: names, from: rows[header ? index + 1 : index].line + 1 };
-    }
+function parserFor(header: Row, source: Source): Parser | undefined {
+  for (const format of FORMATS) {
+    const parser = format.fromHeader(header, source);
+    if (parser) return parser;
   }
+  return undefined;
+}
+
+function asNamed(columns: readonly string[], rows: readonly Row[], source: Source): Layout {
+  const hasFigures = ({ cells }: Row): boolean => cells.length > 1 && cells.some(looksLikeTime);
+  const usualWidth = rows[rows.length >> 1].cells.length;
+  const first = rows.findIndex((row) => hasFigures(row) && row.cells.length >= Math.min(usualWidth, columns.length));
+  if (first < 0) throw new ModelError("The file has no row of figures under the columns that were named.");
+  const { cells, line } = rows[first];
+  if (cells.length < columns.length) {
+    throw new ModelError(`Line ${line}: the row has ${cells.length} cells, but ${columns.length} columns were named.`);
+  }
+  const parser = parserFor({ cells: columns.map((name) => name.trim()), line: line - 1 }, source);
+  if (parser) return { parser, header: rows[first - 1], from: line };
+  throw new ModelError(`The columns ${showNames(columns)} are not those of a known log. Use ${KNOWN_HEADINGS}.`);
+}
+
+function byHeader(rows: readonly Row[], source: Source): Layout | undefined {
+  for (const [index, names] of rows.entries()) {
+    // A spreadsheet may have turned a heading such as 95% into a number.
+    if (names.cells.slice(0, 4).some(looksLikeTime)) continue;
+    const header = withUnits(names, rows[index + 1]);
+    const parser = parserFor(header ?? names, source);
+    if (parser) return { parser, header: names, from: rows[header ? index + 1 : index].line + 1 };
+  }
+  return undefined;
+}
+
+function byPosition(rows: readonly Row[], source: Source): Layout {
   const first = rows.findIndex(({ cells }, index) => isData(cells, rows[index + 1]?.cells));
   const above = rows[first < 0 ? 0 : first - 1];
-  for (const format of first < 0 ? [] : FORMATS) {
+  const isHeaded = first < 0 || above?.cells.length === rows[first].cells.length;
+  if (isHeaded) refuseGaps(above);
+  for (const format of first < 0 || (isHeaded && namesRunFigure(above)) ? [] : FORMATS) {
     const parser = format.fromFirstRow?.(rows[first], source);
     if (!parser) continue;
-    if (above) checkRowAbove(above, rows[first], source);
+    if (isHeaded) reportRowAbove(above, rows[first], source);
     return { parser, from: rows[first].line };
   }
-  const { line, cells } = above ?? rows[0];
+  const fault = isHeaded
+    ? `Line ${above.line}: the columns ${showNames(above.cells.filter(Boolean), 12)} are not those of a known log, and`
+    : `Line ${rows[first].line}: the file has no header, and`;
   throw new ModelError(
-    `Line ${line}: the columns ${showNames(cells.filter(Boolean), 6)} are not those of a known log. Name them in a header: ` +
-      '"arrival,completion", or "start,duration", or "time,station,event,job", or "users,throughput,response time". ' +
-      "JMeter and k6 CSV files are read as they are.",
+    `${fault} its rows do not show what they are. Name the columns in a header, or with --columns: ${KNOWN_HEADINGS}.`,
   );
 }
 
@@ -118,22 +100,20 @@ function isData(cells: readonly string[], next: readonly string[] | undefined): 
   return looksLikeTime(second) && next?.filter(Boolean).slice(0, 2).map(looksLikeTime).join() === "false,true";
 }
 
+function refuseGaps({ cells, line }: Row): void {
+  const gaps = cells.find((cell) => /inter.?arriv|service.?time/i.test(cell));
+  if (!gaps) return;
+  throw new ModelError(
+    `Line ${line}: ${show(gaps)} does not say when jobs came and went. Give arrival and completion times.`,
+  );
+}
+
 /** A row as wide as the data is no title: it is a header in other words, or data with a fault. */
-function checkRowAbove({ cells, line }: Row, data: Row, { faults }: Source): void {
-  if (cells.length !== data.cells.length) return;
+function reportRowAbove({ cells, line }: Row, data: Row, { faults }: Source): void {
+  const names = cells.filter(Boolean);
   if (cells.some((cell, index) => looksLikeTime(cell) && looksLikeTime(data.cells[index]))) {
     faults.add(line, "a time is missing or unreadable, so the row is left out.");
-    return;
+  } else if (names.length > 1) {
+    faults.add(line, `the names ${showNames(names, 6)} are not known, so the columns are taken in their usual order.`);
   }
-  if (cells.filter(Boolean).length < 2) return;
-  const gaps = cells.find((cell) => /inter.?arriv|service.?time/i.test(cell));
-  if (gaps) {
-    throw new ModelError(
-      `Line ${line}: ${show(gaps)} does not say when jobs came and went. Give arrival and completion times.`,
-    );
-  }
-  faults.add(
-    line,
-    `the names ${showNames(cells.filter(Boolean), 6)} are not known, so the columns are taken in their usual order.`,
-  );
 }

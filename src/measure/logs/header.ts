@@ -68,3 +68,15 @@ export function secondsOf({ title, unit }: Column, fallback?: string): number | 
     );
   }
 }
+
+/** The column of the response time's `percent`th percentile, as in "p95", "95%", "95% Line" or "95th pct (ms)". */
+export function percentileColumn(header: Row, percent: number): Column | undefined {
+  const subject = "(?:aggregatereport|latency|responsetime|rt)?";
+  const named = new RegExp(`^${subject}(p${percent}|${percent}(th)?(line|pct|percentile|ile)?)${subject}$`);
+  // Names lose their marks, so "9.5%" must not become "95%", nor "95.00%" become "9500%".
+  const column = findColumn(
+    { ...header, cells: header.cells.map((cell) => cell.replace(/(?<=\d)[.,](?=0*[1-9])/, "x").replace(/[.,]0+/, "")) },
+    named,
+  );
+  return column && { ...column, unit: column.unit === "%" ? "" : column.unit };
+}

@@ -1,12 +1,12 @@
 import { ModelError } from "../../model/error.js";
 import { showCount } from "../../model/wording.js";
 
-/** Requests or events in one log: about 2 GB at the widest. */
+/** Requests, events or spans in one log: about 2 GB at the widest. */
 const MAX_RECORDS = 2 ** 26;
 /** Room that is never written takes no memory, so a large step costs nothing and leaves fewer old copies about. */
-const GROWTH = 4;
+const GROWTH = 32;
 
-type Values = Float64Array | Uint32Array | Uint16Array | Uint8Array;
+type Values = Float64Array | Float32Array | Uint32Array | Uint16Array | Uint8Array;
 
 /** A typed array that grows. */
 export class Series<Store extends Values> {
@@ -41,7 +41,7 @@ export class Series<Store extends Values> {
     if (this.length >= MAX_RECORDS) {
       throw new ModelError(`The log has more than ${showCount(MAX_RECORDS)} records, the limit. Split it by time.`);
     }
-    const larger = new this.#create(this.length * GROWTH);
+    const larger = new this.#create(Math.min(this.length * GROWTH, MAX_RECORDS));
     larger.set(this.#store);
     this.#store = larger;
   }

@@ -1,12 +1,16 @@
 // A row for each job or visit: when it arrived, and when it completed or how long it took.
-import type { Row } from "../../io/csv.js";
-import { ModelError } from "../../model/error.js";
-import { show, showCount } from "../../model/wording.js";
-import { Clock, looksLikeTime } from "./clock.js";
-import { eventStore, hashOf, JOB_COLUMN, STATION_COLUMN } from "./events.js";
-import { type Column, cellAt, columnAt, findColumn, secondsOf } from "./header.js";
-import { ARRIVAL, DEPARTURE, type Format, type Parser, type Source } from "./log-types.js";
-import { rebase, timeSeries } from "./time-series.js";
+import type { Row } from "../../../io/csv.js";
+import { ModelError } from "../../../model/error.js";
+import { show, showCount } from "../../../model/wording.js";
+import { Clock, looksLikeTime } from "../clock.js";
+import { eventStore, hashOf, PAIRS } from "../event-store.js";
+import { type Column, cellAt, columnAt, findColumn, secondsOf } from "../header.js";
+import { ARRIVAL, DEPARTURE, type Format, type Parser, type Source } from "../log-types.js";
+import { NO_OUTCOMES, type Outcomes, outcomesOf } from "../outcomes.js";
+import { requestStore } from "../request-store.js";
+import { looksLikeRuns } from "../runs-or-jobs.js";
+import { rebase } from "../time-series.js";
+import { JOB_COLUMN, STATION_COLUMN } from "./events.js";
 
 const WHEN = "(times?|timestamp|ts|at|date|datetime|instant)?";
 const ARRIVAL_COLUMN = new RegExp(`^(t|time|timeof)?(a|arr|arrivals?|arrived?|in|enter|entry|submit(ted)?)${WHEN}$`);
@@ -15,7 +19,8 @@ const START_COLUMN = new RegExp(`^(t|time)?(start(ed)?|begin|received|created)${
 const COMPLETION_COLUMN = new RegExp(
   `^(t|time|timeof)?(service)?(c|completions?|completed?|dep|departures?|depart(ed)?|end(s|ed)?|finish(ed)?|stop|exit|out|done)${WHEN}$`,
 );
-const DURATION_COLUMN = /^(duration|elapsed|latency|response|sojourn)(time)?$/;
+export const DURATION_COLUMN =
+  /^(req(uest)?|total)?(duration|elapsed|latency|resp(onse)?|sojourn|rtt?|took|timetaken)(time)?$|^requesttime$/;
 /** With more reversed rows than this share, the columns are not what they seem. */
 const MOST_REVERSED = 0.1;
 
@@ -26,6 +31,7 @@ interface Columns {
   isDuration?: boolean;
   station?: Column;
   job?: Column;
+  outcomes?: Outcomes;
 }
 
 export const pairFormat: Format = {
@@ -35,16 +41,21 @@ export const pairFormat: Format = {
     const end = completion ?? findColumn(header, DURATION_COLUMN);
     if (!arrival || !end) return undefined;
     const [station, job] = [findColumn(header, STATION_COLUMN), findColumn(header, JOB_COLUMN)];
-    return pairParser({ arrival, end, isDuration: !completion, station, job }, source);
+    return pairParser({ arrival, end, isDuration: !completion, station, job, outcomes: outcomesOf(header) }, source);
   },
-  fromFirstRow({ cells }, source) {
+  fromFirstRow({ cells, line }, source) {
     const filled = [...cells.keys()].filter((index) => cells[index]);
     if (filled.length !== 2 || !filled.every((index) => looksLikeTime(cells[index]))) return undefined;
+    const rows = source.sample.filter((row) => row.line >= line);
+    if (looksLikeRuns(rows, filled[0], filled[1], source.decimalMark)) return undefined;
     return pairParser({ arrival: columnAt(filled[0], "arrival"), end: columnAt(filled[1], "completion") }, source);
   },
 };
 
-function pairParser({ arrival, end, isDuration, station, job }: Columns, source: Source): Parser {
+function pairParser(
+  { arrival, end, isDuration, station, job, outcomes = NO_OUTCOMES }: Columns,
+  source: Source,
+): Parser {
   const endUnit = secondsOf(end, source.options.unit);
   const unit = secondsOf(arrival, source.options.unit) ?? (isDuration ? undefined : endUnit);
   if (!isDuration && endUnit !== undefined && endUnit !== unit) {
@@ -52,7 +63,7 @@ function pairParser({ arrival, end, isDuration, station, job }: Columns, source:
   }
   const clock = new Clock(source, unit);
   const visits = eventStore("pairs", source.faults);
-  const [starts, ends] = [timeSeries(), timeSeries()];
+  const jobs = requestStore(source.faults);
   const reversed = { count: 0, firstLine: 0 };
   let rows = 0;
 
@@ -74,12 +85,12 @@ function pairParser({ arrival, end, isDuration, station, job }: Columns, source:
         if (!reversed.count++) reversed.firstLine = row.line;
         source.faults.add(row.line, "the completion is before the arrival, so the row is left out.");
       } else if (station) {
-        const [name, id] = [cellAt(row, station), hashOf(cellAt(row, job))];
-        visits.add(from, name, ARRIVAL, id);
-        visits.add(to, name, DEPARTURE, id);
+        visits.addRow(cellAt(row, station), hashOf(cellAt(row, job)));
+        if (job) visits.addOutcome(outcomes.nameIn(row), outcomes.hasFailed(row));
+        visits.addEvent(from, ARRIVAL);
+        visits.addEvent(to, DEPARTURE);
       } else {
-        starts.push(from);
-        ends.push(to);
+        jobs.add(from, to, outcomes.nameIn(row), outcomes.hasFailed(row));
       }
     },
     finish() {
@@ -90,9 +101,10 @@ function pairParser({ arrival, end, isDuration, station, job }: Columns, source:
         );
       }
       if (station) return visits.finish(clock);
-      rebase(clock.ticksPerSecond ?? 1, starts.values(), ends.values());
+      const requests = jobs.finish();
+      rebase(clock.ticksPerSecond ?? 1, requests.starts, requests.ends);
       const inSeconds = clock.ticksPerSecond !== undefined;
-      return { format: "pairs", inSeconds, starts: starts.values(), ends: ends.values(), failures: new Float64Array() };
+      return { shape: "requests", format: "pairs", readAs: PAIRS, inSeconds, ...requests };
     },
   };
 }

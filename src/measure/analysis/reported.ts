@@ -1,0 +1,84 @@
+// Load tests as their tools report them, in counts and means without the single requests.
+import { ModelError } from "../../model/error.js";
+import { sumOf } from "../logs/counts.js";
+import type { Counts, History, RequestTotal, Totals } from "../logs/log-types.js";
+import type { AnalyzeOptions, Observation, Served } from "./analysis-types.js";
+import { loadsOf } from "./loads.js";
+import { NO_PERCENTILES, requestAnalysis, servedFigures } from "./outcome-figures.js";
+import { merge, type Slot } from "./slots.js";
+import { figuresOfCounts, windowOf } from "./tally.js";
+import { workloadOf } from "./workload.js";
+
+/** A smaller share of failures hardly moves a mean. */
+const TELLING_FAILURES = 0.01;
+
+export function observeTotals({ total, requests }: Totals, options: AnalyzeOptions): Observation {
+  if (options.from !== undefined || options.to !== undefined) {
+    throw new ModelError("The options from and to cut a log, but this is a table of totals. Remove them.");
+  }
+  if (total.completions && !total.throughput)
+    throw new ModelError("The table's throughput is 0, so it shows no period.");
+  const periodOf = ({ completions, throughput }: RequestTotal): number => completions / throughput;
+  const period = periodOf(total);
+  return {
+    workload: workloadOf([], options).workload,
+    period,
+    ...figuresOfCounts(total, period),
+    ...{ p50: total.p50, p95: total.p95, p99: total.p99, failures: total.failures },
+    requests: requests.map((request) => requestAnalysis(request.name, request, periodOf(request))),
+    served: servedOf(total, new Map(requests.map((request) => [request.name, request])), period),
+    ...{ stations: [], loads: [], warnings: [], undetermined: failedTimes(total) },
+  };
+}
+
+export function observeHistory({ intervals }: History, options: AnalyzeOptions): Observation {
+  const window = windowOf(intervals[intervals.length - 1].time, options);
+  const requestsIn = new Map<Slot, Map<string, Counts>>();
+  intervals.forEach(({ time, users, byRequest, ...counts }, index) => {
+    const from = intervals[Math.max(index - 1, 0)].time;
+    if (from < window.from || time > window.to) return;
+    requestsIn.set({ ...counts, time: time - from, users, arrivals: counts.completions }, byRequest);
+  });
+  const slots = [...requestsIn.keys()];
+  const byName = (some: readonly Slot[]): Map<string, Counts> => {
+    const sums = new Map<string, Counts>();
+    for (const [name, counts] of some.flatMap((slot) => [...(requestsIn.get(slot) ?? [])])) {
+      sums.set(name, sumOf([counts, sums.get(name) ?? sumOf([])]));
+    }
+    return sums;
+  };
+  const servedIn = (some: readonly Slot[]): Served => servedOf(merge(some), byName(some), merge(some).time);
+  const total = merge(slots);
+  const period = total.time;
+  if (!period) throw new ModelError("The window holds no whole interval of the history. Widen it.");
+  return {
+    period,
+    ...figuresOfCounts(total, period),
+    ...NO_PERCENTILES,
+    failures: total.failures,
+    requests: [...byName(slots)]
+      .filter(([, { completions }]) => completions)
+      .map(([name, counts]) => requestAnalysis(name, { ...counts, ...NO_PERCENTILES }, period)),
+    served: servedIn(slots),
+    stations: [],
+    ...loadsOf(
+      slots.filter(({ time }) => time),
+      // Locust has no other way to drive a load.
+      { ...options, workload: options.workload ?? "closed" },
+      (levels) => levels.map(servedIn),
+    ),
+    undetermined: failedTimes(total),
+  };
+}
+
+function servedOf(total: Counts, byName: ReadonlyMap<string, Counts>, period: number): Served {
+  const requests = [...byName].map(([name, counts]) => ({ name, ...servedFigures(counts, period) }));
+  return { ...servedFigures(total, period), requests: requests.filter(({ throughput }) => throughput > 0) };
+}
+
+function failedTimes({ completions, failures }: Counts): string[] {
+  if (failures <= TELLING_FAILURES * completions) return [];
+  return [
+    "The response time of served requests: the file's means include the failed ones, which are often far quicker or slower.",
+  ];
+}

@@ -1,0 +1,54 @@
+// How many real requests each trace stands for.
+import { formatPercent } from "../../../io/format.js";
+import { showCount } from "../../../model/wording.js";
+import type { SpanLog } from "../../logs/log-types.js";
+
+export interface Sampling {
+  weightOf(root: number): number;
+  /** Whether the traces are known not to be all. */
+  isSampled: boolean;
+  warnings: string[];
+  undetermined: string[];
+}
+
+export function samplingOf(
+  { operations, operationList }: SpanLog,
+  roots: Uint32Array,
+  given: number | undefined,
+): Sampling {
+  const rateOf = (root: number): number => given ?? operationList[operations[root]].sampleRate;
+  let [stated, limited, weights] = [0, 0, 0];
+  for (const root of roots) {
+    const rate = rateOf(root);
+    if (Number.isNaN(rate)) limited++;
+    if (!(rate > 0)) continue;
+    stated++;
+    weights += 1 / rate;
+  }
+  // Only a true root states the rate, so a span that lost its parent gets the mean of the others.
+  const usual = stated ? weights / stated : 1;
+  const warnings: string[] = [];
+  const undetermined: string[] = [];
+  if (usual > 1) {
+    const source = given === undefined ? "as their spans say" : "as given";
+    warnings.push(
+      `The traces are a sample of ${formatPercent(1 / usual)}, ${source}. Throughputs and utilizations are scaled up to match.`,
+    );
+  }
+  if (limited) {
+    warnings.push(
+      `A sampler that limits their rate chose ${showCount(limited)} of the traces, so the throughput is too low by an unknown factor. Set the sample rate.`,
+    );
+    undetermined.push("The true load: a sampler that limits their rate chose the traces. Set the sample rate.");
+  } else if (!stated) {
+    undetermined.push(
+      "Whether the traces are a sample: they are taken to be all. If they are not, the load is higher; set the sample rate.",
+    );
+  }
+  return {
+    weightOf: (root) => (rateOf(root) > 0 ? 1 / rateOf(root) : usual),
+    isSampled: usual > 1 || limited > 0,
+    warnings,
+    undetermined,
+  };
+}

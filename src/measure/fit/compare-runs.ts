@@ -1,0 +1,106 @@
+// Each measured figure beside the fitted model's, as plain data.
+import { responseTimeDistribution } from "../../index.js";
+import { formatPercent } from "../../io/format.js";
+import { ModelError } from "../../model/error.js";
+import type { Model } from "../../model/model.js";
+import type { Solution } from "../../solve/solve-types.js";
+import { type FittedStation, loadOf, overloads, type Run } from "./draft.js";
+import type { Comparison } from "./fit-types.js";
+import { predict } from "./predict.js";
+
+type System = Pick<Model, "mix" | "stations">;
+type Subject = Partial<Pick<Comparison, "station" | "request">>;
+
+/** What practice expects of these models. A larger miss on the very data they were fitted to deserves a word. */
+const EXPECTED_ERROR = { throughput: 0.05, responseTime: 0.25 };
+/** A percentile costs far more than a mean, so at most this many runs, and this many requests, get one. */
+const MOST_PERCENTILES = 12;
+
+/** `runs` come lightest first, and `stations` are those of the mean request. */
+export function compareRuns(system: System, stations: readonly FittedStation[], runs: readonly Run[]): Comparison[] {
+  const stride = Math.ceil(runs.length / MOST_PERCENTILES);
+  const detailed = runs.findLast((run) => !run.isShed && !overloads(stations, run));
+  return runs.flatMap((run, index) => {
+    const figureOf = overloads(stations, run) ? undefined : predict(system, run);
+    const rows: Comparison[] = [];
+    const push = (
+      figure: Comparison["figure"],
+      of: Subject,
+      measured: number,
+      predicted: number | null,
+      exact = true,
+    ) => {
+      const load = { users: run.users ?? null, arrivalRate: run.arrivalRate ?? null };
+      rows.push({ figure, ...load, request: null, station: null, ...of, measured, predicted, exact });
+    };
+    const add = (
+      figure: Comparison["figure"],
+      of: Subject,
+      measured: number | undefined,
+      read: (solution: Solution) => number,
+    ) => {
+      if (measured !== undefined) push(figure, of, measured, figureOf?.(read, figure === "responseTime") ?? null);
+    };
+    const addTail = (request: string | null, measured: number | null | undefined) => {
+      const tail = measured && figureOf && p95Of({ ...system, ...loadOf(run) }, request);
+      if (tail) push("p95", { request }, measured, tail.time, tail.exact);
+    };
+
+    add("throughput", {}, run.throughput, ({ throughput }) => throughput);
+    if (run.isShed) return rows;
+    add("responseTime", {}, run.responseTime, ({ responseTime }) => responseTime);
+    if ((runs.length - 1 - index) % stride === 0) addTail(null, run.p95);
+    const requests = system.mix && run === detailed ? (run.requests ?? []) : [];
+    for (const { name, responseTime, p95 } of requests.length > 1 ? busiest(requests) : []) {
+      add("responseTime", { request: name }, responseTime, (solution) => timeOf(solution, name));
+      addTail(name, p95);
+    }
+    stations.forEach(({ name: station }, at) => {
+      add("utilization", { station }, own(run.utilization, station), (solution) => solution.stations[at].utilization);
+      add(
+        "responseTime",
+        { station },
+        own(run.responseTimes, station),
+        (solution) => solution.stations[at].responseTime,
+      );
+    });
+    return rows;
+  });
+}
+
+export function misses(comparison: readonly Comparison[]): string[] {
+  return (["throughput", "responseTime"] as const).flatMap((wanted) => {
+    const worst = comparison.reduce((largest, { figure, station, request, measured, predicted }) => {
+      const counts = figure === wanted && (station ?? request) === null && predicted !== null && measured > 0;
+      return counts ? Math.max(largest, Math.abs(predicted / measured - 1)) : largest;
+    }, 0);
+    if (worst <= EXPECTED_ERROR[wanted]) return [];
+    return [
+      `The model misses the measured ${wanted === "throughput" ? wanted : "response time"} by up to ${formatPercent(worst)}. ` +
+        "Check the servers, users and think time; uneven arrivals or service times also do this.",
+    ];
+  });
+}
+
+/** Undefined for a model that is too large for percentiles. Its means are worth having all the same. */
+function p95Of(model: Model, request: string | null): { time: number; exact: boolean } | undefined {
+  try {
+    const distribution = responseTimeDistribution(model, { of: request ?? undefined });
+    return { time: distribution.quantile(0.95), exact: distribution.exact };
+  } catch (error) {
+    if (error instanceof ModelError) return undefined;
+    throw error;
+  }
+}
+
+function busiest<Request extends { throughput: number }>(requests: readonly Request[]): Request[] {
+  return requests.toSorted((a, b) => b.throughput - a.throughput).slice(0, MOST_PERCENTILES);
+}
+
+function timeOf({ requests = [] }: Solution, wanted: string): number {
+  return requests.find(({ name }) => name === wanted)?.responseTime ?? 0;
+}
+
+function own(figures: Run["utilization"], name: string): number | undefined {
+  return figures && Object.hasOwn(figures, name) ? figures[name] : undefined;
+}

@@ -1,0 +1,75 @@
+// How far a load test's points lie from the curve of some stations.
+import { lastReal } from "../../plan/bisect.js";
+import { jobsAt } from "../queue-formula.js";
+import { capacityOf, demandOf, type FittedStation, type Run, serverCount } from "./draft.js";
+import { predict } from "./predict.js";
+
+/** A load test does not repeat to better than this, so a closer fit proves nothing. */
+export const NOISE = 0.01;
+
+/** Stations, with the root mean square of their relative errors. */
+export interface Curve {
+  stations: FittedStation[];
+  error: number;
+}
+
+/**
+ * The error that even the true curve would have by chance. Over n requests a throughput is off by about 1/√n, and a
+ * response time, whose samples depend on each other, by about three times that.
+ */
+export function chanceError(runs: readonly Run[]): number {
+  return Math.sqrt(runs.reduce((sum, { completions = Infinity }) => sum + (1 + 3 ** 2) / completions, 0) / runs.length);
+}
+
+/** The sum of the squared errors of the logarithms, so that each figure counts by its relative error. */
+export function squaredError(runs: readonly Run[], stations: readonly FittedStation[]): number {
+  return runs.reduce((sum, run) => sum + (run.users === undefined ? openError : closedError)(run, stations), 0);
+}
+
+export function errorAt({ throughput, responseTime }: Run, predictedThroughput: number, predictedTime: number): number {
+  const squared = (predicted: number, measured?: number): number =>
+    measured ? Math.log(predicted / measured) ** 2 : 0;
+  return squared(predictedThroughput, throughput) + squared(predictedTime, responseTime);
+}
+
+function closedError(run: Run, stations: readonly FittedStation[]): number {
+  const figureOf = predict({ stations }, run);
+  return errorAt(
+    run,
+    figureOf(({ throughput }) => throughput, false),
+    figureOf(({ responseTime }) => responseTime, true),
+  );
+}
+
+/**
+ * Near its capacity an open system's response time swings without bound, and past it there is none. So the run is held
+ * against the point of the curve with as many requests in progress, which always exists.
+ */
+function openError(run: Run, stations: readonly FittedStation[]): number {
+  const jobs = throughputOf(run) * responseOf(run);
+  const jobsFor = (rate: number): number =>
+    stations.reduce((sum, station) => sum + jobsAt(serverCount(station), rate * demandOf(station)), 0);
+  const capacity = capacityOf(stations);
+  const throughput = lastReal(0, capacity, (rate) => jobsFor(rate) < jobs, 1e-9 * capacity);
+  return errorAt(run, throughput, jobs / throughput);
+}
+
+export function throughputOf({
+  users = 0,
+  servedUsers = users,
+  thinkTime = 0,
+  throughput,
+  responseTime = 0,
+}: Run): number {
+  return throughput ?? servedUsers / (responseTime + thinkTime);
+}
+
+/** Where it is not measured, noise in the throughput could make it negative. */
+export function responseOf(run: Run): number {
+  const cycle = (run.servedUsers ?? run.users ?? 0) / throughputOf(run);
+  return run.responseTime ?? Math.max(cycle - (run.thinkTime ?? 0), NOISE * cycle);
+}
+
+export function peakOf(runs: readonly Run[]): number {
+  return Math.max(...runs.map(throughputOf));
+}

@@ -1,0 +1,102 @@
+// The Universal Scalability Law, as one station with a speedup table. It is the only shape whose throughput can fall.
+// With users who think, the law is about the jobs in the station, so the model holds for other think times too.
+import { solve } from "../../index.js";
+import { lastWhole } from "../../plan/bisect.js";
+import { type Curve, errorAt, responseOf, squaredError, throughputOf } from "./curve-error.js";
+import { capacityOf, type FittedStation, type Run, tidy } from "./draft.js";
+import type { Scalability } from "./fit-types.js";
+import { BOTTLENECK } from "./queue-curve.js";
+import { minimize, scaled } from "./simplex.js";
+
+/** The table goes on to a few times the highest load, and further to pass a peak, but it stays fit for a file. */
+const TABLE = { timesTested: 4, mostTimesTested: 20, longest: 10_000 };
+/** A term of the law that stays below this share of the whole, up to the highest load, is taken as 0. */
+const NEGLIGIBLE_TERM = 1e-3;
+
+/** 1/λ, σ and κ */
+type Coefficients = readonly number[];
+
+export interface ScalabilityCurve extends Curve {
+  scalability: Scalability;
+}
+
+/** `runs` are closed, and come lightest first. */
+export function fitScalability(runs: readonly Run[]): ScalabilityCurve {
+  const { thinkTime = 0 } = runs[runs.length - 1];
+  const tested = Math.ceil(Math.max(...runs.map(({ users = 1 }) => users)));
+  const mostJobs = Math.max(2, ...runs.map(jobsIn));
+  const costOf = (law: Coefficients): number =>
+    runs.some((run) => run.thinkTime) ? squaredError(runs, [stationOf(law, tested)]) : directError(runs, law);
+
+  // The law alone, held against each run's mean number of jobs, is cheap and gives a close start.
+  const rough = runs.map((run) => ({ users: Math.max(jobsIn(run), 1), responseTime: responseOf(run) }));
+  const start = refined(
+    (law) => directError(rough, law),
+    [responseOf(runs[0]), 0.3 / mostJobs, 0.3 / mostJobs ** 2],
+    3,
+  );
+  const floors = [0, 0.01 / mostJobs, 0.01 / mostJobs ** 2];
+  const [demand, contention, coherency] = refined(
+    costOf,
+    start.map((value, i) => Math.max(value, floors[i])),
+    2,
+  );
+  const whole = mostJobs / speedupAt([demand, contention, coherency], mostJobs);
+  const kept = (coefficient: number, term: number): number =>
+    coefficient * term < NEGLIGIBLE_TERM * whole ? 0 : tidy(coefficient);
+  const law = [tidy(demand), kept(contention, mostJobs), kept(coherency, mostJobs ** 2)];
+
+  const jobsAtPeak = law[2] && Math.sqrt(Math.max(1 - law[1], 0) / law[2]);
+  const wanted = Math.max(
+    TABLE.timesTested * tested,
+    Math.min(TABLE.timesTested * jobsAtPeak, TABLE.mostTimesTested * tested),
+  );
+  const length = Math.ceil(Math.max(tested, Math.min(wanted, TABLE.longest)));
+  const station = stationOf(law, length);
+  const stations = [{ ...station, speedup: station.speedup?.map(tidy) }];
+  return {
+    stations,
+    error: Math.sqrt(costOf(law) / runs.length),
+    scalability: {
+      ...{ throughputOfOne: tidy(1 / law[0]), contention: law[1], coherency: law[2] },
+      peak: law[2] && jobsAtPeak < length ? highestPoint(stations, thinkTime, jobsAtPeak) : null,
+    },
+  };
+}
+
+function speedupAt([, contention, coherency]: Coefficients, jobs: number): number {
+  // Below one job there is nobody to contend with.
+  const others = Math.max(jobs - 1, 0);
+  return jobs / (1 + contention * others + coherency * jobs * others);
+}
+
+function stationOf(law: Coefficients, length: number): FittedStation {
+  return { name: BOTTLENECK, demand: law[0], speedup: Array.from({ length }, (_, index) => speedupAt(law, index + 1)) };
+}
+
+function jobsIn(run: Run): number {
+  return throughputOf(run) * responseOf(run);
+}
+
+/** Without think time every user is in the station, so the law gives the throughput itself, at any fraction too. */
+function directError(runs: readonly Run[], law: Coefficients): number {
+  return runs.reduce((sum, run) => {
+    const jobs = run.servedUsers ?? run.users ?? 1;
+    const throughput = speedupAt(law, jobs) / law[0];
+    return sum + errorAt(run, throughput, jobs / throughput);
+  }, 0);
+}
+
+/** The search is started again from its own result, as a simplex can collapse in the law's narrow valley. */
+function refined(costOf: (law: Coefficients) => number, start: Coefficients, rounds: number): Coefficients {
+  const { point } = minimize((shifts) => costOf(scaled(start, shifts)), [0, 0, 0], 0.3);
+  return rounds > 1 ? refined(costOf, scaled(start, point), rounds - 1) : scaled(start, point);
+}
+
+/** The peak lies near the station's best number of jobs plus the users who think meanwhile. */
+function highestPoint(stations: readonly FittedStation[], thinkTime: number, jobsAtPeak: number): Scalability["peak"] {
+  const throughputAt = (population: number): number => solve({ population, thinkTime, stations }).throughput;
+  const most = Math.ceil(jobsAtPeak + thinkTime * capacityOf(stations)) + 1;
+  const load = lastWhole(1, 2 * most, (users) => throughputAt(users) > throughputAt(users - 1));
+  return { load, throughput: tidy(throughputAt(load)) };
+}

@@ -1,0 +1,72 @@
+// Which columns of a table of averages hold which figures.
+import type { Row } from "../../../io/csv.js";
+import type { Dimension } from "../../../io/units.js";
+import { type Column, findColumn, percentileColumn, splitUnit } from "../header.js";
+
+const COUNT_OF = "(n|no|nr|num|number)?(of)?(concurrent|virtual|active|parallel|max|total)?";
+const CROWD = "users?|vus?|vusers|threads?|clients?|connections?|conns?|concurrency|sessions|workers";
+export const USERS_COLUMN = new RegExp(`^(${COUNT_OF}(${CROWD})(count|level)?|population|n)$`);
+const NODES_COLUMN = new RegExp(
+  `^${COUNT_OF}(nodes?|servers|instances|replicas|pods|machines|hosts|shards|cores|cpus|processors|(cluster)?size)(count)?$`,
+);
+const MEAN = "(mean|avg|average)";
+const THINGS = "(req(uest)?|op(eration)?|tx|txn|trans(action)?|quer(y|ie)|hit|call|job|msg|message)s?";
+const PER_SECOND = `([rtq]p[sm]|${THINGS}(per|p)?s(ec(ond)?)?(?<=pers|sec|second))`;
+const THROUGHPUT_COLUMN = new RegExp(`^${MEAN}?((throughput|tput|thruput)${PER_SECOND}?|${PER_SECOND}|x)${MEAN}?$`);
+const RATE_COLUMN = /^((arrival|request|offered|target)(rate|rps|load)|rate|lambda|λ)$/;
+const RESPONSE_COLUMN = new RegExp(`^(${MEAN}?(resp(onse)?(time)?|latency|lat|rt|duration)${MEAN}?|r)$`);
+const FAILED_COLUMN = /^(err(or)?s?|fail(ed|ures?)?|rejected)(rate|share|pct)?$/;
+
+const BUSY = "(?:utili[sz]ation|util|busy)";
+export const BUSY_COLUMN = new RegExp(`^(${BUSY}|u)$`);
+const STATION_BUSY = new RegExp(`^(.+?)[\\s._-]*${BUSY}$|^${BUSY}[\\s._-]+(.+)$`, "i");
+/** Percentages that are no server's busy time: percentiles, how full something is, and shares of requests. */
+const NO_STATION =
+  /^p?\d+([.,]\d+)?(th)?(?![a-z\d])|(?<![a-z\d])p\d\d|percentile|\bmem(?!cache)|[_.]mem(?!cache)|memory|(?<![a-z])(ram|rss|heap|swap|space|hits?|miss(es)?|idle|free|steal|iowait|loss|ok|sla|cv)(?![a-z])|err|fail|reject|timeout|success|avail|apdex|efficiency|dev(iation)?$/i;
+
+export interface FigureColumn {
+  field: "users" | "nodes" | "throughput" | "responseTime" | "thinkTime" | "p95" | "failedShare";
+  column: Column;
+  dimension: Dimension | "share";
+}
+
+/** Whether a row that is no known header still names a figure of a run, so that its table is no log. */
+export function namesRunFigure(row: Row): boolean {
+  return figureColumns(row, []).some(({ field, column }) => field !== "p95" && column.title.length > 1);
+}
+
+/** `rows` are the first below the header. */
+export function figureColumns(header: Row, rows: readonly Row[]): FigureColumn[] {
+  const find = (pattern: RegExp): Column | undefined => findColumn(header, pattern);
+  /** "Requests" and "Average" could count anything, unless they have a unit. */
+  const withUnit = (pattern: RegExp): Column | undefined =>
+    findColumn({ ...header, cells: header.cells.map((cell) => (splitUnit(cell).unit ? cell : "")) }, pattern);
+  const throughput =
+    find(THROUGHPUT_COLUMN) ?? withUnit(new RegExp(`^${MEAN}?${THINGS}$`)) ?? find(RATE_COLUMN) ?? withUnit(/^load$/);
+  const load = find(/^load$/);
+  const users = find(USERS_COLUMN) ?? (load && !load.unit ? load : undefined);
+  const failed = find(FAILED_COLUMN);
+  // Without a percent sign it may be a count.
+  const isShare = failed?.unit === "%" || (failed && rows.some(({ cells }) => cells[failed.index]?.endsWith("%")));
+  const found: [FigureColumn["field"], Column | undefined, FigureColumn["dimension"]][] = [
+    ["users", users, "number"],
+    ["nodes", users ? undefined : find(NODES_COLUMN), "number"],
+    ["throughput", throughput, "rate"],
+    ["responseTime", find(RESPONSE_COLUMN) ?? withUnit(new RegExp(`^${MEAN}(time)?$`)), "time"],
+    ["thinkTime", find(/^(think(time)?|z)$/), "time"],
+    ["p95", percentileColumn(header, 95), "time"],
+    ["failedShare", isShare ? failed : undefined, "share"],
+  ];
+  return found.flatMap(([field, column, dimension]) => (column ? [{ field, column, dimension }] : []));
+}
+
+/** The columns that each hold one station's utilization, as "db util" and "db %" do. */
+export function utilizationColumns(header: Row): { name: string; column: Column }[] {
+  const unnamed = findColumn(header, BUSY_COLUMN);
+  return header.cells.flatMap((title, index) => {
+    const { name, unit } = splitUnit(title);
+    const match = STATION_BUSY.exec(name);
+    const owner = index === unnamed?.index ? "server" : match ? (match[1] ?? match[2]) : unit === "%" && name;
+    return owner && !NO_STATION.test(owner) ? [{ name: owner, column: { index, title, unit } }] : [];
+  });
+}
