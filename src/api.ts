@@ -120,10 +120,10 @@ export interface AssessCall {
 
 export interface ResponseTimeQuantile {
   /**
-   * The time within which a share `p` of the visits to a first-come, first-served station end, for exponential service
-   * and one closed class or any number of open ones. From the arrival theorem, at about the cost of one marginal.
+   * The time within which a share `p` of the visits to one station end, for exponential service times. It is exact, or
+   * refused unless the method is `approximate`. From the arrival theorem, at the cost of one marginal for each class.
    */
-  (model: ModelInput, station: string, p: number): number;
+  (model: ModelInput, station: string, p: number, options?: SolveOptions): number;
 }
 
 export interface ResponseTimeDistributionCall {

@@ -1,5 +1,6 @@
 // What a job of one class finds at each station. By the arrival theorem it finds the network as it would be without it.
 import type { Kernels } from "../../kernels/interface.js";
+import { ModelError } from "../../model/error.js";
 import type { Network } from "../../model/network.js";
 import { disciplineOf } from "../../model/requests.js";
 import { hasTable, isDelay, type NetworkStation } from "../../model/station.js";
@@ -7,6 +8,7 @@ import { closedMarginal } from "../closed/marginal.js";
 import type { Means } from "../means.js";
 import { visitorsOf } from "../mixed/shared-station.js";
 import { loadAt, spareAt } from "../open/load.js";
+import { spellOutReplicas } from "../replicas.js";
 import type { Method } from "../solve-types.js";
 import { finiteQueue } from "./finite-queue.js";
 import { fittedQueue } from "./fitted-queue.js";
@@ -51,7 +53,7 @@ export interface Queue {
   memory: number;
 }
 
-/** With several classes the queue is estimated, unless `wantsExact` makes it worth a marginal of its own. */
+/** A queue that holds users is estimated, unless `wantsExact` makes it worth a marginal of its own. */
 export function encounterOf(solved: Solved, classIndex: number, index: number, wantsExact = false): Encounter {
   const { network, means } = solved;
   const station = network.stations[index];
@@ -63,9 +65,11 @@ export function encounterOf(solved: Solved, classIndex: number, index: number, w
     return { station, isShared, stretch: 1, queue: undefined };
   }
   const seen = withoutArrival(network, classIndex);
-  const isCheap = network.classes.length === 1 && network.stations.length <= MOST_MARGINALS;
+  // A table can give a queue any shape, with two peaks for one, which the fitted form does not have.
+  const needsMarginal =
+    network.classes.length === 1 && network.stations.length <= MOST_MARGINALS && network.stations.some(hasTable);
   const exact =
-    plainQueue(solved, seen, index) ?? (wantsExact || isCheap ? exactQueue(solved, seen, index) : undefined);
+    plainQueue(solved, seen, index) ?? (wantsExact || needsMarginal ? exactQueue(solved, seen, index) : undefined);
   const found = exact ?? estimatedQueue(solved, seen, index, known);
   const queue = describeQueue(station, found, exact !== undefined);
   const isAlone = exact && found.fall === 1 && lastOf(found) < station.servers;
@@ -81,9 +85,24 @@ export function withoutArrival(network: Network, classIndex: number): Network {
 
 /** Undefined where it would take too much work, or the caller asked for an approximation. */
 export function exactQueue({ kernels, method }: Solved, network: Network, index: number): FoundQueue | undefined {
-  if (method === "approximate" || network.classes.length > 1 || network.stations.some(({ replicas }) => replicas > 1))
-    return undefined;
-  return queueOfWeights(0, closedMarginal(kernels, network, index));
+  if (method === "approximate") return undefined;
+  try {
+    return queueOfWeights(0, exactMarginal(kernels, network, index, method));
+  } catch (error) {
+    if (error instanceof ModelError) return undefined;
+    throw error;
+  }
+}
+
+export function exactMarginal(kernels: Kernels, network: Network, index: number, _: Method): Float64Array {
+  if (network.classes.length === 1) {
+    const { copies, firsts } = spellOutReplicas(network);
+    return closedMarginal(kernels, copies, firsts[index]);
+  }
+  throw new ModelError(
+    'The exact percentiles of a visit take one closed class. Use method: "approximate" for an estimate.',
+    ["classes"],
+  );
 }
 
 /** A queue that does not depend on the other stations: a lone finite one, or one that no other user visits. */

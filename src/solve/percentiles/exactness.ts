@@ -26,11 +26,14 @@ export function hasExactForm(
   const path = queuesOn(journey, itinerary);
   if (!journey.isComplete || path.some((index) => itinerary.visits[index] > 1)) return false;
   const met = path.map((index) => journey.encounters[index] as Encounter);
-  const active = journeys.filter((other) => other === journey || other.throughput > 0);
   if (met.some(({ isShared, station }) => isShared || hasTable(station))) {
-    return path.length === 1 && isBirthDeath(solved, active, journey, path[0]);
+    return path.length === 1 && isBirthDeath(solved, journeys, journey, path[0]);
   }
-  return isOvertakeFree(solved, active, journey, itinerary, path);
+  return isOvertakeFree(solved, activeOf(journeys, journey), journey, itinerary, path);
+}
+
+function activeOf(journeys: readonly Journey[], own: Journey): Journey[] {
+  return journeys.filter((other) => other === own || other.throughput > 0);
 }
 
 /**
@@ -71,7 +74,12 @@ function followsPath({ isComplete, itineraries, encounters, returns }: Journey, 
 }
 
 /** Whether the jobs at a shared station or a table, where later arrivals matter, come and go as a birth–death process. */
-function isBirthDeath({ network }: Solved, journeys: readonly Journey[], journey: Journey, index: number): boolean {
+export function isBirthDeath(
+  { network }: Solved,
+  journeys: readonly Journey[],
+  journey: Journey,
+  index: number,
+): boolean {
   const { station, isShared, queue } = journey.encounters[index] as Encounter;
   if (!queue) return true;
   if (
@@ -79,7 +87,7 @@ function isBirthDeath({ network }: Solved, journeys: readonly Journey[], journey
   )
     return false;
   const isSame = (a: number, b: number): boolean => Math.abs(a - b) <= SAME * a;
-  return journeys.every((other) => {
+  return activeOf(journeys, journey).every((other) => {
     const { request, encounters, returns, serviceTimes, isComplete } = other;
     if (!encounters[index]) return network.classes[other.classIndex].open || !network.classes[other.classIndex].mix;
     if (!isComplete || returns[index] || !isSame(serviceTimes[index], journey.serviceTimes[index])) return false;

@@ -15,14 +15,21 @@ export interface Itinerary {
   factor: number;
 }
 
+export interface Itineraries {
+  itineraries: Itinerary[];
+  /** Whether they are all that there are. */
+  isComplete: boolean;
+}
+
 /** `visitTimes` are the mean times of one visit. `waits` says where the request can meet a queue. */
 export function itinerariesOf(
   jobs: NetworkClass,
-  { visits }: NetworkRequest,
+  request: NetworkRequest,
   visitTimes: readonly number[],
   waits: (index: number) => boolean,
-): { itineraries: Itinerary[]; isComplete: boolean } {
-  if (jobs.routes) return routedItineraries(jobs.routes, visits, visitTimes);
+): Itineraries {
+  if (jobs.routes) return routedItineraries(jobs.routes, request, visitTimes);
+  const { visits } = request;
   const order = [...visits.keys()].filter((index) => visits[index] > 0);
   const skipped = order.filter((index) => visits[index] < 1 && waits(index));
   let itineraries = [{ share: 1, visits, order, factor: 1 }];

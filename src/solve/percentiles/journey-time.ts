@@ -1,12 +1,13 @@
 // The transform of one request's response time: a mixture over its itineraries of sums over their stations.
+import { hasTable } from "../../model/station.js";
 import { visitorsOf } from "../mixed/shared-station.js";
 import { type Encounter, encounterOf, type Queue, type Solved, withoutArrival } from "./arrival.js";
 import { closedPathTime } from "./closed-path.js";
-import { hasExactForm, queuesOn } from "./exactness.js";
+import { hasExactForm, isBirthDeath, queuesOn } from "./exactness.js";
 import type { Itinerary } from "./itineraries.js";
 import { type Journey, meanOver } from "./journey.js";
 import { correlationOf, correlationWithin, type Mode, modesAt } from "./persistence.js";
-import { type QueueMoments, squaredLength } from "./queue-covariance.js";
+import { spreadOf } from "./spread.js";
 import { stationTime } from "./station-time.js";
 import { mixtureOf, ONE, stretched, sumOf, type Transform } from "./transform.js";
 
@@ -40,6 +41,34 @@ export function journeyTime(solved: Solved, journeys: readonly Journey[], journe
   };
 }
 
+/** One of the request's visits to a station, by itself. */
+export function oneVisitTime(
+  solved: Solved,
+  journeys: readonly Journey[],
+  estimated: Journey,
+  index: number,
+): JourneyTime {
+  const journey = withExactQueues(solved, estimated, [index]);
+  const encounter = journey.encounters[index];
+  if (!encounter) return { time: () => ONE, mean: 0, instant: 1, isExact: true };
+  const { queue, isShared, station } = encounter;
+  const feelsLaterJobs = isShared || hasTable(station);
+  const isExact = !queue || (queue.isExact && (!feelsLaterJobs || isBirthDeath(solved, journeys, journey, index)));
+  const within = queue ? correlationWithin(modesAt(journeys, journey, index), journey.visitTimes[index]) : 1;
+  const time = stationTime(encounter, { visits: 1, between: 0, within, spread: 1, isExact });
+  return { time: stretched(time, journey.serviceTimes[index]), mean: journey.visitTimes[index], instant: 0, isExact };
+}
+
+/** The journey with the exact queues of these stations, as far as they can be had. */
+function withExactQueues(solved: Solved, journey: Journey, stations: readonly number[]): Journey {
+  const encounters = journey.encounters.map((met, index) =>
+    met?.queue?.isExact === false && stations.includes(index)
+      ? encounterOf(solved, journey.classIndex, index, true)
+      : met,
+  );
+  return { ...journey, encounters };
+}
+
 /** Undefined where the queues that the job finds are not known exactly after all. */
 function exactTime(
   solved: Solved,
@@ -47,12 +76,8 @@ function exactTime(
   estimated: Journey,
   itinerary: Itinerary,
 ): Transform | undefined {
-  const { classIndex, serviceTimes } = estimated;
-  const onPath = queuesOn(estimated, itinerary);
-  const encounters = estimated.encounters.map((met, index) =>
-    onPath.includes(index) && !met?.queue?.isExact ? encounterOf(solved, classIndex, index, true) : met,
-  );
-  const journey = { ...estimated, encounters };
+  const journey = withExactQueues(solved, estimated, queuesOn(estimated, itinerary));
+  const { classIndex, serviceTimes, encounters } = journey;
   const path = queuesOn(journey, itinerary);
   if (!path.every((index) => encounters[index]?.queue?.isExact)) return undefined;
   const timesAt = (stops: number[]): Transform[] =>
@@ -93,41 +118,4 @@ function timeAt(
       ])
     : timeOf(fewer);
   return stretched(time, journey.serviceTimes[index]);
-}
-
-/**
- * In a closed network a job that is at one queue is missing from another, so the waits vary less together than if they
- * were independent. This is the factor on each queue's deviation that gives their sum its variance.
- */
-function spreadOf(
-  moments: readonly QueueMoments[],
-  modes: readonly Mode[][],
-  journey: Journey,
-  itinerary: Itinerary,
-): number {
-  const coupled = moments[0].coupling.map(() => 0);
-  // Variances: of the waits, of the part of them that is linear in the queues, and of that part in the normal approximation.
-  let [whole, linear, apart, open] = [0, 0, 0, 0];
-  const longest = journey.visitTimes.reduce((most, time) => Math.max(most, time));
-  for (const index of queuesOn(journey, itinerary)) {
-    const { queue, station, isShared } = journey.encounters[index] as Required<Encounter>;
-    if (!queue) continue;
-    const visits = itinerary.visits[index];
-    const serviceTime = journey.serviceTimes[index] / longest;
-    const count = Math.max(1, visits);
-    const pairs = (count - 1) * correlationOf(modes[index], journey, itinerary, index, count);
-    const alike = visits * (1 + pairs / station.replicas);
-    // A shared visit multiplies the queue by a service time of its own, which no other queue offsets.
-    whole += (alike + (isShared ? visits : 0)) * serviceTime ** 2 * queue.variance;
-    linear += alike * serviceTime ** 2 * queue.variance * queue.explained;
-    const { variance, openVariance, coupling } = moments[index];
-    const delay = serviceTime * queue.slope;
-    apart += alike * delay ** 2 * variance;
-    open += alike * delay ** 2 * openVariance;
-    const weight = delay * Math.sqrt(visits * Math.min(visits, 1) * (1 + pairs));
-    for (const [at, value] of coupling.entries()) coupled[at] += weight * value;
-  }
-  if (!(apart > 0 && whole > 0)) return 1;
-  const kept = Math.min(1, Math.max(0, (open - squaredLength(coupled)) / apart));
-  return Math.sqrt(Math.max(0, 1 - ((1 - kept) * linear) / whole));
 }

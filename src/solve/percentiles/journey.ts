@@ -1,9 +1,9 @@
 // One class's making of one request: what it meets at each station, and the ways in which it can go.
 import type { ClassRequest } from "../../model/requests.js";
 import { type Encounter, encounterOf, type Solved } from "./arrival.js";
-import { type Itinerary, itinerariesOf } from "./itineraries.js";
+import { type Itineraries, type Itinerary, itinerariesOf } from "./itineraries.js";
 
-export interface Journey extends ClassRequest {
+export interface Journey extends ClassRequest, Itineraries {
   /** Requests per unit of time. */
   throughput: number;
   isRouted: boolean;
@@ -12,9 +12,6 @@ export interface Journey extends ClassRequest {
   /** By station, the means of one visit: its service, and its whole time. */
   serviceTimes: number[];
   visitTimes: number[];
-  itineraries: Itinerary[];
-  /** Whether the itineraries are all that there are. */
-  isComplete: boolean;
   /** By station, the mean number of visits after the first. */
   returns: number[];
 }

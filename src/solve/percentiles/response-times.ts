@@ -64,17 +64,21 @@ export function responseTimesOf(
 
 /** The means, and what follows from them for all classes alike. It refuses what has no product form. */
 export function solveForPercentiles(kernels: Kernels, network: Network, method: Method, known?: Means): Solved {
-  for (const index of unequalFcfsStations(network)) {
-    throw new ModelError(
-      `${labelOf(network.stations[index])} serves visits of different lengths in order of arrival, so percentiles cannot be calculated. ` +
-        'Use simulate, which measures them, or give it discipline: "ps".',
-      ["stations", index, "discipline"],
-    );
-  }
+  refuseUnequalFcfs(network);
   if (!hasJobLimits(network)) checkStable(network);
   const means = known ?? findMeans(kernels, network, method);
   if (means.limits) refuseJobLimits(network);
   else if (hasJobLimits(network)) checkStable(network);
   const hasUsers = !means.limits && network.classes.some(({ population }) => population > 0);
   return { kernels, network, method, means, moments: hasUsers ? queueMomentsOf(network, means) : undefined };
+}
+
+export function refuseUnequalFcfs(network: Network): void {
+  const [index] = unequalFcfsStations(network);
+  if (index === undefined) return;
+  throw new ModelError(
+    `${labelOf(network.stations[index])} serves visits of different lengths in order of arrival, so percentiles cannot be calculated. ` +
+      'Use simulate, which measures them, or give it discipline: "ps".',
+    ["stations", index, "discipline"],
+  );
 }

@@ -1,17 +1,18 @@
 // The itineraries of a routing. A routing with loops has no end of them, so some stand for the rest.
 import { ModelError } from "../../model/error.js";
+import type { NetworkRequest } from "../../model/network.js";
 import type { Routes } from "../../model/routes.js";
 import { showCount } from "../../model/wording.js";
-import type { Itinerary } from "./itineraries.js";
+import type { Itineraries, Itinerary } from "./itineraries.js";
 
 const MOST_VISITS = 20_000;
 /** Up to this many paths are each kept. */
 const MOST_PATHS = 64;
-/** Paths are followed until this share of the requests is left. */
-const UNFINISHED = 1e-7;
-/** The paths followed at once are limited so that all of them make about this many steps. */
-const STEPS = 60_000;
-const [FEWEST_FOLLOWED, MOST_FOLLOWED] = [4, 256];
+/** Paths are followed until the share of the requests that is left is `UNFINISHED`, and fewer of them from `RARE` on. */
+const [RARE, UNFINISHED] = [1e-3, 1e-7];
+/** The paths followed at once, times the mean length of one. */
+const STEPS = 2500;
+const [FEWEST_FOLLOWED, MOST_FOLLOWED] = [4, 128];
 /** Paths whose mean times are within this ratio are one group. */
 const GROUP_RATIO = 1.1;
 /** A sum of shares misses 1 by this much through rounding alone. */
@@ -19,108 +20,124 @@ const ROUNDING = 1e-12;
 /** Its multiples spread most evenly between 0 and 1. */
 const GOLDEN_RATIO = 0.6180339887498949;
 
-/** A path so far. */
+/** A path so far, with the sums of its mean service times and of its mean visit times. */
 interface Path {
   station: number;
   before: Path | undefined;
   share: number;
+  service: number;
   time: number;
 }
 
-export function routedItineraries(
-  routes: Routes,
-  visits: readonly number[],
-  visitTimes: readonly number[],
-): { itineraries: Itinerary[]; isComplete: boolean } {
+/** Requests that end, and the likeliest of their paths. */
+interface Group {
+  path: Path;
+  pathShare: number;
+  share: number;
+  /** The sum of share × time. */
+  time: number;
+}
+
+export function routedItineraries(routes: Routes, request: NetworkRequest, visitTimes: readonly number[]): Itineraries {
+  const { visits } = request;
   const length = visits.reduce((sum, count) => sum + count, 0);
   if (length > MOST_VISITS) {
     throw new ModelError(
       `The routing makes ${showCount(Math.round(length))} visits for each request; percentiles take ${showCount(MOST_VISITS)}. Use simulate.`,
     );
   }
-  const followed = Math.min(MOST_FOLLOWED, Math.max(FEWEST_FOLLOWED, STEPS / (length * -Math.log(UNFINISHED))));
-  const { ended, isComplete } = followPaths(routes, visitTimes, followed);
-  const itineraryOf = (path: Path, share: number, time: number): Itinerary => {
-    const stations: number[] = [];
-    const counts = visits.map(() => 0);
-    for (let step: Path | undefined = path; step; step = step.before)
-      counts[stations[stations.push(step.station) - 1]]++;
-    return { share, visits: counts, order: [...new Set(stations.reverse())], factor: path.time ? time / path.time : 1 };
-  };
-  if (isComplete && ended.length <= MOST_PATHS) {
-    return { itineraries: ended.map((path) => itineraryOf(path, path.share, path.time)), isComplete };
-  }
-  const total = ended.reduce((sum, { share }) => sum + share, 0);
-  const found = ended.reduce((sum, { share, time }) => sum + share * time, 0) / total;
-  const correction = found ? visits.reduce((sum, count, index) => sum + count * visitTimes[index], 0) / found : 1;
-  const itineraries = groupsOf(ended).map(({ path, share, time }) =>
-    itineraryOf(path, share / total, (correction * time) / share),
+  const each: Itinerary[] = [];
+  const groups = new Map<number, Group>();
+  const isWhole = followPaths(routes, request, visitTimes, Math.min(MOST_FOLLOWED, STEPS / length), (path, share) => {
+    if (each.length <= MOST_PATHS) each.push(itineraryOf(path, share, 1, visits.length));
+    const key = Math.floor(Math.log(path.time) / Math.log(GROUP_RATIO));
+    const group = groups.get(key) ?? { path, pathShare: share, share: 0, time: 0 };
+    if (!group.share) groups.set(key, group);
+    if (share > group.pathShare) [group.path, group.pathShare] = [path, share];
+    group.share += share;
+    group.time += share * path.time;
+    return each.length > MOST_PATHS;
+  });
+  if (isWhole && each.length <= MOST_PATHS) return { itineraries: each, isComplete: true };
+
+  // Thinning moves the mean a little, and the true one is known.
+  const found = [...groups.values()];
+  const total = found.reduce((sum, { share }) => sum + share, 0);
+  const mean = visits.reduce((sum, count, index) => sum + count * visitTimes[index], 0);
+  const correction = (mean * total) / found.reduce((sum, { time }) => sum + time, 0);
+  const itineraries = found.map(({ path, share, time }) =>
+    itineraryOf(path, share / total, path.time ? (correction * time) / share / path.time : 1, visits.length),
   );
   return { itineraries, isComplete: false };
 }
 
-/** Follows all paths a step at a time, and thins them out when there are more than `followed`. */
+function itineraryOf(path: Path, share: number, factor: number, stations: number): Itinerary {
+  const steps: number[] = [];
+  for (let step: Path | undefined = path; step; step = step.before) steps.push(step.station);
+  const visits = new Array<number>(stations).fill(0);
+  const order = steps.reverse().filter((station) => visits[station]++ === 0);
+  return { share, visits, order, factor };
+}
+
+/**
+ * Follows all paths a step at a time, and returns whether none was left out. `end` takes the share of the requests that
+ * ends with a path, and says whether it has seen enough paths for rare ones not to matter.
+ */
 function followPaths(
   { entry, reference, starts, targets, shares }: Routes,
+  { demands, visits }: NetworkRequest,
   visitTimes: readonly number[],
   followed: number,
-): { ended: Path[]; isComplete: boolean } {
-  const ended: Path[] = [];
-  let paths: Path[] = [...entry].map(([station, share]) => ({
+  end: (path: Path, share: number) => boolean,
+): boolean {
+  const extend = (before: Path | undefined, station: number, share: number): Path => ({
     station,
-    before: undefined,
+    before,
     share,
-    time: visitTimes[station],
-  }));
-  let isComplete = true;
-  for (let left = 1, offset = 0; paths.length; ) {
-    if (left < UNFINISHED && ended.length > MOST_PATHS) return { ended, isComplete: false };
+    service: (before?.service ?? 0) + demands[station] / visits[station],
+    time: (before?.time ?? 0) + visitTimes[station],
+  });
+  let paths = [...entry].map(([station, share]) => extend(undefined, station, share));
+  let [isWhole, hasEnough] = [true, false];
+  for (let left = 1, offset = 0; paths.length; offset = (offset + GOLDEN_RATIO) % 1) {
+    if (left < UNFINISHED && (hasEnough || !isWhole)) return false;
     const next: Path[] = [];
     left = 0;
     for (const path of paths) {
       let ending = 1;
       for (let at = starts[path.station]; at < starts[path.station + 1]; at++) {
-        const station = targets[at];
-        if (station === reference) continue;
+        if (targets[at] === reference) continue;
         ending -= shares[at];
         left += path.share * shares[at];
-        next.push({ station, before: path, share: path.share * shares[at], time: path.time + visitTimes[station] });
+        next.push(extend(path, targets[at], path.share * shares[at]));
       }
-      if (ending > ROUNDING) ended.push({ ...path, share: path.share * ending });
+      if (ending > ROUNDING) hasEnough = end(path, path.share * ending);
     }
-    isComplete &&= next.length <= MOST_FOLLOWED;
-    offset = (offset + GOLDEN_RATIO) % 1;
-    paths = next.length > (isComplete ? MOST_FOLLOWED : followed) ? thinOut(next, left / followed, offset) : next;
+    isWhole &&= next.length <= MOST_FOLLOWED;
+    const kept = Math.max(FEWEST_FOLLOWED, left < RARE ? followed / 8 : followed);
+    paths = isWhole || next.length <= 1.5 * kept ? next : thinOut(next, left / kept, offset);
   }
-  return { ended, isComplete };
+  return isWhole;
 }
 
-/** Systematic resampling of the paths whose share is below `least`. In order, it keeps each station's share and time. */
-function thinOut(paths: Path[], least: number, offset: number): Path[] {
+/**
+ * Systematic resampling of the paths whose share is below `least`. Their order keeps the shares of the stations and of
+ * the service times, and does not depend on the load, so that a percentile moves smoothly with that.
+ */
+function thinOut(paths: readonly Path[], least: number, offset: number): Path[] {
   const kept = paths.filter(({ share }) => share >= least);
-  const light = paths.filter(({ share }) => share < least).sort((a, b) => a.station - b.station || a.time - b.time);
+  const light = paths
+    .filter(({ share }) => share < least)
+    .sort((a, b) => a.station - b.station || a.service - b.service);
   const total = light.reduce((sum, { share }) => sum + share, 0);
   const each = total / Math.ceil(total / least);
   let passed = offset * each;
   for (const path of light) {
     passed += path.share;
-    if (passed < each) continue;
-    passed -= each;
-    kept.push({ ...path, share: each });
+    const drawn = Math.floor(passed / each);
+    passed -= drawn * each;
+    path.share = drawn * each;
+    if (drawn) kept.push(path);
   }
   return kept;
-}
-
-/** Each group has its likeliest path, its share, and its sum of share × time. */
-function groupsOf(paths: readonly Path[]): { path: Path; share: number; time: number }[] {
-  const groups = new Map<number, { path: Path; share: number; time: number }>();
-  for (const path of paths) {
-    const key = Math.floor(Math.log(path.time) / Math.log(GROUP_RATIO));
-    const group = groups.get(key) ?? { path, share: 0, time: 0 };
-    if (path.share > group.path.share) group.path = path;
-    group.share += path.share;
-    group.time += path.share * path.time;
-    groups.set(key, group);
-  }
-  return [...groups.values()];
 }

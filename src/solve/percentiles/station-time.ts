@@ -59,7 +59,8 @@ function repeated(visit: Visit, { visits, between }: Stay): Transform {
  * The speed of the other jobs at which back-to-back shared visits vary as much as these do with their pauses.
  * If one visit keeps the share x of the correlation, the queue's part of the variance goes as Σ (visits − k)·x^(k + 1).
  */
-function paceOf({ mean, memory }: Queue, { visits, between, within }: Stay): number {
+function paceOf({ mean, memory }: Queue, { visits, between, within, isExact }: Stay): number {
+  if (isExact) return 1;
   const target = visits * within + ((visits * (visits - 1)) / 2) * between * within ** 2;
   const varianceAt = (logLoss: number): number => {
     const loss = Math.exp(logLoss);

@@ -46,6 +46,11 @@ function followTable(station: TableStation, found: FoundQueue): Transform {
     const mean = { re: 0, im: 0 };
     for (let ahead = 0; ahead <= longest; ahead++) {
       for (let behind = Math.min(enough, longest - ahead); behind >= 0; behind--) {
+        // With fewer others than are ever found, as without a think time, the next one comes at once.
+        if (behind < enough && ahead + behind < found.first) {
+          [re[behind], im[behind]] = [re[behind + 1], im[behind + 1]];
+          continue;
+        }
         const rate = rates[ahead + behind];
         const arriving = behind < enough ? arrivals[ahead + behind] : 0;
         const sumRe = rate * re[behind] + arriving * re[behind + 1];

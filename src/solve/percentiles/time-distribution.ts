@@ -41,7 +41,7 @@ export function distributionOf(parts: readonly { weight: number; part: Part }[])
   const within = (time: number): number => meanOf((part) => part.within(time));
   return {
     quantile(p) {
-      checkShare(p);
+      checkShare(p, SMALLEST_SHARE, SMALLEST_SHARE);
       if (p <= within(0)) return 0;
       // The search starts from a lognormal time with the same mean and variance, and works in logarithms.
       const mean = meanOf((part) => part.mean);
@@ -61,9 +61,10 @@ export function distributionOf(parts: readonly { weight: number; part: Part }[])
   };
 }
 
-function checkShare(p: unknown): void {
-  if (typeof p === "number" && p >= SMALLEST_SHARE && p <= 1 - SMALLEST_SHARE) return;
-  const range =
-    typeof p === "number" && p > 0 && p < 1 ? `at least ${SMALLEST_SHARE} away from 0 and 1` : "above 0 and below 1";
+/** The share must be at least `least`, and `gap` below 1. */
+export function checkShare(p: unknown, least: number, gap: number): void {
+  const isShare = typeof p === "number" && p > 0 && p < 1;
+  if (isShare && p >= least && p <= 1 - gap) return;
+  const range = isShare ? `at least ${least} and ${gap ? `${gap} or more ` : ""}below 1` : "above 0 and below 1";
   throw new ModelError(`The share p must be ${range} (0.95 for the 95th percentile), got ${show(p)}.`);
 }

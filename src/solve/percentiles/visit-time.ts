@@ -1,5 +1,6 @@
-// The distribution of one visit's time, waiting and service together, in units of the mean service time.
-import { logPoisson } from "../numerics/poisson.js";
+// The distribution of one first-come visit's time, in units of the mean service time. It needs no transform, and so
+// keeps its digits in tails that an inversion would lose.
+import { logPoisson } from "../../numerics/poisson.js";
 
 /** The share of visits that end `within` a time, or last `beyond` it. */
 export type Side = "within" | "beyond";

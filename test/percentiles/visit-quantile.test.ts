@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { closedModels, forAll, openModels } from "../arbitraries.js";
 import { expectClose, onBothEngines } from "../engines.js";
-import { api, asOneClass, site, twoClosedClasses, twoOpenClasses, withStation } from "./models.js";
+import { api, asOneClass, site, twoClosedClasses, twoOpenClasses, withStation } from "../plan/models.js";
+import { taggedJob } from "./tagged-job.js";
 
 const SHARES = [1e-60, 1e-12, 0.01, 0.5, 0.99, 1 - 1e-12, 1 - 2 ** -53];
 const exponential = (p) => -Math.log1p(-p);
@@ -73,9 +74,32 @@ onBothEngines("responseTimeQuantile", ({ responseTimeQuantile: quantile, solve }
     expectClose(quantile({ ...twoOpenClasses, stations }, "db", 0.95), (0.1 * exponential(0.95)) / 0.4);
   });
 
+  test("a replica has its share of the load", () => {
+    const stations = [{ name: "a", demand: 1, replicas: 4 }];
+    expectClose(quantile({ arrivalRate: 3, stations }, "a", 0.9), 4 * exponential(0.9));
+    const copies = [0, 1, 2, 3].map((copy) => ({ name: `a${copy}`, serviceTime: 1, visits: 0.25 }));
+    const load = { population: 9, thinkTime: 2 };
+    expectClose(quantile({ ...load, stations }, "a", 0.9), quantile({ ...load, stations: copies }, "a0", 0.9));
+  });
+
+  test("a shared station has a longer tail, which is exact where it stands alone", () => {
+    const cpu = { name: "cpu", demand: 1, discipline: "ps" };
+    const alone = { population: 6, thinkTime: 3, stations: [cpu] };
+    expectClose(taggedJob(alone)(quantile(alone, "cpu", 0.99)), 0.99);
+    const beside = { ...alone, stations: [cpu, { name: "disk", demand: 0.001 }] };
+    expect(() => quantile(beside, "cpu", 0.99)).toThrow(/"cpu" shares its servers.*method: "approximate"/);
+    expectClose(quantile(beside, "cpu", 0.99, { method: "approximate" }), quantile(alone, "cpu", 0.99), 0.01);
+  });
+
+  test("a delay mixes the times of a mix's requests by their visits", () => {
+    const link = { name: "link", servers: "infinite", serviceTime: { a: 1, b: 5 }, visits: { a: 3, b: 1 } };
+    const time = quantile({ arrivalRate: 1, mix: { a: 1, b: 1 }, stations: [link] }, "link", 0.9);
+    expectClose(0.75 * Math.exp(-time) + 0.25 * Math.exp(-time / 5), 0.1);
+  });
+
   test("what has no exact answer is refused by name", () => {
     expect(() => quantile(twoOpenClasses, "db", 0.5)).toThrow(/"db" serves "browse" in 0.05 and "buy" in 0.4/);
-    expect(() => quantile(twoClosedClasses, "db", 0.5)).toThrow(/closed classes "browse", "buy"/);
+    expect(() => quantile(twoClosedClasses, "db", 0.5)).toThrow(/no exact value.*method: "approximate"/);
     expect(() => quantile(withStation(site, 1, { speedup: [1, 2] }), "db", 0.5)).toThrow(/"db" has a speedup table/);
     expect(() => quantile({ ...api, arrivalRate: 50 }, "web", 0.5)).toThrow(/"db" is overloaded/);
     expect(() => quantile(site, "bd", 0.5)).toThrow(/Did you mean "db"/);
