@@ -4,11 +4,10 @@ import { ModelError } from "../../model/error.js";
 import type { Network } from "../../model/network.js";
 import { disciplineOf } from "../../model/requests.js";
 import { hasTable, isDelay, type NetworkStation } from "../../model/station.js";
-import { closedMarginal } from "../closed/marginal.js";
+import { replicaMarginal } from "../closed/marginal.js";
 import type { Means } from "../means.js";
 import { visitorsOf } from "../mixed/shared-station.js";
 import { loadAt, spareAt } from "../open/load.js";
-import { spellOutReplicas } from "../replicas.js";
 import type { Method } from "../solve-types.js";
 import { finiteQueue } from "./finite-queue.js";
 import { fittedQueue } from "./fitted-queue.js";
@@ -95,10 +94,7 @@ export function exactQueue({ kernels, method }: Solved, network: Network, index:
 }
 
 export function exactMarginal(kernels: Kernels, network: Network, index: number, _: Method): Float64Array {
-  if (network.classes.length === 1) {
-    const { copies, firsts } = spellOutReplicas(network);
-    return closedMarginal(kernels, copies, firsts[index]);
-  }
+  if (network.classes.length === 1) return replicaMarginal(kernels, network, index);
   throw new ModelError(
     'The exact percentiles of a visit take one closed class. Use method: "approximate" for an estimate.',
     ["classes"],

@@ -48,12 +48,14 @@ export function oneVisitTime(
   estimated: Journey,
   index: number,
 ): JourneyTime {
-  const journey = withExactQueues(solved, estimated, [index]);
-  const encounter = journey.encounters[index];
-  if (!encounter) return { time: () => ONE, mean: 0, instant: 1, isExact: true };
-  const { queue, isShared, station } = encounter;
-  const feelsLaterJobs = isShared || hasTable(station);
-  const isExact = !queue || (queue.isExact && (!feelsLaterJobs || isBirthDeath(solved, journeys, journey, index)));
+  const met = estimated.encounters[index];
+  if (!met) return { time: () => ONE, mean: 0, instant: 1, isExact: true };
+  const feelsLaterJobs = met.isShared || hasTable(met.station);
+  const hasForm = !feelsLaterJobs || isBirthDeath(solved, journeys, estimated, index);
+  const journey = withExactQueues(solved, estimated, hasForm ? [index] : []);
+  const encounter = journey.encounters[index] as Encounter;
+  const { queue } = encounter;
+  const isExact = !queue || (hasForm && queue.isExact);
   const within = queue ? correlationWithin(modesAt(journeys, journey, index), journey.visitTimes[index]) : 1;
   const time = stationTime(encounter, { visits: 1, between: 0, within, spread: 1, isExact });
   return { time: stretched(time, journey.serviceTimes[index]), mean: journey.visitTimes[index], instant: 0, isExact };
