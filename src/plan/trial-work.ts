@@ -2,8 +2,10 @@
 import { hasJobLimits, type Network } from "../model/network.js";
 import { requestsOf } from "../model/requests.js";
 import { hasTable, isDelay, isSingleServer, settlesAt } from "../model/station.js";
-import { leastWorkOf } from "../solve/methods.js";
+import { latticeWorkOf } from "../solve/classes/solve-lattice.js";
 import type { Method } from "../solve/solve-types.js";
+import { fullnessUnder } from "./capacity/landmarks.js";
+import { neverBatches, neverThrashes } from "./rates.js";
 import { sum } from "./totals.js";
 
 /** What a solve costs apart from its multiply-adds, for each station and request. */
@@ -13,12 +15,17 @@ const MULTIPLY_ADDS_PER_NANOSECOND = 8;
 const SPREAD = 20;
 /** One step of a recurrence waits for the last, and takes as long as this many multiply-adds. */
 const TAIL_WORK = 16;
+/** Beside a table that thrashes or batches no state is sure to be negligible, so every count of jobs may be walked. */
+const WORK_PER_JOB = 30;
+/** Measured on shops of two to six classes. */
+const INTEGRAL = { perStation: 5000, perClass: 2.5, perFullStation: 4, mostFull: 3 };
+const NEARLY_FULL = 0.95;
 /** Linearizer takes about this long for each station and pair of classes. */
 const WORK_PER_ESTIMATE = 20_000;
 /** A region or a finite queue is solved in parts, over several rounds. */
 const SOLVES_WITH_JOB_LIMITS = 10;
 /** Inverting a transform for a percentile takes about this long for each station. */
-const WORK_PER_INVERSION = 100_000;
+const WORK_PER_INVERSION = 300_000;
 
 export function workOfSolve(network: Network, method: Method): number {
   const { stations, classes } = network;
@@ -31,22 +38,30 @@ export function workOfSolve(network: Network, method: Method): number {
   return repeats * (1 + shared) * (overhead + closedWork({ ...network, classes: closed }, method));
 }
 
-/** A percentile takes the queues that each closed class finds, and then an inversion. */
+/** A percentile takes the queues that an arrival finds, and then an inversion. */
 export function workOfPercentile(network: Network, method: Method): number {
-  const closed = network.classes.filter((jobs) => !jobs.open).length;
-  return 2 * closed * workOfSolve(network, method) + WORK_PER_INVERSION * network.stations.length;
+  return workOfSolve(network, method) + WORK_PER_INVERSION * network.stations.length;
 }
 
 /** One class folds each station's factor into a series as long as all of them, once per level of halves. */
 function closedWork(network: Network, method: Method): number {
   const { stations, classes } = network;
   if (method === "approximate") return WORK_PER_ESTIMATE * stations.length * classes.length ** 2;
-  if (classes.length > 1) return leastWorkOf(network) / (MULTIPLY_ADDS_PER_NANOSECOND / 2);
+  if (classes.length > 1) return Math.min(latticeWorkOf(network), integralWork(network));
   const [{ population }] = classes;
   const terms = sum(lengthsOf(network, population));
   const width = Math.min(population, terms + 2 * Math.sqrt(population));
   const folds = (terms + TAIL_WORK * stations.length) * (1 + Math.log2(stations.length));
-  return (width * folds) / MULTIPLY_ADDS_PER_NANOSECOND;
+  const walksAll = !neverThrashes(network) || !neverBatches(network);
+  return (width * folds) / MULTIPLY_ADDS_PER_NANOSECOND + (walksAll ? WORK_PER_JOB * population * stations.length : 0);
+}
+
+/** The integral's points multiply with each class, and with each station that is nearly full. */
+function integralWork(network: Network): number {
+  const { stations, classes } = network;
+  const full = fullnessUnder(network, classes).filter((share) => share > NEARLY_FULL).length;
+  const points = INTEGRAL.perClass ** classes.length * INTEGRAL.perFullStation ** Math.min(full, INTEGRAL.mostFull);
+  return INTEGRAL.perStation * stations.length * points;
 }
 
 /** By station: the terms of its factor that matter, before its rate settles. */

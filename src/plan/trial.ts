@@ -101,13 +101,13 @@ export function culpritOf(trial: Trial, limit: Limit): string | null {
   const weights =
     limit.name === "maxRejectedShare"
       ? [...solution.stations, ...(solution.regions ?? [])].map(({ rejectedShare = 0 }) => rejectedShare)
-      : timesSpent(network, solution, limit);
+      : timesSpent(network, solution, limit.requests);
   const index = indexOfLargest(weights);
   return weights[index] > 0 ? places[index].name : null;
 }
 
-/** The mean time that a limit's requests spend at each station, and then waiting for each region. */
-export function timesSpent({ stations, regions }: Network, solution: Solution, { requests }: Limit): number[] {
+/** The mean time that these requests spend at each station, and then waiting for each region. */
+export function timesSpent({ stations, regions }: Network, solution: Solution, requests: Limit["requests"]): number[] {
   const parts = partsOf(solution, requests);
   const throughput = sum(parts.map((part) => part.throughput));
   const meanOf = (timeOf: (part: RequestSolution) => number): number =>

@@ -7,6 +7,7 @@ import {
   omissionsOf,
   shoppingSentences,
   upgradeSentences,
+  visitSentences,
 } from "../../io/plan/verdict.js";
 import { formatFacts } from "../../io/table.js";
 import { asCommandAdvice } from "../errors.js";
@@ -44,7 +45,7 @@ export function formatReport(wording: Wording, { settings, all }: ReportOptions)
       table(responseTimesTable(wording, all)),
       prose(responseTimes.length ? omissionsOf(wording, "responseTimes") : []),
     ],
-    ["Stations, busiest first", table(stationsTable(wording, all))],
+    ["Stations, busiest first", table(stationsTable(wording, all)), prose(visitSentences(wording))],
     ["As the load grows", table(formatCharts(wording)), prose(curve ? [] : omissionsOf(wording, "curve"))],
   ];
   const report = sections

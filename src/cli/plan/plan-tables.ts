@@ -16,6 +16,7 @@ import { formatCost } from "../../io/plan/verdict.js";
 import { type Column, formatTable } from "../../io/table.js";
 import type { AssessedStation, ShoppingList } from "../../plan/assessment/assessment-types.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
+import { tightestTarget } from "../../plan/assessment/tightest-target.js";
 
 /** A longer table scrolls the answer off the screen. */
 const MOST_ROWS = 15;
@@ -58,24 +59,28 @@ export function shoppingTable({ items }: ShoppingList): string {
 
 export function upgradesTable(wording: Wording): string {
   const { assessment, load, rate, time } = wording;
-  const { upgrades, solution, capacity } = assessment;
+  const { upgrades, solution, capacity, checks } = assessment;
   if (!upgrades.length) return "";
   const now = measuredLoad(assessment.load, capacity);
   const loadMark = capacity && isUnsure(capacity, assessment) ? "≈ " : "";
   const mark = solution?.exact === false ? "≈ " : "";
+  const at = tightestTarget(checks);
+  const target = at >= 0 && (checks[at].of !== null || checks[at].quantile !== null) ? checks[at] : undefined;
   const rows = upgrades.map((upgrade) => {
-    const { capacity: most, throughput, responseTime } = upgrade;
+    const { capacity: most, throughput } = upgrade;
+    const after = target ? upgrade.checks[at] : upgrade.responseTime;
     return [
       upgrade.station,
       upgradePhrase(upgrade),
       ...(now === null
         ? [mark + rate(throughput ?? 0), formatChange(solution?.throughput, throughput)]
         : [loadMark + (most === null ? "any load" : most ? load(most) : "no load"), formatChange(now, most)]),
-      responseTime === null ? "overloaded" : mark + time(responseTime),
-      formatChange(solution?.responseTime, responseTime),
+      after === null ? "overloaded" : (target?.exact === false ? "≈ " : mark) + time(after),
+      formatChange(target ? target.value : solution?.responseTime, after),
     ];
   });
-  const gains = right(now === null ? "Throughput" : "Limits hold to", "", "Mean time", "");
+  const timeTitle = target ? figureName(target, wording).replace(/ (of all requests|response time)$/, "") : "Mean time";
+  const gains = right(now === null ? "Throughput" : "Holds up to", "", timeTitle, "");
   return formatTable([left("Where"), left("Change"), ...gains], rows);
 }
 

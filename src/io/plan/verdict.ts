@@ -97,13 +97,26 @@ export function headroomSentences(wording: Wording): string[] {
 
 /** What to know beside the table of upgrades. */
 export function upgradeSentences(wording: Wording): string[] {
-  const { limitingRegion, regions } = wording.assessment;
+  const { limitingRegion, regions, upgrades, capacity } = wording.assessment;
+  const [best] = upgrades;
+  const moves = best?.limitedAt && best.station === capacity?.station && best.limitedAt !== best.station;
   const region = regions.find(({ name }) => name === limitingRegion);
   const limited = region && [
     `The pool ${region.name} limits the system. It needs more places, or shorter stays at ${listPhrase(region.stations)}; ` +
       "other upgrades gain little.",
   ];
-  return [...(limited ?? []), ...omissionsOf(wording, "upgrades")];
+  const next = moves ? [`After the first of these, it is ${best.limitedAt} that limits the load.`] : [];
+  return [...(limited ?? []), ...next, ...omissionsOf(wording, "upgrades")];
+}
+
+/** What to know beside the percentiles of single visits. */
+export function visitSentences(wording: Wording): string[] {
+  const { percentiles } = wording.assessment;
+  const lacksSome = omissionsOf(wording, "percentiles").length > 0;
+  if (!percentiles.length)
+    return lacksSome ? ["The percentiles of one visit cannot be calculated for the busiest stations."] : [];
+  const which = `the busiest stations${lacksSome ? ", where they can be calculated" : ""}`;
+  return [`Percentiles are of one visit to ${which}. They do not add up.`];
 }
 
 /** What the cheapest counts cost beside today's, and how sure that is. Without a plan, what is in the way. */

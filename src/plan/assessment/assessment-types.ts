@@ -112,6 +112,8 @@ export interface Upgrade {
   /** Both are null under overload. */
   throughput: number | null;
   responseTime: number | null;
+  /** The figure of each of the `checks` at the model's own load. */
+  checks: (number | null)[];
   /** The largest load within the limits; null where there is no end to it. */
   capacity: number | null;
   /** The station or region that then sets that load. */

@@ -5,12 +5,14 @@ import { serviceFieldOf } from "../../model/service.js";
 import { capacityIn } from "../capacity/capacity.js";
 import { growingLoadOf } from "../capacity/growing-load.js";
 import { loadSearchOf, trialAt } from "../capacity/load-search.js";
+import type { Limit } from "../check-limits.js";
 import type { Capacity, Sensitivity } from "../plan-types.js";
 import type { CountField } from "../sizing/items.js";
-import { trialOf } from "../trial.js";
+import { readingOf, type Trial, timesSpent, trialOf } from "../trial.js";
 import type { Upgrade } from "./assessment-types.js";
 import { measuredLoad } from "./measured-load.js";
-import { type Question, type Study, unlessRefused } from "./status.js";
+import { finite, type Question, type Study, unlessRefused } from "./status.js";
+import { tightestTarget } from "./tightest-target.js";
 
 /** Each upgrade gives a quarter more, in speed or in number, so that their gains compare. */
 const UPGRADE_FACTOR = 1.25;
@@ -27,35 +29,41 @@ interface Change extends Pick<Upgrade, "station" | "speed" | "servers" | "count"
   changed: Model;
 }
 
-/** Ranked by the capacity that each gains, and then by the response time that it saves. */
+/** Ranked by the capacity that each gains, and then by the time that it saves on the tightest target. */
 export function upgradesOf(
   question: Question,
   model: Model,
   study: Study,
   elasticities: Sensitivity | null,
 ): Upgrade[] {
-  const { load, capacity, solution } = study.status;
+  const { load, capacity, checks } = study.status;
   const roomOf = (found: Capacity | null): number =>
     found?.outcome === "unlimited" ? Infinity : (measuredLoad(load, found) ?? 0);
-  const timeNow = solution?.responseTime ?? Infinity;
-  const tried = candidatesOf(study, elasticities)
+  const target = question.limits[tightestTarget(checks)];
+  const timeOf = (trial: Trial): number =>
+    target ? readingOf(trial, target).value : (trial.solution?.responseTime ?? Infinity);
+  const rejectedOf = ({ solution }: Trial): number => solution?.rejectedShare ?? 0;
+  const ranked = ({ changed, ...change }: Change): { upgrade: Upgrade; gain: number; time: number }[] => {
+    const after = outcomeOf(question, changed, study);
+    const { solution } = after.trial;
+    // 0 / 0 and ∞ / ∞ are no gain.
+    const gain = Math.max(0, Math.round((roomOf(after.capacity) / roomOf(capacity) - 1) / CAPACITY_STEP) || 0);
+    const time = timeOf(after.trial);
+    const savesTime = time < timeOf(study.trial) * (1 - LEAST_SAVING);
+    const servesMore = solution && rejectedOf(after.trial) < rejectedOf(study.trial) - LEAST_SAVING;
+    const upgrade: Upgrade = {
+      ...change,
+      throughput: solution?.throughput ?? null,
+      responseTime: solution?.responseTime ?? null,
+      checks: question.limits.map((limit) => finite(readingOf(after.trial, limit).value)),
+      capacity: measuredLoad(load, after.capacity),
+      limitedAt: after.capacity?.station ?? null,
+    };
+    return gain > 0 || savesTime || servesMore ? [{ upgrade, gain, time }] : [];
+  };
+  const tried = candidatesOf(study, target, elasticities)
     .flatMap((name) => changesAt(model, name))
-    .flatMap(({ changed, ...change }) => {
-      const after = unlessRefused(question, "upgrades", () => outcomeOf(question, changed, study));
-      if (!after) return [];
-      // 0 / 0 and ∞ / ∞ are no gain.
-      const gain = Math.max(0, Math.round((roomOf(after.capacity) / roomOf(capacity) - 1) / CAPACITY_STEP) || 0);
-      const time = after.solution?.responseTime ?? Infinity;
-      const upgrade: Upgrade = {
-        ...change,
-        throughput: after.solution?.throughput ?? null,
-        responseTime: after.solution?.responseTime ?? null,
-        capacity: measuredLoad(load, after.capacity),
-        limitedAt: after.capacity?.station ?? null,
-      };
-      const servesMore = (solution?.rejectedShare ?? 0) - (after.solution?.rejectedShare ?? 0) > LEAST_SAVING;
-      return gain > 0 || time < timeNow * (1 - LEAST_SAVING) || servesMore ? [{ upgrade, gain, time }] : [];
-    });
+    .flatMap((change) => unlessRefused(question, "upgrades", () => ranked(change)) ?? []);
   tried.sort((a, b) => b.gain - a.gain || a.time - b.time || 0);
   return tried.slice(0, MOST_UPGRADES).map(({ upgrade }) => upgrade);
 }
@@ -67,25 +75,32 @@ export function limitingRegionOf({ status, trial }: Study): string | null {
   return suspects.find((suspect) => trial.network.regions.some(({ name }) => name === suspect)) ?? null;
 }
 
-function outcomeOf({ engine, limits, grows }: Question, changed: Model, { status }: Study) {
+function outcomeOf(
+  { engine, limits, grows }: Question,
+  changed: Model,
+  { status }: Study,
+): { trial: Trial; capacity: Capacity | null } {
   const network = checkModel(changed);
-  if (!status.capacity) return { solution: trialOf(engine, network).solution, capacity: null };
+  if (!status.capacity) return { trial: trialOf(engine, network), capacity: null };
   const search = loadSearchOf(engine, growingLoadOf(network, grows));
   // Most upgrades move the capacity only a little.
   const capacity = capacityIn(search, limits, measuredLoad(status.load, status.capacity) ?? undefined);
-  return { solution: trialAt(search, search.load.own).solution, capacity };
+  return { trial: trialAt(search, search.load.own), capacity };
 }
 
-/** The stations and regions that set the limits, and those on which the response time depends most. */
-function candidatesOf(study: Study, elasticities: Sensitivity | null): string[] {
+/** The stations and regions that set the limits, and those on which the target's time depends most. */
+function candidatesOf(study: Study, target: Limit | undefined, elasticities: Sensitivity | null): string[] {
   const { solution, overloaded, busiest, capacity, checks } = study.status;
-  const { stations, regions } = study.trial.network;
+  const { network } = study.trial;
+  const { stations, regions } = network;
   const broken = checks.filter(({ met }) => !met).map(({ station }) => station);
   const limiting = [overloaded, solution?.bottleneck, busiest?.station, capacity?.station, limitingRegionOf(study)];
-  const weights = [
-    ...stations.map((_, at) => elasticities?.stations[at].responseTime ?? solution?.stations[at].queueLength ?? 0),
-    ...regions.map((_, at) => solution?.regions?.[at].waiting ?? 0),
-  ];
+  const weights =
+    elasticities && !target?.requests && !regions.length
+      ? elasticities.stations.map(({ responseTime }) => responseTime)
+      : solution
+        ? timesSpent(network, solution, target?.requests)
+        : [];
   return [...stations, ...regions]
     .map(({ name }, at) => {
       const rank = limiting.includes(name) ? 2 : +broken.includes(name);

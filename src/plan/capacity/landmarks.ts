@@ -58,7 +58,7 @@ export function settlingLoad({ network, growing, sample }: GrowingLoad): number 
 }
 
 /** By station and then by region: the share of it that these classes would take if no job ever waited. */
-function fullnessUnder(network: Network, classes: readonly NetworkClass[]): number[] {
+export function fullnessUnder(network: Network, classes: readonly NetworkClass[]): number[] {
   const throughputs = classes.map((jobs) => unhinderedThroughput(network, jobs));
   const { stations, regions } = network;
   const loads = stations.map((_, index) => sum(classes.map(({ demands }, c) => throughputs[c] * demands[index])));

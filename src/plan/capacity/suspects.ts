@@ -6,14 +6,16 @@ import { fullest, neverBatches, neverThrashes } from "../rates.js";
 import { workOfPercentile, workOfSolve } from "../trial-work.js";
 import { shiftsProportions } from "./growing-load.js";
 import { kneeLoad } from "./landmarks.js";
-import type { LoadSearch } from "./load-search.js";
+import { excessAt, type LoadSearch } from "./load-search.js";
 
 /** The work for looking back. A table that thrashes or batches can make a figure swing widely; classes only ripple it. */
-const WORK = { swings: 3e8, ripples: 1e7 };
+const WORK = { swings: 3e8, ripples: 2e7 };
 /** Arrival rates are tried this factor apart, at the closest. */
 const FINEST_STEP = 1.005;
 /** Below this share of the knee, every figure still moves in a straight line. */
 const NEARLY_IDLE = 1e-6;
+/** A ripple can lift a figure over its limit only from an excess above this, a fifth below the limit. */
+const NEAR_LIMIT = -0.1;
 /** One curve gives every population up to here in a fraction of a second. */
 const LONGEST_CURVE = 2 ** 17;
 
@@ -33,11 +35,13 @@ export function* suspectsOf(search: LoadSearch, limit: Limit, start: number, end
     start = Math.min(end, LONGEST_CURVE);
     yield* breachesOnCurve(search, limit, start);
   }
-  const largest = load.at(end);
-  const workEach = (isPercentile(limit) ? workOfPercentile : workOfSolve)(largest, engine.method);
   const tablesSwing = !neverBatches(network) || !neverThrashes(network);
+  const workEach = (isPercentile(limit) ? workOfPercentile : workOfSolve)(load.at(end), engine.method);
   const count = Math.floor((tablesSwing ? WORK.swings : WORK.ripples) / workEach);
-  const suspects = [...ladder(search, start, end, count), ...(isPercentile(limit) ? [] : lastJoins(search, end))];
+  const suspects: number[] = [];
+  if (!load.isRate && end - start <= count) for (let at = start; at < end; at++) suspects.push(at);
+  else if (tablesSwing) suspects.push(...ladder(search, start, end, count));
+  else if (excessAt(search, limit, end) > NEAR_LIMIT) suspects.push(...lastJoins(search, limit, end));
   yield* suspects.filter((at) => at > start && at < end).sort((a, b) => a - b);
 }
 
@@ -52,9 +56,8 @@ function* breachesOnCurve({ engine, load }: LoadSearch, limit: Limit, end: numbe
   }
 }
 
-/** Every population if there are at most `count`, and otherwise that many loads in equal ratios. */
+/** Up to `count` loads in equal ratios. */
 function ladder({ load }: LoadSearch, start: number, end: number, count: number): number[] {
-  if (!load.isRate && end - start <= count) return Array.from({ length: end - start }, (_, step) => start + step);
   const first = load.isRate ? Math.max(start, NEARLY_IDLE * Math.min(end, kneeLoad(load))) : start;
   const range = Math.log(end / first);
   const steps = Math.min(count, Math.ceil(range / Math.log(FINEST_STEP)));
@@ -63,8 +66,9 @@ function ladder({ load }: LoadSearch, start: number, end: number, count: number)
 }
 
 /** The last load up to `end` at which each closed class gains a job. One more slow job can lift a mean for a while. */
-function lastJoins({ load }: LoadSearch, end: number): number[] {
-  if (load.growing.length === 1) return [];
+function lastJoins({ load }: LoadSearch, { name, requests }: Limit, end: number): number[] {
+  const isOfOneClass = requests?.every(({ classIndex }) => classIndex === requests[0].classIndex);
+  if (load.growing.length === 1 || name !== "maxResponseTime" || isOfOneClass) return [];
   const factor = end / load.sample;
   return load.growing.flatMap(({ open, population }) => {
     if (open) return [];

@@ -66,7 +66,7 @@ export function noPlanError({ engine, network }: Sizing, obstacle: Obstacle, isP
   const isStation = index < network.stations.length;
   const label = `${isStation ? "Station" : "Region"} ${show(culprit)}`;
   const figure = showFigure(readingOf(trial, limit).value);
-  const spent = showFigure(timesSpent(network, solution, limit)[index] ?? 0);
+  const spent = showFigure(timesSpent(network, solution, limit.requests)[index] ?? 0);
   const ample = ": with plenty of all that has a cost,";
   const cause = {
     maxUtilization: `. ${label} has a utilization of ${figure} once the others are within the limits.`,
