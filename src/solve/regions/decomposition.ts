@@ -19,8 +19,7 @@ import { streamOf } from "./stream.js";
 /** Far below the error of an estimate, so that a search over the load sees smooth figures. */
 const SETTLED = 1e-10;
 const MOST_ROUNDS = 500;
-/** A move that takes back more than this share of the one before it is a swing. */
-const SWING = 0.3;
+const LEAST_STEP = 0.05;
 
 type SolveProductForm = (network: Network, method: Method) => Means;
 
@@ -64,7 +63,7 @@ export function solveWithJobLimits(kernels: Kernels, network: Network, method: M
     for (const index of odds.keys())
       odds[index] = hasSettled ? found[index] : approaches[index](odds[index], found[index]);
     whole.stream = streamOf(network, tree, rates, odds, stretches);
-    if (hasSettled) return limitedMeansOf(whole, throughput, isExact(network, tree));
+    if (hasSettled) return limitedMeansOf(whole, isExact(network, tree));
     earlier = figures;
   }
   throw new ModelError("The estimate for this model's regions and finite queues does not settle. Use simulate.");
@@ -74,12 +73,16 @@ function isSettled(now: number, before: number): boolean {
   return now === before || Math.abs(now - before) <= SETTLED * now;
 }
 
-/** Steps from a gate's odds toward those just found. Where the moves swing back and forth, the steps grow shorter. */
+/** Steps from a gate's odds toward those just found. Each step is the one that would have been best the last time (Aitken). */
 function dampedApproach(): (from: GateOdds, to: GateOdds) => GateOdds {
   let [step, lastMove] = [1, 0];
   return (from, to) => {
     const move = to.full - from.full;
-    if (move * lastMove < -SWING * lastMove ** 2) step /= 1 + Math.min(1, -move / lastMove);
+    const best = move / lastMove < 1 ? step / (1 - move / lastMove) : Infinity;
+    // A step past the odds just found may go only halfway to a probability of 0 or 1.
+    const longest = Math.max(1, (move > 0 ? from.room : from.full) / (2 * Math.abs(move)) || 1);
+    if (lastMove !== 0 && move !== 0) step = Math.max(LEAST_STEP, Math.min(best, 2 * step, longest));
+    else step = 1;
     lastMove = move;
     const between = (field: "full" | "room"): number => (1 - step) * from[field] + step * to[field];
     return { ...to, full: between("full"), room: between("room") };

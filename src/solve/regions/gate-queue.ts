@@ -1,8 +1,9 @@
 // One gate alone, as a birth–death chain over its jobs n, inside and waiting: μ(n)·P(n) = λ(n − 1)·P(n − 1).
 //
-// For a wait that is θ times that of exponential service, the states with all places taken obey Kimura's
-//   μ·P(n) = θ·λ(n − 1)·P(n − 1) + (1 − θ)·λ(n)·P(n)
-// in its stead. Summed over n these still say that as many jobs leave as are let in.
+// For a wait that is θ times that of exponential service, the states with all places taken obey
+//   (μ − t(n))·P(n) = (λ(n − 1) − t(n − 1))·P(n − 1),    t(n) = (1 − θ)·min(λ(n), μ)
+// in its stead. With λ constant and below μ that is Kimura's approximation of M/G/c/K. Summed over n, the shifts t
+// cancel, so as many jobs leave as are let in.
 import { logRatio } from "../../numerics/log-weights.js";
 import { sumError } from "../../numerics/sum.js";
 import { type GateOdds, NEVER_FULL } from "./odds.js";
@@ -52,9 +53,10 @@ function solveChain({ rates, arrivalRateAt, most }: GateLoad, waitFactor: number
   const isEndless = most === Infinity;
   const last = isEndless ? places : most;
   const admittedAt = (jobs: number): number => (jobs < most ? arrivalRateAt(jobs) : 0);
-  const factorAt = (jobs: number): number => (jobs < places ? 1 : boundedFactor(waitFactor, admittedAt(jobs) / full));
+  const shiftAt = (jobs: number): number => (jobs < places ? 0 : (1 - waitFactor) * Math.min(admittedAt(jobs), full));
+  /** The rate at which a plain birth–death chain would have the same P(jobs) / P(jobs − 1). */
   const rateAt = (jobs: number): number =>
-    (rates[Math.min(jobs, places) - 1] - (1 - factorAt(jobs)) * admittedAt(jobs)) / factorAt(jobs - 1);
+    (rates[Math.min(jobs, places) - 1] - shiftAt(jobs)) / (1 - shiftAt(jobs - 1) / arrivalRateAt(jobs - 1));
   if (isEndless && !(arrivalRateAt(places) < full)) {
     const overload = { throughput: arrivalRateAt(places), waiting: Infinity, lastPlaceRate: AT_ONCE * full };
     return { odds: NEVER_FULL, inside: places, corrections: [], spread: Infinity, ...overload };
@@ -111,13 +113,6 @@ function emptiedAfter(gap: number, most: number, up: (jobs: number) => number, d
     escaping = (down(jobs + 1) * (1 + gap * escaping)) / (1 + gap * (up(jobs) + escaping));
   }
   return (gap * escaping) / (1 + gap * escaping);
-}
-
-/** Past overload θ would make the recurrence negative. This one gives each step the ratio load^(1/θ) there. */
-function boundedFactor(waitFactor: number, load: number): number {
-  if (waitFactor === 1 || load <= 1) return waitFactor;
-  const logLoad = Math.log(Math.min(load, 1e6));
-  return Math.expm1(-logLoad) / Math.expm1(-logLoad / waitFactor);
 }
 
 /** The weights of 0 to `last` jobs over the largest. Their logarithms are summed with the rounding carried along. */

@@ -46,14 +46,11 @@ export function levelOf(whole: Decomposition, members: readonly Member[], passag
   const stations = members.map((member) =>
     isGate(member) ? equivalentStation(member, states[member.index], population) : network.stations[member],
   );
-  const demands = members.map(
-    (member) =>
-      (isGate(member)
-        ? states[member.index]
-          ? stream.admissions[member.index] / odds[member.index].room
-          : 0
-        : stream.demands[member]) / passages,
-  );
+  const demands = members.map((member) => {
+    if (!isGate(member)) return stream.demands[member] / passages;
+    // A gate's table is in visits per unit of time, and those that it turns away are visits too.
+    return states[member.index] ? stream.admissions[member.index] / odds[member.index].room / passages : 0;
+  });
   const open = arrivalRate > 0;
   const jobs = {
     name: "",

@@ -12,20 +12,35 @@ import { meanOver, type Strand } from "./stream.js";
 /** A full region that gets this much of what its stations could do is held back by them, and not by its places. */
 const NEARLY_ALL = 0.95;
 
-/** `rate` is that at which requests are made. */
-export function limitedMeansOf(whole: Decomposition, rate: number, exact: boolean): Means {
+export function limitedMeansOf(whole: Decomposition, exact: boolean): Means {
   const { network, tree, stream, states } = whole;
+  const waits = network.regions.map((_, index) =>
+    waitOf(states[index]?.queue?.waiting ?? 0, states[index]?.queue?.throughput ?? 0),
+  );
+  const rate = rateOf(whole, waits);
+  const requests = network.classes.map((): ServedRequest[] => []);
+  for (const strand of stream.strands) requests[strand.classIndex].push(servedRequestOf(whole, strand, rate, waits));
+
   const rejectedShareAt = (index: number): number => {
     const rejections = meanOver(stream.strands, ({ flow }) => flow.rejections[index]);
     return rejections && rejections / (rejections + stream.admissions[index]);
   };
-  const regions = network.regions.map(({ name, maxJobs }, index): RegionSolution => {
-    const { inside = 0, waiting = 0, throughput = 0 } = states[index]?.queue ?? {};
-    const rejectedShare = rejectedShareAt(index);
-    return { name, utilization: inside / maxJobs, waiting, waitingTime: waitOf(waiting, throughput), rejectedShare };
-  });
-  const requests = network.classes.map((): ServedRequest[] => []);
-  for (const strand of stream.strands) requests[strand.classIndex].push(servedRequestOf(whole, strand, rate, regions));
+  const waitingAt = (index: number): number => times(rate * stream.admissions[index], waits[index]);
+  const jobsIn = (member: Member): number => {
+    const station = isGate(member) ? member.station : member;
+    if (station !== undefined) return times(rate * stream.demands[station], whole.stretches[station]);
+    return waitingAt((member as Gate).index) + jobsInside(member as Gate);
+  };
+  const jobsInside = ({ members }: Gate): number => members.reduce<number>((sum, member) => sum + jobsIn(member), 0);
+  const regions = network.regions.map(
+    ({ name, maxJobs }, index): RegionSolution => ({
+      name,
+      utilization: Math.min(1, jobsInside(tree.gates[index]) / maxJobs),
+      waiting: waitingAt(index),
+      waitingTime: waits[index],
+      rejectedShare: rejectedShareAt(index),
+    }),
+  );
 
   const classes = requests.map((parts): ClassMeans => {
     const totalOf = (figureOf: (part: ServedRequest) => number): number =>
@@ -68,16 +83,28 @@ export function slackMeansOf({ regions }: Network, means: Means): Means {
   return { ...means, slackRegions };
 }
 
+/** The rate at which requests are made. In a closed network it follows from their times, so that Little's law holds. */
+function rateOf({ network, stream, stretches }: Decomposition, waits: readonly number[]): number {
+  const users = network.classes.find(({ population }) => population > 0);
+  if (!users) return network.classes.reduce((sum, { arrivalRate }) => sum + arrivalRate, 0);
+  const atStations = stream.demands.reduce((sum, demand, m) => sum + demand * stretches[m], users.thinkTime);
+  return users.population / waits.reduce((sum, wait, index) => sum + stream.admissions[index] * wait, atStations);
+}
+
+/** A product in which nothing times an endless wait is nothing. */
+function times(amount: number, factor: number): number {
+  return amount > 0 ? amount * factor : 0;
+}
+
 function servedRequestOf(
   { stretches, busyPerLoad }: Decomposition,
   { request, share, visitTimes, flow }: Strand,
   rate: number,
-  regions: readonly RegionSolution[],
+  waits: readonly number[],
 ): ServedRequest {
   const made = rate * share;
   const throughput = made * flow.served;
   const loads = visitTimes.map((time, m) => made * flow.visits[m] * time);
-  const times = (amount: number, factor: number): number => (amount > 0 ? amount * factor : 0);
   return {
     name: request.name,
     throughput,
@@ -88,8 +115,8 @@ function servedRequestOf(
     queueLengths: loads.map((load, m) => times(load, stretches[m])),
     busy: loads.map((load, m) => load * busyPerLoad[m]),
     servedJobs: visitTimes.map((time, m) => times(throughput * flow.servedVisits[m] * time, stretches[m])),
-    servedWaiting: regions.reduce(
-      (sum, { waitingTime }, g) => sum + times(throughput * flow.servedEntries[g], waitingTime),
+    servedWaiting: waits.reduce(
+      (sum, waitingTime, g) => sum + times(throughput * flow.servedEntries[g], waitingTime),
       0,
     ),
   };
