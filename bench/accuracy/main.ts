@@ -5,5 +5,6 @@ await runSuites({
   errors: () => import("./errors.js"),
   approximation: () => import("./approximation.js"),
   coverage: () => import("./coverage.js"),
+  "job-limits": () => import("./job-limits.js"),
   robustness: () => import("./robustness.js"),
 });

@@ -1,0 +1,241 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { FAMILIES } from "../../bench/accuracy/limited-models.js";
+import { solve } from "../../src/index.js";
+import { simulate } from "../../src/measure/index.js";
+import { uniformDraw } from "../../src/measure/simulation/random.js";
+import { expectClose, onBothEngines } from "../engines.js";
+import { expectRefusal } from "../model/refusal.js";
+
+/** The figures of a birth–death chain on 0..most jobs, outward from its likeliest state, so that no weight overflows. */
+function birthDeath(most, up, down) {
+  const weights = [1];
+  const logs = [0];
+  for (let n = 1; n <= most; n++) logs.push(logs[n - 1] + Math.log(up(n - 1) / down(n)));
+  const peak = logs.indexOf(logs.reduce((a, b) => Math.max(a, b)));
+  weights[peak] = 1;
+  for (let n = peak + 1; n <= most; n++) weights[n] = (weights[n - 1] * up(n - 1)) / down(n);
+  for (let n = peak; n > 0; n--) weights[n - 1] = (weights[n] * down(n)) / up(n - 1);
+  const sum = (figureAt) => weights.reduce((total, weight, n) => total + weight * figureAt(n), 0);
+  const served = sum((n) => (n < most ? up(n) : 0));
+  return {
+    throughput: served / sum(() => 1),
+    responseTime: sum((n) => n) / served,
+    rejectedShare: (weights[most] * up(most)) / sum(up),
+    exact: true,
+  };
+}
+
+const tiers = [
+  { name: "app", servers: 3, demand: 0.03 },
+  { name: "rpc", servers: "infinite", demand: 0.02 },
+  { name: "db", serviceTime: 0.002, visits: 4 },
+];
+const around = (stations, limits, name = "door") => ({ name, stations: stations.map(({ name }) => name), ...limits });
+
+onBothEngines("limits that have an exact answer", ({ solve, curve }) => {
+  test.each([
+    [3, 2, 3],
+    [40, 20, 0],
+    [1, 1, 100_000],
+    [0.999, 1, 100_000],
+    [99_900, 100_000, 0],
+    [4e9, 4, 60],
+    [0.01, 5, 20],
+  ])("a load of %d on %d servers with room for %d is M/M/c/K", (load, servers, maxWaiting) => {
+    const exact = birthDeath(
+      servers + maxWaiting,
+      () => 2 * load,
+      (n) => 2 * Math.min(n, servers),
+    );
+    const station = { name: "api", demand: 0.5, servers };
+    expectClose(solve({ arrivalRate: 2 * load, stations: [{ ...station, maxWaiting }] }), exact);
+    const regions = [around([station], { maxJobs: servers, maxWaiting })];
+    expectClose(solve({ arrivalRate: 2 * load, stations: [{ ...station, servers: "infinite" }], regions }), exact);
+  });
+
+  test("users who are turned away go back to thinking", () => {
+    const exact = birthDeath(
+      7,
+      (n) => (30 - n) / 5,
+      (n) => Math.min(n, 3) / 0.6,
+    );
+    expectClose(
+      solve({ population: 30, thinkTime: 5, stations: [{ name: "api", demand: 0.6, servers: 3, maxWaiting: 4 }] }),
+      exact,
+    );
+  });
+
+  test("each replica has its own room", () => {
+    const { throughput, ...rest } = birthDeath(
+      5,
+      () => 3,
+      (n) => 2 * Math.min(n, 2),
+    );
+    const stations = [{ name: "api", demand: 0.5, servers: 2, maxWaiting: 3, replicas: 1000 }];
+    expectClose(solve({ arrivalRate: 3000, stations }), { ...rest, throughput: 1000 * throughput });
+  });
+
+  test("a job that comes straight back to a queue finds room there", () => {
+    const once = solve({ arrivalRate: 3, stations: [{ name: "api", demand: 0.6, maxWaiting: 2 }] });
+    const { throughput, responseTime, rejectedShare } = once;
+    const exact = { throughput, responseTime, rejectedShare, exact: true };
+    const station = { name: "api", serviceTime: 0.15, maxWaiting: 2 };
+    expectClose(solve({ arrivalRate: 3, stations: [{ ...station, visits: 4 }] }), exact);
+    expectClose(solve({ arrivalRate: 3, stations: [station], routing: [[0.75]] }), exact);
+  });
+
+  test.each([
+    [12, { arrivalRate: 110 }],
+    [12, { population: 300, thinkTime: 2 }],
+    [100_000, { arrivalRate: 100 }],
+    [100_000, { population: 120_000, thinkTime: 200 }],
+  ])("a door for %d jobs cuts off the product form under %j", (maxJobs, load) => {
+    const { throughput } = curve({ population: maxJobs, stations: tiers });
+    const up = (n) => load.arrivalRate ?? (load.population - n) / load.thinkTime;
+    const exact = birthDeath(maxJobs, up, (n) => throughput[n]);
+    const solution = solve({ ...load, stations: tiers, regions: [around(tiers, { maxJobs, maxWaiting: 0 })] });
+    const utilization = (exact.throughput * exact.responseTime) / maxJobs;
+    expectClose(solution, { ...exact, regions: [{ utilization, waiting: 0, rejectedShare: exact.rejectedShare }] });
+  });
+
+  test("limits that too few jobs can reach change nothing, with any classes", () => {
+    const classes = ["a", "b"].map((name, r) => ({ name, population: 3, thinkTime: 0.1 + r }));
+    const plain = solve({ classes, stations: tiers });
+    const stations = tiers.with(0, { ...tiers[0], maxWaiting: 3 });
+    const solution = solve({ classes, stations, regions: [around(tiers, { maxJobs: 6 })] });
+    const utilization = (plain.throughput * plain.responseTime) / 6;
+    expectClose(solution, { ...plain, rejectedShare: 0, regions: [{ utilization, waiting: 0 }] });
+  });
+});
+
+onBothEngines("limits that are estimated", ({ solve }) => {
+  const pool = (maxJobs, load = { arrivalRate: 90 }) => ({
+    ...load,
+    stations: tiers,
+    regions: [around(tiers.slice(1), { maxJobs }, "pool")],
+  });
+
+  test("say so, and name the pool as the bottleneck only while more places would help", () => {
+    const saturated = { population: 500, thinkTime: 1 };
+    expect(solve(pool(2, saturated))).toMatchObject({ exact: false, method: "approximate", bottleneck: "pool" });
+    expect(solve(pool(40, saturated)).bottleneck).toBe("app");
+  });
+
+  test("one place gives the wait of Pollaczek and Khinchine", () => {
+    const secondMoment = 0.028 ** 2 + 0.02 ** 2 + 4 * 0.002 ** 2;
+    const { regions } = solve({ ...pool(1, { arrivalRate: 30 }), stations: tiers.slice(1) });
+    expectClose(regions[0].waitingTime, (30 * secondMoment) / (2 * (1 - 30 * 0.028)));
+  });
+
+  test("a request that visits none of a region's stations neither waits nor is turned away", () => {
+    const stations = [
+      { name: "web", servers: "infinite", demand: 0.01 },
+      { name: "db", demand: { query: 0.1 } },
+    ];
+    const regions = [{ name: "pool", stations: ["db"], maxJobs: 2, maxWaiting: 1 }];
+    const { requests, rejectedShare } = solve({ arrivalRate: 40, mix: { page: 3, query: 1 }, stations, regions });
+    expectClose(requests, [
+      { throughput: 30, responseTime: 0.01, rejectedShare: 0 },
+      { throughput: 7.5, responseTime: 0.21, rejectedShare: 0.25 },
+    ]);
+    expectClose(rejectedShare, 0.0625);
+  });
+
+  test("stations behind a finite queue see only what it lets through", () => {
+    const stations = [
+      { name: "gate", demand: 0.1, maxWaiting: 0 },
+      { name: "db", demand: 0.05 },
+    ];
+    expectClose(solve({ arrivalRate: 90, stations }).stations, [{ rejectedShare: 0.9 }, { utilization: 0.45 }]);
+  });
+
+  test("an overloaded region names the fewest places that would do", () => {
+    expectRefusal(() => solve(pool(2)), ['"pool"', "at least 4", "maxWaiting"], ["regions", 0, "maxJobs"]);
+    expect(() => solve(pool(3))).toThrow("overloaded");
+    expect(solve(pool(4)).throughput).toBe(90);
+  });
+
+  test("or the station inside that no number of places would help", () => {
+    const model = { ...pool(2, { arrivalRate: 130 }), stations: tiers.slice(1) };
+    expectRefusal(
+      () => solve(model),
+      ['Station "db"', "at least 2", 'no number of places in region "pool"'],
+      ["stations", 1],
+    );
+  });
+
+  test("keep Little's law, and count every request as served or turned away", () => {
+    const families = Object.values(FAMILIES);
+    fc.assert(
+      fc.property(fc.nat(), fc.nat(families.length - 1), (seed, family) => {
+        const model = families[family](uniformDraw(seed));
+        const { throughput, rejectedShare, stations, regions = [], classes } = solve(model);
+        const made = throughput / (1 - rejectedShare);
+        if (model.arrivalRate) return expectClose(made, model.arrivalRate);
+        const present = [...stations, ...regions].reduce((sum, place) => sum + (place.queueLength ?? place.waiting), 0);
+        const users = model.classes ?? [model];
+        const thinking = users.reduce((sum, { thinkTime }, r) => {
+          const own = classes?.[r] ?? { throughput, rejectedShare };
+          return sum + (thinkTime * own.throughput) / (1 - own.rejectedShare);
+        }, 0);
+        expectClose(
+          present + thinking,
+          users.reduce((sum, { population }) => sum + population, 0),
+        );
+      }),
+      { seed: 14, numRuns: 25 },
+    );
+  });
+
+  const withRegions = (...regions) => ({ population: 9, stations: tiers, regions });
+  const [front, back] = [tiers.slice(0, 2), tiers.slice(1)];
+  test.each([
+    [
+      withRegions(around(front, { maxJobs: 2 }, "a"), around(back, { maxJobs: 2 }, "b")),
+      ['"a" and "b"', "overlap", '"rpc"'],
+    ],
+    [withRegions(around(front, { maxJobs: 2 }, "db")), ["name of a station"]],
+    [withRegions({ name: "pool", stations: ["bd"], maxJobs: 2 }), ['"bd"', '"db"']],
+    [withRegions({ name: "pool", stations: ["db", "db"], maxJobs: 2 }), ["twice"]],
+    [withRegions({ name: "pool", stations: [], maxJobs: 2 }), ["list of stations"]],
+    [withRegions(around(back, {})), ["maxJobs", "nothing"]],
+    [withRegions(around(back, { maxJobs: 2, maxWaiting: -1 })), ["maxWaiting", "-1"]],
+    [withRegions(around(tiers, { maxJobs: 2, maxWaiting: 1 })), ["come back at once", "thinkTime"]],
+    [{ arrivalRate: 1, stations: [{ name: "db", demand: 1, speedup: [1, 2], maxWaiting: 1 }] }, ["speedup", "region"]],
+    [
+      {
+        arrivalRate: 1,
+        stations: ["db", "app"].map((name) => ({ name, serviceTime: 0.1 })),
+        routing: { db: { app: 1 }, app: { db: 0.5 } },
+        regions: [{ name: "pool", stations: ["db"], maxJobs: 2 }],
+      },
+      ['comes back by way of "app"'],
+    ],
+    [
+      {
+        ...pool(2, {}),
+        classes: [
+          { name: "users", population: 9 },
+          { name: "bots", arrivalRate: 1 },
+        ],
+      },
+      ['Region "pool"', "simulate"],
+    ],
+  ])("refuse bad input by name: %#", (model, mentions) => expectRefusal(() => solve(model), mentions));
+});
+
+describe("an estimate is near a simulation of the real thing", () => {
+  test.each([
+    "a pool with a short queue",
+    "nested pools that shed load",
+    "a mix in a thread pool, closed",
+    "a routing in limited memory",
+    "finite queues in a row",
+  ])("%s", (family) => {
+    const model = FAMILIES[family](uniformDraw(3));
+    const [estimated, simulated] = [solve(model), simulate(model, { completions: 60_000 })];
+    expectClose(estimated.throughput, simulated.throughput.mean, 0.03);
+    expectClose(estimated.responseTime, simulated.responseTime.mean, 0.15);
+  });
+});
