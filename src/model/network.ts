@@ -87,3 +87,13 @@ export function hasReplicas({ stations }: Network): boolean {
 export function withLoadFactor(jobs: NetworkClass, factor: number): NetworkClass {
   return { ...jobs, population: Math.round(jobs.population * factor), arrivalRate: jobs.arrivalRate * factor };
 }
+
+export type Load = Partial<Pick<NetworkClass, "population" | "thinkTime" | "arrivalRate">>;
+
+/** A network that a solver makes for a part of its work. It is open if it has arrivals. */
+export function networkOfOneClass(stations: NetworkStation[], demands: number[], load: Load): Network {
+  const { population = 0, thinkTime = 0, arrivalRate = 0 } = load;
+  const work = { name: "", thinkTime, demands, visits: demands.map((demand) => (demand > 0 ? 1 : 0)) };
+  const jobs = { ...work, open: arrivalRate > 0, population, arrivalRate, mix: undefined, routes: undefined };
+  return { stations, classes: [jobs], hasClasses: false, regions: [], warnings: [] };
+}

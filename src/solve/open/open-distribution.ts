@@ -1,5 +1,6 @@
 // In an open network the stations' queues are independent, so a state's probability is a product.
 
+import type { Kernels } from "../../kernels/interface.js";
 import { findStation, labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
 import { MAX_SERVERS } from "../../model/limits.js";
@@ -12,17 +13,12 @@ import type { Distribution } from "../solve-types.js";
 import { checkJobCount, checkState } from "../states/check-state.js";
 import { capacityOf, loadAt, spareAt } from "./load.js";
 import { checkStable } from "./overload.js";
+import { type Law, replicatedLaw } from "./replicated-law.js";
 
 /** A marginal ends where the rest is below this, the smallest probability that results promise. */
 const SMALLEST_TAIL = 1e-100;
 /** 400 MB, which holds a single server's marginal up to a utilization of 0.999995. */
 const LONGEST_MARGINAL = 50_000_000;
-
-/** The number of jobs at one station. */
-interface Law {
-  logProbability(jobs: number): number;
-  atLeast(jobs: number): number;
-}
 
 /** Weights in proportion to the probabilities, up to where the station's rate settles. */
 interface Head {
@@ -32,22 +28,24 @@ interface Head {
 }
 
 /** With several classes, the counts are of all their jobs together. */
-export function openDistribution(network: Network): Distribution {
+export function openDistribution(kernels: Kernels, network: Network): Distribution {
   checkStable(network);
   const laws: Law[] = [];
-  const lawAt = (index: number): Law => (laws[index] ??= lawOf(network, index));
+  const lawAt = (index: number): Law => (laws[index] ??= lawOf(kernels, network, index));
   const logProbability = (jobs: unknown): number =>
     checkState(network, jobs).reduce((sum, count, index) => sum + lawAt(index).logProbability(count), 0);
   return {
-    marginal: (station) => tabulate(network, findStation(network.stations, station)),
+    marginal(station) {
+      const index = findStation(network.stations, station);
+      return tabulate(lawAt(index), network, index);
+    },
     atLeast: (station, jobs) => lawAt(findStation(network.stations, station)).atLeast(checkJobCount(jobs)),
     probability: (jobs) => Math.exp(logProbability(jobs)),
     logProbability,
   };
 }
 
-function tabulate(network: Network, index: number): Float64Array {
-  const law = lawOf(network, index);
+function tabulate(law: Law, network: Network, index: number): Float64Array {
   if (law.atLeast(LONGEST_MARGINAL) >= SMALLEST_TAIL) {
     throw new ModelError(
       `${labelOf(network.stations[index])} has a marginal of over ${showCount(LONGEST_MARGINAL)} entries. ` +
@@ -64,10 +62,11 @@ function tabulate(network: Network, index: number): Float64Array {
   return new Float64Array(length).map((_, jobs) => Math.exp(law.logProbability(jobs)));
 }
 
-function lawOf(network: Network, index: number): Law {
+function lawOf(kernels: Kernels, network: Network, index: number): Law {
   const station = network.stations[index];
   const load = loadAt(network, index);
   if (load === 0) return { logProbability: (jobs) => (jobs ? -Infinity : 0), atLeast: (jobs) => (jobs ? 0 : 1) };
+  if (station.replicas > 1) return replicatedLaw(kernels, station, load);
   if (isDelay(station) && load > MAX_SERVERS) {
     const message = `${labelOf(station)} holds ${showCount(load)} jobs; a distribution takes ${showCount(MAX_SERVERS)}. Use solve for its mean.`;
     throw new ModelError(message, ["stations", index]);

@@ -8,7 +8,7 @@ import { showNames } from "../../model/wording.js";
 import type { Means } from "../means.js";
 import type { Method } from "../solve-types.js";
 import { findEquivalentRates } from "./equivalent-rates.js";
-import { isExact } from "./exactness.js";
+import { isExact } from "./exact-limits.js";
 import { solveLevel } from "./gate-loads.js";
 import { type GateTree, gateTreeOf, isSlack } from "./gates.js";
 import { type Decomposition, levelOf } from "./level.js";

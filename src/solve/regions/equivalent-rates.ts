@@ -4,7 +4,6 @@ import type { Network } from "../../model/network.js";
 import { showCount } from "../../model/wording.js";
 import { solveCurve } from "../closed/closed-curve.js";
 import { closedNetworkOf } from "../closed/closed-network.js";
-import { spellOutReplicas } from "../replicas.js";
 import { type Gate, isGate, type Member } from "./gates.js";
 import { type Decomposition, type GateState, levelOf } from "./level.js";
 import { meanOver, type Strand } from "./stream.js";
@@ -36,7 +35,7 @@ export function findEquivalentRates(whole: Decomposition, members: readonly Memb
 
 /** A closed level's throughput, indexed by its population. */
 export function throughputsOf({ kernels }: Decomposition, level: Network): Float64Array {
-  return solveCurve(kernels, closedNetworkOf(spellOutReplicas(level).copies), {
+  return solveCurve(kernels, closedNetworkOf(level), {
     logG: false,
     jobs: false,
     stations: [],

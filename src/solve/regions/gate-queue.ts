@@ -4,8 +4,7 @@
 //   (μ − t(n))·P(n) = (λ(n − 1) − t(n − 1))·P(n − 1),    t(n) = (1 − θ)·min(λ(n), μ)
 // in its stead. With λ constant and below μ that is Kimura's approximation of M/G/c/K. Summed over n, the shifts t
 // cancel, so as many jobs leave as are let in.
-import { logRatio } from "../../numerics/log-weights.js";
-import { sumError } from "../../numerics/sum.js";
+import { logRatio, logWeightsOf } from "../../numerics/log-weights.js";
 import { type GateOdds, NEVER_FULL } from "./odds.js";
 import { waitFactorOf } from "./variability.js";
 
@@ -62,7 +61,7 @@ function solveChain({ rates, arrivalRateAt, most }: GateLoad, waitFactor: number
     return { odds: NEVER_FULL, inside: places, corrections: [], spread: Infinity, ...overload };
   }
 
-  const weights = weightsOf(last, (jobs) => logRatio(arrivalRateAt(jobs - 1), rateAt(jobs)));
+  const weights = logWeightsOf(last, (jobs) => logRatio(arrivalRateAt(jobs - 1), rateAt(jobs))).map(Math.exp);
   let [total, admitted, inside, blocked, first] = [0, 0, 0, 0, 0];
   let end = places;
   for (let jobs = 0; jobs <= last; jobs++) {
@@ -113,18 +112,4 @@ function emptiedAfter(gap: number, most: number, up: (jobs: number) => number, d
     escaping = (down(jobs + 1) * (1 + gap * escaping)) / (1 + gap * (up(jobs) + escaping));
   }
   return (gap * escaping) / (1 + gap * escaping);
-}
-
-/** The weights of 0 to `last` jobs over the largest. Their logarithms are summed with the rounding carried along. */
-function weightsOf(last: number, logStepAt: (jobs: number) => number): Float64Array {
-  const sums = new Float64Array(last + 1);
-  const dropped = new Float64Array(last + 1);
-  let peak = 0;
-  for (let jobs = 1; jobs <= last; jobs++) {
-    const step = logStepAt(jobs);
-    sums[jobs] = sums[jobs - 1] + step;
-    dropped[jobs] = dropped[jobs - 1] + sumError(sums[jobs - 1], step, sums[jobs]);
-    if (sums[jobs] > sums[peak]) peak = jobs;
-  }
-  return sums.map((sum, jobs) => Math.exp(sum - sums[peak] + (dropped[jobs] - dropped[peak])));
 }

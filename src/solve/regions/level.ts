@@ -1,6 +1,6 @@
 // One level of the tree of gates as a product-form network, in which each gate is a station with a speedup table.
 import type { Kernels } from "../../kernels/interface.js";
-import type { Network } from "../../model/network.js";
+import { type Load, type Network, networkOfOneClass } from "../../model/network.js";
 import { type NetworkStation, tableStation } from "../../model/station.js";
 import type { Means } from "../means.js";
 import { AT_ONCE, type GateQueue } from "./gate-queue.js";
@@ -33,15 +33,9 @@ export interface Decomposition {
   busyPerLoad: number[];
 }
 
-export interface Load {
-  population?: number;
-  thinkTime?: number;
-  arrivalRate?: number;
-}
-
 /** The members as stations, in their order. Demands are for one request that comes to this level; `passages` do. */
 export function levelOf(whole: Decomposition, members: readonly Member[], passages: number, load: Load): Network {
-  const { population = 0, thinkTime = 0, arrivalRate = 0 } = load;
+  const { population = 0 } = load;
   const { network, stream, odds, states } = whole;
   const stations = members.map((member) =>
     isGate(member) ? equivalentStation(member, states[member.index], population) : network.stations[member],
@@ -51,26 +45,13 @@ export function levelOf(whole: Decomposition, members: readonly Member[], passag
     // A gate's table is in visits per unit of time, and those that it turns away are visits too.
     return states[member.index] ? stream.admissions[member.index] / odds[member.index].room / passages : 0;
   });
-  const open = arrivalRate > 0;
-  const jobs = {
-    name: "",
-    open,
-    population,
-    thinkTime,
-    arrivalRate,
-    demands,
-    visits: demands,
-    mix: undefined,
-    routes: undefined,
-  };
-  return { stations, classes: [jobs], hasClasses: false, regions: [], warnings: [] };
+  return networkOfOneClass(stations, demands, load);
 }
 
 /** The level with one more station, which each request visits once. */
 export function withStation(level: Network, station: NetworkStation): Network {
   const [jobs] = level.classes;
-  const demands = [...jobs.demands, 1];
-  return { ...level, stations: [...level.stations, station], classes: [{ ...jobs, demands, visits: demands }] };
+  return networkOfOneClass([...level.stations, station], [...jobs.demands, 1], jobs);
 }
 
 /** The flow-equivalent server of Chandy, Herzog and Woo. A job that is turned away passes through it in no time. */

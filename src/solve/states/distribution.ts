@@ -13,7 +13,7 @@ export function distribution(kernels: Kernels, model: Model, options?: SolveOpti
   refuseJobLimits(network, "A distribution", "Use solve for its means, or simulate.");
   checkOptions(options, ["method"], "distribution");
   const wide = convolutionMethodOf(options, "A distribution") === "log";
-  if (network.classes.every(({ open }) => open)) return openDistribution(network);
+  if (network.classes.every(({ open }) => open)) return openDistribution(kernels, network);
   if (network.classes.length === 1) return closedDistribution(kernels, network, wide);
   throw new ModelError(
     "A distribution needs one closed class, or only open ones; this model has several classes. Use solve for its means.",
