@@ -6,8 +6,8 @@ import type { ModelInput } from "./model/model-input.js";
 import type { Assessment, AssessOptions } from "./plan/assessment/assessment-types.js";
 import type {
   Bounds,
-  Capacity,
   CapacityOptions,
+  CapacityResult,
   Limits,
   Provision,
   ProvisionRequest,
@@ -15,7 +15,8 @@ import type {
 } from "./plan/plan-types.js";
 import type { ResponseTimeDistribution, ResponseTimeOptions } from "./solve/percentiles/percentile-types.js";
 import type { Curve, CurveOptions, Distribution, Solution, SolveOptions } from "./solve/solve-types.js";
-import type { SweepPlan, SweepResult } from "./sweep/sweep-types.js";
+import type { SweepResult } from "./sweep/sweep-types.js";
+import type { DefaultOutput, PlanFor } from "./sweep/typed-result.js";
 
 /** Each call checks its model before it relies on it, so callers may pass the wider type. */
 type Widened<Arguments> = { [At in keyof Arguments]: Arguments[At] extends Model ? ModelInput : Arguments[At] };
@@ -75,7 +76,10 @@ export interface Sweep {
    * Solves any model exactly at every combination of a `grid`, or at each row of `points`, and returns one column for
    * each output. Points share their work where they can, so each costs at most one solve and often far less.
    */
-  (model: ModelInput, plan: SweepPlan): SweepResult;
+  <Output extends string = DefaultOutput, Named extends string = Output>(
+    model: ModelInput,
+    plan: PlanFor<Output>,
+  ): SweepResult<Named>;
 }
 
 export interface BoundsCall {
@@ -99,7 +103,7 @@ export interface CapacityCall {
    * The largest load before a limit first breaks, and what breaks it, for any model that `solve` takes. All classes
    * grow in their proportions, or only those in `grow`. It costs about ten solves for each limit.
    */
-  (model: ModelInput, limits: Limits, options?: CapacityOptions): Capacity;
+  (model: ModelInput, limits: Limits, options?: CapacityOptions): CapacityResult;
 }
 
 export interface ProvisionCall {

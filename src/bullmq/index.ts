@@ -5,6 +5,7 @@ import { checkOptions } from "../model/rules.js";
 import { collectSweep, type OpenPool, streamSweep } from "../parallel/calls.js";
 import type { StreamOptions, SweepChunk } from "../parallel/parallel-types.js";
 import type { SweepPlan, SweepResult } from "../sweep/sweep-types.js";
+import type { DefaultOutput, PlanFor } from "../sweep/typed-result.js";
 import { redisPool } from "./redis-pool.js";
 
 export type { SweepChunk, SweepProgress } from "../parallel/parallel-types.js";
@@ -18,7 +19,11 @@ export interface RedisOptions extends StreamOptions {
 }
 
 /** `sweep` on the workers that are connected to a Redis, with the same result. The result must fit in memory. */
-export async function sweepParallel(model: ModelInput, plan: SweepPlan, options: RedisOptions): Promise<SweepResult> {
+export async function sweepParallel<Output extends string = DefaultOutput, Named extends string = Output>(
+  model: ModelInput,
+  plan: PlanFor<Output>,
+  options: RedisOptions,
+): Promise<SweepResult<Named>> {
   return collectSweep(remotePools(options, "sweepParallel"), model, plan, options ?? {});
 }
 

@@ -1,6 +1,7 @@
 // `buzen/parallel` in Node. Browsers get browser.ts, under these same types.
 import type { ModelInput } from "../model/model-input.js";
 import type { SweepPlan, SweepResult } from "../sweep/sweep-types.js";
+import type { DefaultOutput, PlanFor } from "../sweep/typed-result.js";
 import { collectSweep, streamSweep } from "./calls.js";
 import { localPools } from "./local.js";
 import type { ParallelOptions, SweepChunk } from "./parallel-types.js";
@@ -12,11 +13,11 @@ export type { ParallelOptions, SweepChunk, SweepProgress } from "./parallel-type
  * `sweep` on worker threads (Web Workers in a browser), with the same result, bit for bit.
  * The result must fit in memory. A small sweep starts no threads.
  */
-export async function sweepParallel(
+export async function sweepParallel<Output extends string = DefaultOutput, Named extends string = Output>(
   model: ModelInput,
-  plan: SweepPlan,
+  plan: PlanFor<Output>,
   options: ParallelOptions = {},
-): Promise<SweepResult> {
+): Promise<SweepResult<Named>> {
   return collectSweep(localPools(NODE, options, "sweepParallel"), model, plan, options);
 }
 

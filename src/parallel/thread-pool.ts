@@ -94,8 +94,11 @@ export function threadPool<Result>(
     capacity: () => backlogs.size * TASKS_PER_WORKER || fallback.capacity(),
     run,
     async close() {
-      for (const thread of backlogs.keys()) stopping.push(thread.stop());
-      backlogs.clear();
+      for (const thread of backlogs.keys()) {
+        // Forgotten first: Deno reports the exit at once, and it is no failure.
+        backlogs.delete(thread);
+        stopping.push(thread.stop());
+      }
       await Promise.all([...stopping, fallback.close()]);
     },
   };

@@ -100,6 +100,17 @@ export interface Capacity {
   solution: Solution | null;
 }
 
+/** What `capacity` returns. Test its `outcome`, and then its `limitedBy`, and TypeScript knows which fields are null. */
+export type CapacityResult = Capacity &
+  (
+    | { outcome: "unlimited"; limitedBy: null; station: null; solution: null }
+    | ({ population?: number; arrivalRate?: number } & (
+        | { outcome: "atLeast"; limitedBy: null; station: null; solution: Solution }
+        | { outcome: "limited" | "none"; limitedBy: LimitName; solution: Solution }
+        | { outcome: "limited" | "none"; limitedBy: "saturation"; solution: null }
+      ))
+  );
+
 export interface ProvisionRequest {
   readonly limits: Limits;
   /**

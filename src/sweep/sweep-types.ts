@@ -15,13 +15,14 @@ export interface SweepPlan {
   readonly method?: Method;
 }
 
-export interface SweepResult {
+/** The columns named in `Output` are known to be there. Any other name may still be looked up. */
+export interface SweepResult<Output extends string = string> {
   /** The number of points. */
   length: number;
   /** Each parameter's values as given, not expanded. */
   axes: Record<string, Float64Array>;
   /** One value per point for each output. */
-  columns: Record<string, Float64Array>;
+  columns: Record<string, Float64Array> & Record<Output, Float64Array>;
   /** False if any figure is an estimate. A warning then names the outputs. */
   exact: boolean;
   warnings: string[];

@@ -6,7 +6,7 @@ import type { Network, NetworkClass } from "../../model/network.js";
 import { checkOptions } from "../../model/rules.js";
 import { checkMethod } from "../../solve/methods.js";
 import { checkLimits, inTestingOrder, isPercentile, type Limit } from "../check-limits.js";
-import type { Capacity, CapacityOptions, ClassLoad, Limits } from "../plan-types.js";
+import type { Capacity, CapacityOptions, CapacityResult, ClassLoad, Limits } from "../plan-types.js";
 import { sum } from "../totals.js";
 import { breaks, culpritOf, isExact, isWithin, readingOf, type Trial } from "../trial.js";
 import { type Breach, firstBreach } from "./first-breach.js";
@@ -21,12 +21,13 @@ const STARTS = [1, 0.5, 0.1];
 /** Stands in where no limit can be broken, as arrivals can still overload the network. */
 const NO_LIMIT: Limit = { name: "maxUtilization", most: Infinity, target: undefined, requests: undefined };
 
-export function capacity(kernels: Kernels, model: Model, limits: Limits, options?: CapacityOptions): Capacity {
+export function capacity(kernels: Kernels, model: Model, limits: Limits, options?: CapacityOptions): CapacityResult {
   const network = checkModel(model);
   const checked = checkLimits(network, limits, "capacity");
   checkOptions(options, ["grow", "method"], "capacity");
   const engine = { kernels, method: checkMethod(options) };
-  return capacityIn(loadSearchOf(engine, growingLoadOf(network, checkGrow(network, options?.grow))), checked);
+  const search = loadSearchOf(engine, growingLoadOf(network, checkGrow(network, options?.grow)));
+  return capacityIn(search, checked) as CapacityResult;
 }
 
 /** A `guess` saves trials if it is near the answer. */

@@ -1,4 +1,13 @@
-import { capacity, type Model, type Solution, type SweepResult, solve, sweep } from "buzen";
+import {
+  type Capacity,
+  capacity,
+  type Model,
+  type Solution,
+  type SweepPlan,
+  type SweepResult,
+  solve,
+  sweep,
+} from "buzen";
 import { readModel, readPoints, writeModel } from "buzen/io";
 import { simulate } from "buzen/measure";
 import { sweepParallel, sweepStream } from "buzen/parallel";
@@ -25,3 +34,32 @@ solve({ population: "1", stations });
 
 // What calls return is no wider than it was.
 export const servers: number[] = model.stations.map(({ servers }) => (servers === "infinite" ? 0 : (servers ?? 1)));
+
+// The columns that were asked for are known, even under noUncheckedIndexedAccess.
+const asked = sweep(model, { grid, outputs: ["logG", "db.queueLength"] });
+export const known: { logG: Float64Array; "db.queueLength": Float64Array } = asked.columns;
+export const byDefault: { responseTime: Float64Array } = sweep(model, { grid }).columns;
+export const later: Promise<{ columns: { logG: Float64Array } }> = sweepParallel(model, { grid, outputs: ["logG"] });
+// @ts-expect-error: it was not asked for
+export const unknown: { throughput: Float64Array } = asked.columns;
+
+// Programs from before columns had names still compile.
+declare const [plan, stored]: [SweepPlan, SweepResult];
+export const byName = Object.keys(asked.columns).map((name) => asked.columns[name]);
+export let reused = sweep(model, { grid });
+reused = sweep(model, { grid, outputs: ["logG"] });
+reused = sweep(model, plan);
+reused = stored;
+export const all: SweepResult[] = [reused, asked];
+
+// The outcome tells what else a capacity has.
+export function headroom(): number | undefined {
+  const result = capacity(model, { maxUtilization: 0.9 });
+  if (result.outcome === "unlimited") return (result.solution satisfies null) ?? Infinity;
+  if (result.outcome === "atLeast") return result.solution.throughput;
+  return result.limitedBy === "saturation" ? result.arrivalRate : (result.population ?? result.solution.throughput);
+}
+export interface NamedCapacity extends Capacity {
+  name: string;
+}
+export const named: NamedCapacity = { ...capacity(model, {}), name: "today", population: null };
