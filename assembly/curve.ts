@@ -6,6 +6,9 @@ import { clearPairs, doubleAt, mulAdd } from "./vector";
 /** One row of `times`, and of the scratch: how often each lane was scaled down, then a copy of the tail's three rows. */
 const ROW_BYTES: usize = LANES * 8;
 
+/** V8 keeps a loaded vector in a register, but builds a constant one anew at each use. */
+const ONE = memory.data<f64>([1]);
+
 export function curveScratchLength(): i32 {
   return 4 * LANES;
 }
@@ -15,7 +18,7 @@ export function extendCurve(
   addition: Addition, throughput: usize, means: usize, times: usize, headLength: i32, mostJobs: i32,
   stops: usize, stopCount: i32, firstReported: i32, stretch: i32, scratch: usize, out: usize,
 ): void {
-  const one = f64x2.splat(1), zero = f64x2.splat(0), meanOffset = means - throughput;
+  const one = v128.load64_splat(ONE), zero = f64x2.splat(0), meanOffset = means - throughput;
   const outStep = <usize>(stopCount - firstReported) << 3;
   let t0 = zero, t1 = zero, t2 = zero, t3 = zero, w0 = zero, w1 = zero, w2 = zero, w3 = zero;
   for (let stop = 0, tailNext = -1, tailLeft = 0; stop < stopCount; stop++) {

@@ -6,6 +6,7 @@ import {
   type FinalValues,
   GIVEN_TERMS,
   type Lattice,
+  type LatticeStops,
   NOTHING,
   stridesOf,
   type Term,
@@ -26,6 +27,7 @@ export function convolveRows(
   { populations, thinkTimes }: Lattice,
   terms: readonly Term[],
   makeBuffer: (entries: number) => WideBuffer,
+  stops?: LatticeStops,
 ): FinalValues[] {
   const [inner, ...outer] = populations;
   const strides = stridesOf(outer);
@@ -47,6 +49,17 @@ export function convolveRows(
   }
   const squares = terms.map(({ weights }) => times(weights[0], weights[0]));
   const jobs = outer.map(() => 0);
+  let nextStop = 0;
+  const visitStops = ({ points, visit }: LatticeStops, row: number): void => {
+    for (; points[nextStop] && jobs.every((count, r) => count === points[nextStop][r + 1]); nextStop++) {
+      const [n] = points[nextStop];
+      visit(nextStop, (term, r = -1) => {
+        const index = (r > 0 ? startOf(row - strides[r - 1]) : startOf(row)) + offsetOf(term) + (r === 0 ? n - 1 : n);
+        return { mantissa: values[index], exponent: values[index + entries] };
+      });
+    }
+  };
+
   for (let row = 0; row < rows; row++) {
     const here = startOf(row);
     if (row > 0) {
@@ -77,6 +90,7 @@ export function convolveRows(
         multiplyAdd(to, sum, here + offsetOf(source) - 1, width, weights[0]);
       }
     }
+    if (stops) visitStops(stops, row);
   }
 
   return Array.from({ length: termCount }, (_, term) => {

@@ -37,11 +37,19 @@ export interface FinalValues {
   lessOne: Wide[];
 }
 
+/** Points at which the terms are read on the way to N. A value has the same bits in any lattice that holds its point. */
+export interface LatticeStops {
+  /** Job counts by class, in the order of the walk: the first class counts fastest. */
+  points: readonly (readonly number[])[];
+  /** `termAt` gives a term at the point n, or at n − r for a class r that has jobs there, until `visit` returns. */
+  visit(point: number, termAt: (term: number, r?: number) => Wide): void;
+}
+
 export interface LatticeKernels {
   /** Mean value analysis of single servers; `demands` is by class, then station. Every class must take time. */
   latticeMeanValues(lattice: Lattice, demands: readonly (readonly number[])[]): MeanValues;
   /** Evaluates the terms, which follow the given ones. The result has the final values of the given terms, then of these. */
-  latticeConvolution(lattice: Lattice, terms: readonly Term[]): FinalValues[];
+  latticeConvolution(lattice: Lattice, terms: readonly Term[], stops?: LatticeStops): FinalValues[];
 }
 
 /** How far apart n and n − r lie when the first class counts fastest; one more entry holds the lattice's size. */

@@ -6,6 +6,9 @@ import { combine, type Formula, type Operator } from "./formula.js";
 const add: Operator = (left, right, count) => {
   for (let i = 0; i < count; i++) left[i] += right[i];
 };
+const subtract: Operator = (left, right, count) => {
+  for (let i = 0; i < count; i++) left[i] -= right[i];
+};
 const multiply: Operator = (left, right, count) => {
   for (let i = 0; i < count; i++) left[i] = right[i] === 0 ? 0 : left[i] * right[i];
 };
@@ -21,6 +24,10 @@ const limit: Operator = (left, right, count) => {
 
 export function sum(terms: readonly Formula[]): Formula {
   return combine(add, terms.some((term) => term !== 0) ? terms.filter((term) => term !== 0) : [0]);
+}
+
+export function difference(amount: Formula, less: Formula): Formula {
+  return combine(subtract, [amount, less]);
 }
 
 /** 0 where the factor is, even if the amount is the Infinity of an overloaded queue. */

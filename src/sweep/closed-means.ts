@@ -1,7 +1,8 @@
 // For closed networks a strategy finds a few columns of means, and the outputs are derived from those.
-import { product } from "./arithmetic.js";
+import { hasTable, peakSpeedup } from "../model/station.js";
+import { difference, product } from "./arithmetic.js";
 import type { CheckedSweep } from "./check-sweep.js";
-import { BLOCK_ROWS, copyRun, type Formula, fillBlock, type Varying } from "./formula.js";
+import { BLOCK_ROWS, copyRun, type Formula, fillBlock, rangeOf, type Varying } from "./formula.js";
 import { type MeanFormulas, outputFormula } from "./output-formulas.js";
 import type { RunSolver } from "./strategy.js";
 
@@ -21,8 +22,14 @@ export interface WantedMeans {
   deriveOutputs(solveMeans: MeansSolver): RunSolver;
 }
 
-/** The means that a closed sweep's outputs need. */
-export function wantedMeansOf(sweep: CheckedSweep): WantedMeans {
+/** A throughput is good to about 1e-15, so a difference that keeps this share of the jobs is good to 1e-12. */
+const LEAST_SHARE_AT_STATIONS = 1e-3;
+
+/**
+ * The means that a closed sweep's outputs need. With `byLittle`, which is for grids, a class's jobs at the stations are
+ * the population less X·Z wherever that cancels little in every row. The throughput alone then gives a response time.
+ */
+export function wantedMeansOf(sweep: CheckedSweep, byLittle = false): WantedMeans {
   const { swept } = sweep;
   const means: Mean[] = [];
   const readers = new Map<string, Varying>();
@@ -40,7 +47,12 @@ export function wantedMeansOf(sweep: CheckedSweep): WantedMeans {
   };
   const formulas: MeanFormulas = {
     throughput: (r) => want("throughput", r),
-    jobs: (r) => (swept.classes[r].thinkTime === 0 ? swept.classes[r].population : want("jobs", r)),
+    jobs(r) {
+      const { population, thinkTime } = swept.classes[r];
+      if (thinkTime === 0) return population;
+      if (!(byLittle && leastShareAtStations(sweep, r) >= LEAST_SHARE_AT_STATIONS)) return want("jobs", r);
+      return difference(population, product(want("throughput", r), thinkTime));
+    },
     queueLength: (r, m) =>
       swept.stations[m].servers === Infinity
         ? product(want("throughput", r), swept.classes[r].demands[m])
@@ -73,4 +85,14 @@ export function wantedMeansOf(sweep: CheckedSweep): WantedMeans {
     };
   };
   return { means, deriveOutputs };
+}
+
+/** A bound, over a whole grid, on the share of a class's jobs that are not thinking: each stays for its own service. */
+function leastShareAtStations({ network, swept }: CheckedSweep, r: number): number {
+  const { demands, thinkTime } = swept.classes[r];
+  const service = network.stations.reduce(
+    (sum, station, m) => sum + rangeOf(demands[m]).least / (hasTable(station) ? peakSpeedup(station) : 1),
+    0,
+  );
+  return service / (service + rangeOf(thinkTime).most);
 }

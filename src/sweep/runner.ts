@@ -6,6 +6,7 @@ import { wantedMeansOf } from "./closed-means.js";
 import { estimatedRowCounter } from "./estimated-rows.js";
 import { extremeParametersOf, hasExtremeModel, isExtremeRow } from "./extreme-values.js";
 import { curveStrategies } from "./grids/curve-strategy.js";
+import { latticeStrategies } from "./grids/lattice-strategy.js";
 import { openStrategy } from "./open-columns.js";
 import type { RowCounts } from "./result.js";
 import { type RowSolver, rowSolver, rowStrategy } from "./single-rows.js";
@@ -32,11 +33,11 @@ export function* strategiesOf(sweep: CheckedSweep): Generator<Strategy> {
   if (!hasPlainMeans(sweep) || hasExtremeModel(sweep)) yield rowStrategy(sweep);
   else if (sweep.network.classes.some(({ open }) => open)) yield openStrategy(sweep) ?? rowStrategy(sweep);
   else {
-    const wanted = wantedMeansOf(sweep);
-    yield batchStrategy(sweep, wanted) ?? rowStrategy(sweep);
+    yield batchStrategy(sweep, wantedMeansOf(sweep)) ?? rowStrategy(sweep);
     // Workers see only their own part of a table of points, so its rows must not depend on one another.
     if (sweep.kind === "points" || extremeParametersOf(sweep).length) return;
-    if (sweep.network.classes.length === 1) yield* curveStrategies(sweep, wanted);
+    const sharing = sweep.network.classes.length === 1 ? curveStrategies : latticeStrategies;
+    yield* sharing(sweep, wantedMeansOf(sweep, true));
   }
 }
 

@@ -4,7 +4,7 @@ import { convolveRows, type WideBuffer } from "../lattice-rows.js";
 
 export const latticeKernels: LatticeKernels = {
   latticeMeanValues,
-  latticeConvolution: (lattice, terms) => convolveRows(lattice, terms, wideBuffer),
+  latticeConvolution: (lattice, terms, stops) => convolveRows(lattice, terms, wideBuffer, stops),
 };
 
 /** With A = 1 + queue length: X_r = n_r / (Z_r + Σ D_rm A_m(n − r)), and A_m(n) = 1 + Σ X_r D_rm A_m(n − r). */

@@ -6,7 +6,7 @@ import { allocate, begin, heap } from "./memory.js";
 
 export const latticeKernels: LatticeKernels = {
   latticeMeanValues,
-  latticeConvolution: (lattice, terms) => convolveRows(lattice, terms, wideBuffer),
+  latticeConvolution: (lattice, terms, stops) => convolveRows(lattice, terms, wideBuffer, stops),
 };
 
 /**

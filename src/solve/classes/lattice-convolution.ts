@@ -8,12 +8,12 @@ import { hasVaryingRate, type Queue, type QueueMeans, type QueueNetwork, service
  * A set of a queue's states. weights[r] × source(N − r) / G(N) is their probability times class r's share of the
  * jobs there. It counts `jobs` times in the class's queue length, and `busy` times in its busy share.
  */
-interface Reading extends Omit<Term, "base"> {
+export interface Reading extends Omit<Term, "base"> {
   jobs: number;
   busy: number;
 }
 
-interface Plan {
+export interface Plan {
   terms: Term[];
   /** The term that is G. */
   whole: number;
@@ -47,7 +47,8 @@ export function countTerms(queues: readonly Queue[]): number {
   return queues.reduce((count, queue) => count + (hasVaryingRate(queue) ? uses * queue.depth : 1) + 1, GIVEN_TERMS);
 }
 
-function planTerms(queues: readonly Queue[]): Plan {
+/** The terms for G, and for the readings of the queues that are wanted. */
+export function planTerms(queues: readonly Queue[], isWanted: (queue: Queue) => boolean = () => true): Plan {
   const terms: Term[] = [];
   const readings = new Map<Queue, Reading[]>();
 
@@ -84,12 +85,12 @@ function planTerms(queues: readonly Queue[]): Plan {
 
   /** Dividing a factor out of G would subtract, so each half of a group is folded in for the other. */
   const readByHalves = (others: number, group: readonly Queue[]): void => {
-    if (group.length === 1) readings.set(group[0], read(others, group[0]));
+    if (group.length === 1 && isWanted(group[0])) readings.set(group[0], read(others, group[0]));
     if (group.length <= 1) return;
     const left = group.slice(0, group.length >> 1);
     const right = group.slice(left.length);
-    readByHalves(right.reduce(fold, others), left);
-    readByHalves(left.reduce(fold, others), right);
+    if (left.some(isWanted)) readByHalves(right.reduce(fold, others), left);
+    if (right.some(isWanted)) readByHalves(left.reduce(fold, others), right);
   };
 
   const fixed = queues.filter((queue) => !hasVaryingRate(queue));
@@ -97,6 +98,6 @@ function planTerms(queues: readonly Queue[]): Plan {
   const fixedPart = fixed.reduce(fold, THINKING);
   readByHalves(fixedPart, varying);
   const whole = varying.reduce(fold, fixedPart);
-  for (const queue of fixed) readings.set(queue, readTail(whole, queue));
+  for (const queue of fixed.filter(isWanted)) readings.set(queue, readTail(whole, queue));
   return { terms, whole, readings };
 }

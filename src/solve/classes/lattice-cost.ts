@@ -25,14 +25,17 @@ export function checkLatticeCost(network: QueueNetwork, method: LatticeMethod): 
   );
 }
 
-export function latticeCostOf({ populations, queues }: QueueNetwork, method: LatticeMethod): Cost {
+export function latticeCostOf(
+  { populations, queues }: QueueNetwork,
+  method: LatticeMethod,
+  terms: number = countTerms(queues),
+): Cost {
   const [inner, ...outer] = populations;
   const [keptRows, rows] = stridesOf(outer).slice(-2);
   const classes = populations.length;
   const points = rows * (inner + 1);
   const steps = classes * (points + rows * ROW_START_POINTS);
   const keptBytes = 8 * (keptRows + 2) * (inner + ROW_PADDING);
-  const terms = countTerms(queues);
   return method === "mva"
     ? { work: steps * (queues.length + 2), bytes: keptBytes * queues.length }
     : { work: steps * terms * WIDE_WORK, bytes: terms * (2 * keptBytes + classes * TERM_BYTES_PER_CLASS) };

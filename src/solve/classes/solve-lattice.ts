@@ -52,19 +52,19 @@ export function solveOnLattice(kernels: LatticeKernels, network: Network, chosen
   return { method: chosen, logG: logOf(constant), classes: network.classes.map(meansOf) };
 }
 
-const NO_QUEUE = -1;
+export const NO_QUEUE = -1;
 
 /**
  * The largest class goes last, so that the layer kept in memory is the smallest, and the next largest first,
  * so that rows are long. Empty classes are left out, as far as two remain.
  */
-function inLatticeOrder(classes: readonly NetworkClass[]): NetworkClass[] {
+export function inLatticeOrder(classes: readonly NetworkClass[]): NetworkClass[] {
   const [largest, ...rest] = [...classes].sort((a, b) => b.population - a.population);
   return [...rest.filter((jobs, rank) => rank === 0 || jobs.population > 0), largest];
 }
 
 /** A station with a server for every job that can come is a delay. Also returns each station's place among the queues. */
-function separateQueues({ stations }: Network, classes: readonly NetworkClass[]): [QueueNetwork, number[]] {
+export function separateQueues({ stations }: Network, classes: readonly NetworkClass[]): [QueueNetwork, number[]] {
   const thinkTimes = classes.map((jobs) => jobs.thinkTime);
   const queues: Queue[] = [];
   const queueAt = stations.map((station, m) => {

@@ -25,7 +25,7 @@ export function baseCurves(
     logG: means.some(({ kind }) => kind === "logG"),
     jobs: means.some(({ kind }) => kind === "jobs"),
     stations: [...new Set(means.map(({ station }) => station))].filter((station) => station >= 0 && !isAdded(station)),
-    ...{ leastPopulation },
+    leastPopulation,
   };
 
   const solve = (row: number): Curve => {

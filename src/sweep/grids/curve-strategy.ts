@@ -40,7 +40,7 @@ const COST = {
 /** A strategy for each order of stations that is worth a look. */
 export function curveStrategies(sweep: CheckedSweep, wanted: WantedMeans): Strategy[] {
   const ranges = gridRangesOf(sweep);
-  if (!ranges || sweep.swept.stations.some(({ replicas }) => replicas !== 1)) return [];
+  if (!ranges) return [];
   // Adding a station gives no logG, and replicas of a table are no one table that is quick to find.
   const candidates = ranges.stations.filter(
     ({ axes, index, slowest }) =>
