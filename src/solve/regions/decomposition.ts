@@ -17,7 +17,7 @@ import { type GateOdds, NEVER_FULL } from "./odds.js";
 import { streamOf } from "./stream.js";
 
 /** Far below the error of an estimate, so that a search over the load sees smooth figures. */
-const SETTLED = 1e-10;
+const SETTLED = 1e-7;
 const MOST_ROUNDS = 500;
 const LEAST_STEP = 0.05;
 
@@ -56,7 +56,7 @@ export function solveWithJobLimits(kernels: Kernels, network: Network, method: M
     );
     const queues = tree.gates.map(({ index }) => whole.states[index]?.queue);
     const found = queues.map((queue) => queue?.odds ?? NEVER_FULL);
-    const figures = [throughput, ...stretches, ...queues.map((queue) => queue?.waiting ?? 0)];
+    const figures = [throughput, ...stretches, ...queues.map((queue) => (queue ? queue.waiting + queue.inside : 0))];
     const hasSettled =
       figures.every((figure, at) => isSettled(figure, earlier[at])) &&
       found.every(({ room }, index) => isSettled(room, odds[index].room));

@@ -9,7 +9,7 @@ import { type Decomposition, type GateState, levelOf } from "./level.js";
 import { meanOver, type Strand } from "./stream.js";
 import { secondMomentOf } from "./variability.js";
 
-/** The time and the memory of one state of a gate's chain, over the rounds of a fixed point. */
+/** The time and the memory of one state of a gate, over all rounds. Each member takes that memory again. */
 const STATE_WORK = 5000;
 const STATE_BYTES = 64;
 /** Rounding alone can move an exponential's squared coefficient of variation this far from 1. */
@@ -22,7 +22,7 @@ export function findEquivalentRates(whole: Decomposition, members: readonly Memb
     const states = Math.min(jobs, gate.places + (gate.maxWaiting < Infinity ? gate.maxWaiting : 0));
     const job = `${gate.label}, with room for ${showCount(states)} jobs,`;
     checkCost(
-      { work: STATE_WORK * states, bytes: STATE_BYTES * states },
+      { work: STATE_WORK * states, bytes: STATE_BYTES * states * (1 + gate.members.length) },
       job,
       "If it is never full, remove its limit.",
     );
@@ -51,23 +51,19 @@ function queueRates(whole: Decomposition, gate: Gate, servers: number): Omit<Gat
 }
 
 function regionRates(whole: Decomposition, region: Gate, places: number): Omit<GateState, "queue"> {
-  const levelWith = (population: number): Network =>
-    levelOf(whole, region.members, whole.stream.admissions[region.index], { population });
-  const [fewer, full] = [places - 1, places].map(
-    (jobs) => whole.solveProductForm(levelWith(jobs)).classes[0].queueLengths,
-  );
+  const level = levelOf(whole, region.members, whole.stream.admissions[region.index], { population: places });
+  const stations = [...region.members.keys()];
+  const request = { logG: false, jobs: false, stations };
+  const { throughput, queueLengths } = solveCurve(whole.kernels, closedNetworkOf(level), request);
   const elasticities = new Map<number, number>();
   region.members.forEach((member, position) => {
+    const jobs = queueLengths.get(position) as Float64Array;
     // A station that slows under load can have a negative one, and then adds no variation of this kind.
-    const growth = Math.max(0, full[position] - fewer[position]);
+    const growth = Math.max(0, jobs[places] - jobs[places - 1]);
     if (!isGate(member)) elasticities.set(member, growth);
     else for (const [m, inner] of whole.states[member.index]?.elasticities ?? []) elasticities.set(m, growth * inner);
   });
-  return {
-    rates: throughputsOf(whole, levelWith(places)).subarray(1),
-    scv: scvOf(whole, region, elasticities),
-    elasticities,
-  };
+  return { rates: throughput.subarray(1), scv: scvOf(whole, region, elasticities), elasticities };
 }
 
 function scvOf({ stream }: Decomposition, { index }: Gate, elasticities: ReadonlyMap<number, number>): number {
