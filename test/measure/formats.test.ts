@@ -135,6 +135,11 @@ describe("a tool's table of totals", () => {
   });
 });
 
+test("a row of totals is known by its figures in any language", () => {
+  const table = lines("Label,# Samples,Average,Throughput", "a,30,100,3", "b,10,201,1", "Gesamt,40,125,4");
+  expectClose(analyzeTrace(table), { completions: 40, requests: [{ name: "a" }, { name: "b" }], warnings: [] });
+});
+
 test("Locust's history survives a reset of its totals, and takes a window", () => {
   const log = lines(
     "Timestamp,User Count,Type,Name,Requests/s,Total Request Count,Total Failure Count,Total Average Response Time",

@@ -8,9 +8,9 @@ import { isStream, LOG_OPTIONS, type ReadLog, readLog, readLogStreams } from "..
 import { checkOptional, checkWithin, checkWorkload } from "../options.js";
 import type { Analysis, AnalyzeOptions, Observation, QueueFigures } from "./analysis-types.js";
 import { checkLaw } from "./law.js";
-import { observeHistory, observeTotals } from "./reported.js";
-import { observeRequests } from "./requests.js";
-import { observeStations } from "./station-figures.js";
+import { observeHistory, observeTotals } from "./observe-reports.js";
+import { observeRequests } from "./observe-requests.js";
+import { observeStations } from "./observe-stations.js";
 import { observeTraces } from "./traces/observe-traces.js";
 
 const ANALYZE_OPTIONS = [

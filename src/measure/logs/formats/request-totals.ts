@@ -54,6 +54,7 @@ export function totalsParser(header: Row, layout: TotalsLayout, { decimalMark, o
     },
     finish() {
       const rows = [...requests.values()];
+      if (!total && endsInTotal(rows)) total = rows.pop();
       if (!total && rows.length > 1) faults.note("The table has no row of totals, so its rows are added up.");
       return {
         shape: "totals",
@@ -65,6 +66,14 @@ export function totalsParser(header: Row, layout: TotalsLayout, { decimalMark, o
       };
     },
   };
+}
+
+/** JMeter translates the name of its last row, which then shows itself by its figures. It rounds its means down. */
+function endsInTotal(rows: readonly RequestTotal[]): boolean {
+  const [last, others] = [rows.at(-1), sumOf(rows.slice(0, -1))];
+  return (
+    last?.completions === others.completions && Math.abs(last.jobTime - others.jobTime) <= 0.001 * last.completions
+  );
 }
 
 function totalOf(rows: readonly RequestTotal[]): RequestTotal {
