@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 /** These start a browser or Redis, or install packages. `npm run test:quick` leaves them out. */
-const SLOW = ["test/browser/**", "test/bullmq/**", "test/package/{tarball,git-url}.test.ts"];
+const SLOW = ["test/browser/!(link).test.ts", "test/bullmq/**", "test/package/{tarball,git-url}.test.ts"];
 
 export default defineConfig(({ mode }) => ({
   test: {

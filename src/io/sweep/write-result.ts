@@ -10,7 +10,10 @@ import { TABLE_WRITERS } from "./writers.js";
 const BLOCK_CELLS = 2 ** 19;
 
 /** A sweep's result as a file's bytes: a row for each point, with its parameters and then its outputs. */
-export function writeSweep(result: SweepResult, format: TableFormat = "csv"): Uint8Array<ArrayBuffer> {
+export function writeSweep(
+  result: Omit<SweepResult, "exact"> & Partial<SweepResult>,
+  format: TableFormat = "csv",
+): Uint8Array<ArrayBuffer> {
   if (!Object.hasOwn(TABLE_WRITERS, format)) {
     throw new ModelError(
       `The format ${show(format)} is unknown. ${suggest(String(format), Object.keys(TABLE_WRITERS))}`,

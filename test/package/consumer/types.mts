@@ -8,7 +8,7 @@ import {
   solve,
   sweep,
 } from "buzen";
-import { readModel, readPoints, writeModel } from "buzen/io";
+import { readModel, readPoints, writeModel, writeSweep } from "buzen/io";
 import { simulate } from "buzen/measure";
 import { sweepParallel, sweepStream } from "buzen/parallel";
 import * as reference from "buzen/reference";
@@ -63,3 +63,5 @@ export interface NamedCapacity extends Capacity {
   name: string;
 }
 export const named: NamedCapacity = { ...capacity(model, {}), name: "today", population: null };
+
+export const written = writeSweep({ length: 0, axes: {}, columns: {}, warnings: [] });
