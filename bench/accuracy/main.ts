@@ -6,5 +6,6 @@ await runSuites({
   approximation: () => import("./approximation.js"),
   coverage: () => import("./coverage.js"),
   "job-limits": () => import("./job-limits.js"),
+  percentiles: () => import("./percentiles.js"),
   robustness: () => import("./robustness.js"),
 });

@@ -98,6 +98,22 @@ onBothEngines("estimated response times", ({ responseTimeDistribution: timesOf, 
     expectClose(timesOf(model).within(30), shares[0] + shares[1]);
   });
 
+  test("open load that nearly fills a station magnifies the users' queue", () => {
+    // All 20 users wait there, each among a geometric number of open jobs, so the time tends to 21 stages.
+    const stages = timesOf({ population: 21, stations: named({ demand: 1 }) }).quantile(0.95);
+    for (const spare of [1e-3, 1e-10]) {
+      const classes = [
+        { name: "a", arrivalRate: 1 - spare },
+        { name: "b", population: 20, thinkTime: 5 },
+      ];
+      expectClose(
+        timesOf({ classes, stations: named({ demand: 1, visits: 3 }) }, { of: "a" }).quantile(0.95) * spare,
+        stages,
+        0.02,
+      );
+    }
+  });
+
   test("the approximate method is never called exact", () => {
     const model = { population: 30, thinkTime: 20, stations: named({ demand: 1 }, { demand: 0.5 }) };
     const times = timesOf(model, { method: "approximate" });
@@ -141,6 +157,9 @@ onBothEngines("estimated response times", ({ responseTimeDistribution: timesOf, 
     expect(() => timesOf(withFirst({ maxWaiting: 3 }))).toThrow(/finite queue at "s0".*simulate/);
     expect(() => timesOf({ ...model, regions: [{ name: "pool", stations: ["s0", "s1"], maxJobs: 2 }] })).toThrow(
       /region "pool".*simulate/,
+    );
+    expect(() => timesOf({ arrivalRate: 1, stations: named(...new Array(30_000).fill({ demand: 0.5 })) })).toThrow(
+      /30,000 stations.*simulate/,
     );
     for (const p of [0, 1, 95, 1 - 1e-12, Number.NaN, "0.5"])
       expect(() => timesOf(model).quantile(p)).toThrow(/The share p must be/);

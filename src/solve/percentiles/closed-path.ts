@@ -11,8 +11,8 @@ import { restOfService } from "./first-come-visit.js";
 import { type FoundQueue, lastOf } from "./found-queue.js";
 import { exp, logStage, stage, stretched, sumOf, type Transform } from "./transform.js";
 
-/** Past this many pairs of a path's length and a server, which take about a second, the time is estimated. */
-const MOST_WEIGHTS = 1e6;
+/** The work goes as states × servers × √jobs. Past this, which takes a few seconds, the time is estimated. */
+const MOST_WORK = 5e7;
 /** Ratios of demands this close differ only by rounding. */
 const SAME_RATIO = 1e-9;
 
@@ -67,7 +67,8 @@ export function closedPathTime(solved: Solved, seen: Network, path: readonly Pat
       users.reduce((sum, jobs) => sum + jobs.population, 0),
     ) -
     first;
-  if (count * rest.reduce((sum, { servers }) => sum + servers, 0) > MOST_WEIGHTS) return undefined;
+  if (count * rest.reduce((sum, { servers }) => sum + servers, 1) * Math.sqrt(first + count) > MOST_WORK)
+    return undefined;
 
   const unit = Math.max(...stations.map(({ demand, servers }) => demand / servers));
   const logs = new Float64Array(count);

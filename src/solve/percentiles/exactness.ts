@@ -82,10 +82,8 @@ export function isBirthDeath(
 ): boolean {
   const { station, isShared, queue } = journey.encounters[index] as Encounter;
   if (!queue) return true;
-  if (
-    isShared ? statesIn(queue.found) > MOST_SHARED_STATES : hasTable(station) && !canFollowTable(station, queue.found)
-  )
-    return false;
+  if (isShared && statesIn(queue.found) > MOST_SHARED_STATES) return false;
+  if (!isShared && hasTable(station) && !canFollowTable(station, queue.found, true)) return false;
   const isSame = (a: number, b: number): boolean => Math.abs(a - b) <= SAME * a;
   return activeOf(journeys, journey).every((other) => {
     const { request, encounters, returns, serviceTimes, isComplete } = other;

@@ -4,7 +4,7 @@
 // stand for all else. By Norton's theorem these send it the load r(k) = α·X(users − k) while it holds k users, where X is
 // their throughput. α is fitted to the known mean. With open load too, a queue of n holds about the k users for which
 // (n − k)·r(k) = k·open, and is sent open + r(k).
-import { hasTable, type NetworkStation, settlesAt, speedupAt } from "../../model/station.js";
+import { finalSpeedup, hasTable, type NetworkStation, settlesAt, speedupAt } from "../../model/station.js";
 import { type FoundQueue, meanOf, queueOfWeights, stretchWith } from "./found-queue.js";
 import type { QueueMoments, Surroundings } from "./queue-covariance.js";
 import { rootOf } from "./root.js";
@@ -15,6 +15,10 @@ const NEGLIGIBLE = 1e-13;
 const [DEVIATIONS_BELOW, DEVIATIONS_ABOVE] = [9, 35];
 /** Past this many states, a queue that open load keeps long goes on geometrically. */
 const MOST_STATES = 100_000;
+/** A queue with this deviation, and this much more for each server, has the shape of any longer one. */
+const [WIDE_DEVIATION, WIDE_PER_SERVER] = [200, 20];
+/** A single server with this share to spare behaves as a nearly full one. A pool's share falls as its square root. */
+const NEARLY_FULL = 0.1;
 /** Weights are scaled down by this when they pass it. */
 const LARGE = 1e100;
 
@@ -30,7 +34,28 @@ export interface KnownQueue {
   stretch: number | undefined;
 }
 
-export function fittedQueue(
+/**
+ * Open load that nearly fills a station only magnifies its queue. So a very long one is fitted with more room to spare,
+ * and the caller scales the times back to the known mean.
+ */
+export function fittedQueue(station: NetworkStation, known: KnownQueue): FoundQueue {
+  const { moments, openLoad, closedLoad, stretch } = known;
+  const capacity = finalSpeedup(station);
+  const spare = capacity - openLoad;
+  const wide = Math.sqrt(moments.variance) / (WIDE_DEVIATION + WIDE_PER_SERVER * settlesAt(station));
+  const factor = Math.min(wide, (NEARLY_FULL * Math.sqrt(capacity * Math.min(capacity, 1))) / spare);
+  if (!(factor > 1)) return fitToMean(station, known);
+  const mean = moments.closedMean + (moments.mean - moments.closedMean) / factor;
+  return fitToMean(station, {
+    ...known,
+    moments: { ...moments, mean, variance: moments.variance / factor ** 2 },
+    openLoad: capacity - spare * factor,
+    closedLoad: closedLoad * factor,
+    stretch: stretch && stretch / factor,
+  });
+}
+
+function fitToMean(
   station: NetworkStation,
   { moments, surroundings, openLoad, closedLoad, left, stretch }: KnownQueue,
 ): FoundQueue {

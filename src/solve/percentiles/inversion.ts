@@ -6,7 +6,7 @@ import { divide, scale, type Transform } from "./transform.js";
 const PERIOD = 2.4;
 /** Each repeat is damped by e^−25, or 1e-11. More would magnify rounding past that. */
 const DAMPING = 25;
-/** The weights fade over this many terms, which keeps the corner at time 0 from rippling into the band. */
+/** The weights fade over this many terms, which keeps the kink at time 0 from rippling into the band. */
 const FADING_TERMS = 46;
 /** The error is estimated from a sum that fades this much earlier. */
 const CHECK_TERMS = 3;

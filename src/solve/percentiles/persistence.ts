@@ -3,7 +3,6 @@
 // In the linear noise approximation, a queue's excess over its mean moves through the network as one job would that
 // stayed at each station for that queue's `memory`. The queue's correlation over a time is the chance that the excess
 // is there after it. Here the excess has two places: the station, and the loop that brings a job back to it.
-import type { Queue } from "./arrival.js";
 import type { Itinerary } from "./itineraries.js";
 import { type Journey, meanOver, visitsBetween } from "./journey.js";
 
@@ -29,14 +28,12 @@ export function sourcesAt(journeys: readonly Journey[], index: number): { source
 
 /** The modes of a station's queue, as `journey` feels them. */
 export function modesAt(journeys: readonly Journey[], journey: Journey, index: number): Mode[] {
-  const queue = journey.encounters[index]?.queue as Queue;
   return sourcesAt(journeys, index).flatMap(({ source, share }) => {
-    const leaving = 1 / (queue.memory * source.serviceTimes[index]);
+    const leaving = 1 / (memoryAt(journey, index) * source.serviceTimes[index]);
     const ending = endingChance(source, index);
     let [away, felt] = [0, 0];
     for (let other = 0; ending < 1 && other < source.encounters.length; other++) {
-      const memory = source.encounters[other]?.queue?.memory ?? 1;
-      const time = visitsBetween(source, index, other) * memory * source.serviceTimes[other];
+      const time = visitsBetween(source, index, other) * memoryAt(source, other) * source.serviceTimes[other];
       away += time;
       felt += time * visitsBetween(journey, index, other) * delayPerJob(journey, other);
     }
@@ -53,6 +50,12 @@ export function modesAt(journeys: readonly Journey[], journey: Journey, index: n
       { weight: share * (1 - slowWeight), rate: fast * leaving },
     ];
   });
+}
+
+/** In service times. A queue that was fitted shorter than it is takes longer to change, by the square of the ratio. */
+function memoryAt({ encounters }: Journey, index: number): number {
+  const encounter = encounters[index];
+  return encounter?.queue ? encounter.queue.memory * (encounter.stretch / encounter.queue.mean) ** 2 : 1;
 }
 
 /** What one more job at a station adds to a visit there, on average over its replicas. */

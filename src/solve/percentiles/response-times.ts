@@ -3,10 +3,12 @@ import type { Kernels } from "../../kernels/interface.js";
 import { checkModel } from "../../model/check.js";
 import { labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
+import { checkCost } from "../../model/limits.js";
 import type { Model } from "../../model/model.js";
 import { hasJobLimits, type Network } from "../../model/network.js";
 import { findRequests, unequalFcfsStations } from "../../model/requests.js";
 import { checkOptions } from "../../model/rules.js";
+import { showCount } from "../../model/wording.js";
 import type { Means } from "../means.js";
 import { checkMethod, findMeans } from "../methods.js";
 import { checkStable } from "../open/overload.js";
@@ -18,6 +20,10 @@ import { journeyTime } from "./journey-time.js";
 import type { ResponseTimeDistribution, ResponseTimeOptions } from "./percentile-types.js";
 import { queueMomentsOf } from "./queue-covariance.js";
 import { distributionOf, type Part, partOf } from "./time-distribution.js";
+
+/** In multiply-adds: what one request's stay at one station costs, and each other station or request that it considers. */
+const [STAY_WORK, PAIR_WORK] = [2e5, 500];
+const STAY_BYTES = 2000;
 
 export function responseTimeDistribution(
   kernels: Kernels,
@@ -65,6 +71,15 @@ export function responseTimesOf(
 /** The means, and what follows from them for all classes alike. It refuses what has no product form. */
 export function solveForPercentiles(kernels: Kernels, network: Network, method: Method, known?: Means): Solved {
   refuseUnequalFcfs(network);
+  const [requests, stations] = [findRequests(network).length, network.stations.length];
+  checkCost(
+    {
+      work: requests * stations * (STAY_WORK + PAIR_WORK * (requests + stations)),
+      bytes: STAY_BYTES * requests * stations,
+    },
+    `Finding percentiles for ${showCount(requests)} requests at ${showCount(stations)} stations`,
+    "Merge those that are alike, or use simulate.",
+  );
   if (!hasJobLimits(network)) checkStable(network);
   const means = known ?? findMeans(kernels, network, method);
   if (means.limits) refuseJobLimits(network);

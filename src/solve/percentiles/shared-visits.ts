@@ -28,7 +28,7 @@ interface Level {
 export interface SharedVisits {
   visits: number;
   /** How fast the others come and go: the job's service time over theirs. */
-  pace: number;
+  othersSpeed: number;
   /** As for `firstComeVisit`. */
   spread: number;
   isExact: boolean;
@@ -43,7 +43,7 @@ export function statesIn({ chances, fall }: FoundQueue): number {
 export function sharedVisits(
   station: NetworkStation,
   queue: Queue,
-  { visits, pace, spread, isExact }: SharedVisits,
+  { visits, othersSpeed, spread, isExact }: SharedVisits,
 ): Transform {
   const levels = levelsOf(station, queue.found, isExact);
   const stretches = levels.map(({ stretch }) => queue.mean + spread * (stretch - queue.mean));
@@ -54,7 +54,7 @@ export function sharedVisits(
   const scaled = levels.map((level, at) => ({
     ...level,
     stretch: (stretches[at] - least) * length,
-    flow: level.flow * pace * length,
+    flow: level.flow * othersSpeed * length,
   }));
   const time = solveLevels(scaled, solved);
   return least ? sumOf([erlang(visits, least), time]) : time;

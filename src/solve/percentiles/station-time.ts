@@ -23,10 +23,10 @@ export function stationTime(encounter: Encounter, stay: Stay): Transform {
   const { station, queue, stretch } = encounter;
   const { visits, spread, isExact } = stay;
   if (!queue) return erlang(visits, stretch);
-  // A fitted queue can miss the known mean a little.
+  // A fitted queue can miss the known mean.
   const correction = stretch / queue.mean;
   if (encounter.isShared)
-    return stretched(sharedVisits(station, queue, { ...stay, pace: paceOf(queue, stay) }), correction);
+    return stretched(sharedVisits(station, queue, { ...stay, othersSpeed: othersSpeedOf(queue, stay) }), correction);
 
   if (hasTable(station) && visits === 1) return stretched(tableVisit(station, queue, spread, isExact), correction);
   const waits = repeated(firstComeVisit(station, queue, spread, isExact), stay);
@@ -59,7 +59,7 @@ function repeated(visit: Visit, { visits, between }: Stay): Transform {
  * The speed of the other jobs at which back-to-back shared visits vary as much as these do with their pauses.
  * If one visit keeps the share x of the correlation, the queue's part of the variance goes as Σ (visits − k)·x^(k + 1).
  */
-function paceOf({ mean, memory }: Queue, { visits, between, within, isExact }: Stay): number {
+function othersSpeedOf({ mean, memory }: Queue, { visits, between, within, isExact }: Stay): number {
   if (isExact) return 1;
   const target = visits * within + ((visits * (visits - 1)) / 2) * between * within ** 2;
   const varianceAt = (logLoss: number): number => {

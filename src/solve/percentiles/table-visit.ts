@@ -10,16 +10,16 @@ import { statesIn } from "./shared-visits.js";
 import { mixtureOf, type Transform } from "./transform.js";
 
 /** Past this many pairs of `ahead` and `behind`, the rate is taken to stay as the job found it. */
-const MOST_PAIRS = 20_000;
+const MOST_PAIRS = { exact: 20_000, estimate: 3000 };
 
-export function canFollowTable(station: TableStation, found: FoundQueue): boolean {
+export function canFollowTable(station: TableStation, found: FoundQueue, isExact: boolean): boolean {
   const longest = found.first + statesIn(found);
-  return longest * Math.min(longest, settlesAt(station)) <= MOST_PAIRS;
+  return longest * Math.min(longest, settlesAt(station)) <= (isExact ? MOST_PAIRS.exact : MOST_PAIRS.estimate);
 }
 
 /** In units of the service time. */
 export function tableVisit(station: TableStation, queue: Queue, spread: number, isExact: boolean): Transform {
-  if (!canFollowTable(station, queue.found)) return oneVisit(firstComeVisit(station, queue, spread, false));
+  if (!canFollowTable(station, queue.found, isExact)) return oneVisit(firstComeVisit(station, queue, spread, false));
   const followed = followTable(station, queue.found);
   if (isExact || spread === 1) return followed;
   // The recursion cannot narrow the queue, so it gives way to the form that can, with the same variance in all.
