@@ -1,4 +1,10 @@
 // The distribution of the whole response time, from end to end, of a request, a class or all.
+//
+// 1. arrival.ts finds the queue that each class meets at each station: exactly, or fitted to the means.
+// 2. journey.ts lists the ways in which each request can go through the stations.
+// 3. journey-time.ts gives each way a Laplace transform. Where exactness.ts allows, it is exact. Elsewhere the stations
+//    are added as if independent, with corrections for repeated visits (persistence.ts) and a fixed population (spread.ts).
+// 4. time-distribution.ts inverts the transforms, and mixes the requests by their throughputs.
 import type { Kernels } from "../../kernels/interface.js";
 import { checkModel } from "../../model/check.js";
 import { labelOf } from "../../model/check-stations.js";
