@@ -1,28 +1,30 @@
 // Load-dependent stations: any leading weights, then a geometric tail.
 import { doubleAt, mulAdd } from "./vector";
 
-const BLOCK = 16;
+const BLOCK = 10;
 
 /**
- * out[i] = Σ weights[k] * g[skip + i - k]. Sixteen outputs stay in registers while k runs.
- * g has a margin of zeros on each side, and out has room for whole blocks.
+ * out[i] = Σ weights[k] * g[skip + i - k]. Ten outputs stay in registers while k runs. Weights k and k + 2 meet the
+ * same pairs of g, so they share their loads: first for every other k, then for the rest. More would not fit the registers.
+ * g and the weights have a margin of zeros on each side, and out has room for whole blocks.
  */
 export function convolve(g: usize, length: i32, weights: usize, leading: i32, skip: i32, out: usize, count: i32): void {
   for (let i = 0; i < count; i += BLOCK) {
     const n = skip + i;
     const first = max(0, n - length + 1);
     const end = doubleAt(weights, min(leading, n + BLOCK));
-    let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
-    for (let term = doubleAt(weights, first), at = doubleAt(g, n - first); term < end; term += 8, at -= 8) {
-      const weight = v128.load64_splat(term);
-      s0 = mulAdd(weight, v128.load(at), s0);
-      s1 = mulAdd(weight, v128.load(at, 16), s1);
-      s2 = mulAdd(weight, v128.load(at, 32), s2);
-      s3 = mulAdd(weight, v128.load(at, 48), s3);
-      s4 = mulAdd(weight, v128.load(at, 64), s4);
-      s5 = mulAdd(weight, v128.load(at, 80), s5);
-      s6 = mulAdd(weight, v128.load(at, 96), s6);
-      s7 = mulAdd(weight, v128.load(at, 112), s7);
+    let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0;
+    for (let k = first; k < first + 2; k++) {
+      for (let term = doubleAt(weights, k), at = doubleAt(g, n - k - 2); term < end; term += 32, at -= 32) {
+        const near = v128.load64_splat(term), far = v128.load64_splat(term, 16);
+        const g0 = v128.load(at), g1 = v128.load(at, 16), g2 = v128.load(at, 32);
+        const g3 = v128.load(at, 48), g4 = v128.load(at, 64), g5 = v128.load(at, 80);
+        s0 = f64x2.add(s0, mulAdd(far, g0, f64x2.mul(near, g1)));
+        s1 = f64x2.add(s1, mulAdd(far, g1, f64x2.mul(near, g2)));
+        s2 = f64x2.add(s2, mulAdd(far, g2, f64x2.mul(near, g3)));
+        s3 = f64x2.add(s3, mulAdd(far, g3, f64x2.mul(near, g4)));
+        s4 = f64x2.add(s4, mulAdd(far, g4, f64x2.mul(near, g5)));
+      }
     }
     const to = doubleAt(out, i);
     v128.store(to, s0);
@@ -30,9 +32,6 @@ export function convolve(g: usize, length: i32, weights: usize, leading: i32, sk
     v128.store(to, s2, 32);
     v128.store(to, s3, 48);
     v128.store(to, s4, 64);
-    v128.store(to, s5, 80);
-    v128.store(to, s6, 96);
-    v128.store(to, s7, 112);
   }
 }
 

@@ -6,28 +6,28 @@ import { NEGLIGIBLE_POWER } from "../src/kernels/shared/batch";
 import { clearPairs, mulAdd, pairAt } from "./vector";
 
 /** Three stations make one cubic a pass; the backward pass then just fits the registers. */
-const BLOCK = 3;
+export const HALVING_BLOCK = 3;
 
 /** The most pairs of `work` that `solveByHalving` uses: the powers, the adjoint and the tape. */
 @inline
 export function halvingWorkPairs(stations: i32, population: i32): i32 {
-  const width = stations + BLOCK, levels = 32 - clz(population);
-  return levels * width + (levels * (width / BLOCK + 1) + 2) * (2 * width + 2 * BLOCK + 2);
+  const width = stations + HALVING_BLOCK, levels = 32 - clz(population);
+  return levels * width + (levels * (width / HALVING_BLOCK + 1) + 2) * (2 * width + 2 * HALVING_BLOCK + 2);
 }
 
 /**
  * Leaves each station's Σ jobs * weight in `sums`, and G(N) and G(N - 1) in `totals`.
- * The tape holds each polynomial that a block was multiplied into, then BLOCK zeros, then its degree.
+ * The tape holds each polynomial that a block was multiplied into, then HALVING_BLOCK zeros, then its degree.
  */
 @inline
 export function solveByHalving(
   demands: usize, scale: v128, stations: i32, population: i32, sums: usize, totals: usize, work: usize,
 ): void {
-  const width = ((stations + BLOCK - 1) / BLOCK) * BLOCK;
+  const width = ((stations + HALVING_BLOCK - 1) / HALVING_BLOCK) * HALVING_BLOCK;
   const levels = 32 - clz(population);
   const powers = work;
   const adjoint = pairAt(powers, levels * width);
-  let tape = pairAt(adjoint, 2 * width + 2 * BLOCK + 2);
+  let tape = pairAt(adjoint, 2 * width + 2 * HALVING_BLOCK + 2);
   fillPowers(powers, demands, scale, width, levels);
 
   // P starts as 1 + 0z: the derivative by that 0 is G(N - 1).
@@ -36,11 +36,11 @@ export function solveByHalving(
   v128.store(tape, f64x2.splat(0), 16);
   for (let level = 0; level < levels; level++) {
     const jobs = population >> level;
-    for (let m = 0; m < width; m += BLOCK) {
+    for (let m = 0; m < width; m += HALVING_BLOCK) {
       const block = pairAt(powers, level * width + m);
       if (level && isEmpty(block)) continue;
       const next = seal(tape, degree);
-      degree = min(degree + BLOCK, jobs);
+      degree = min(degree + HALVING_BLOCK, jobs);
       multiply(tape, next, degree, block);
       tape = next;
     }
@@ -57,18 +57,18 @@ export function solveByHalving(
     const parity = (population >> level) & 1;
     const halved = degree;
     degree = degreeBefore(tape);
-    tape = pairAt(tape, -degree - BLOCK - 2);
-    clearPairs(adjoint, 2 * halved + 1, degree + BLOCK + 1);
+    tape = pairAt(tape, -degree - HALVING_BLOCK - 2);
+    clearPairs(adjoint, 2 * halved + 1, degree + HALVING_BLOCK + 1);
     for (let j = halved; j >= 0; j--) {
       const value = v128.load(pairAt(adjoint, j));
       v128.store(pairAt(adjoint, 2 * j + 1 - parity), f64x2.splat(0));
       v128.store(pairAt(adjoint, 2 * j + parity), value);
     }
-    for (let m = width - BLOCK; m >= 0; m -= BLOCK) {
+    for (let m = width - HALVING_BLOCK; m >= 0; m -= HALVING_BLOCK) {
       const block = pairAt(powers, level * width + m);
       if (level && isEmpty(block)) continue;
       degree = degreeBefore(tape);
-      tape = pairAt(tape, -degree - BLOCK - 2);
+      tape = pairAt(tape, -degree - HALVING_BLOCK - 2);
       differentiate(tape, adjoint, degree, block, f64x2.splat(<f64>(1 << level)), pairAt(sums, m));
     }
   }
@@ -104,7 +104,7 @@ function seal(polynomial: usize, degree: i32): usize {
   v128.store(end, f64x2.splat(0), 16);
   v128.store(end, f64x2.splat(0), 32);
   store<i32>(end, degree, 48);
-  return pairAt(end, BLOCK + 1);
+  return pairAt(end, HALVING_BLOCK + 1);
 }
 
 @inline

@@ -1,5 +1,6 @@
 // The polynomials of multi-server stations, for a pair of models; see src/kernels/batch.ts.
 // They lie in a row in memory, each followed by the product so far: 1, A₁, A₁, A₂, A₁A₂, …
+import { recordAt } from "./singles";
 import { largerLane, mulAdd, pairAt, powerOfTwo } from "./vector";
 
 /** The degree of the product of all the pools' polynomials. */
@@ -17,14 +18,14 @@ export function poolWorkPairs(pools: i32, servers: i32): i32 {
 }
 
 /** Lays out the row at `work`, and returns the address of its last product. */
-export function buildPools(utilizations: usize, servers: usize, pools: i32, work: usize): usize {
+export function buildPools(records: usize, servers: usize, pools: i32, work: usize): usize {
   let product = work, degree = 0;
   v128.store(product, f64x2.splat(1));
   for (let m = 0; m < pools; m++) {
     const count = v128.load(pairAt(servers, m));
     const terms = largerLane(count);
     const polynomial = pairAt(product, degree + 1);
-    fillPolynomial(polynomial, terms, count, f64x2.mul(count, v128.load(pairAt(utilizations, m))));
+    fillPolynomial(polynomial, terms, count, f64x2.mul(count, v128.load(recordAt(records, m))));
     const next = pairAt(polynomial, terms);
     for (let n = 0; n < degree + terms; n++) {
       let sum = f64x2.splat(0);

@@ -1,6 +1,7 @@
 import { type BatchTables, poolExponentOf } from "../batch.js";
 import { Input, Method, Output } from "../shared/batch.js";
 import { keep, recall } from "../workspace.js";
+import { solveOnContour } from "./contour.js";
 import { solveByHalving, tapeLengthOf } from "./halving.js";
 import { foldSinglesUpTo, hornerSums } from "./series.js";
 
@@ -22,7 +23,8 @@ export function solveBatch(batch: BatchTables): void {
   const { demands, servers, sums } = work;
   for (let model = 0; model < count; model++) {
     const method = input[Input.Method * count + model];
-    if (method === Method.Skip) continue;
+    if (method === Method.Contour) solveOnContour(batch, model, demands, sums);
+    if (method === Method.Contour || method === Method.Skip) continue;
     const population = input[Input.Jobs * count + model];
     let scale = input[Input.LeastScale * count + model];
     for (let m = 0; m < stations; m++) {

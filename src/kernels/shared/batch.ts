@@ -9,6 +9,8 @@ export enum Method {
   Halving,
   /** Buzen's recurrence on a tilted model, which may have a delay and pools. */
   Tilted,
+  /** Cauchy's formula on a tilted model, which may have a delay but no pools. */
+  Contour,
 }
 
 /** The columns of the input table. Each has an entry for every model. */
@@ -21,6 +23,9 @@ export enum Input {
   Thinking,
   FirstThinking,
   LastThinking,
+  /** A contour's roots of 1 lie 2π/Span apart, and this many of them count on each side of 1. */
+  Span,
+  Roots,
   /** From here on, each station's demand, pools first, and then each pool's servers. */
   Stations,
 }
@@ -30,9 +35,9 @@ export enum Output {
   Throughput,
   /** What the demands were divided by. */
   Scale,
-  /** The scaled G(N), with each pool's polynomial divided by 2^poolExponentOf(load). */
+  /** The scaled G(N), with each pool's polynomial divided by 2^poolExponentOf(load). For a contour, P(N jobs). */
   Total,
-  /** G(N) as a share of the sum of G over all populations. */
+  /** A tilted G(N) as a share of the sum of G over all populations. For a contour, its sum over that of its terms' sizes. */
   Share,
   /** From here on, each station's queue length. */
   Stations,

@@ -59,13 +59,16 @@ export interface KernelColumns extends BatchTables {
   thinking: Float64Array;
   firstThinking: Float64Array;
   lastThinking: Float64Array;
+  span: Float64Array;
+  roots: Float64Array;
   scale: Float64Array;
   total: Float64Array;
   share: Float64Array;
   /** The slot at which the jobs queue that are left out of `jobs`. */
   bottleneck: Int32Array;
-  /** Room for one row's figures, by slot. */
+  /** Room for one row's demands per server and for their queues' variances, by slot. */
   bySlot: Float64Array;
+  variances: Float64Array;
 }
 
 /** Takes 1 to MOST_BATCH_STATIONS shapes. Without `wantsQueues` it finds no queue lengths, in half the time. */
@@ -113,11 +116,14 @@ export function createBatch(count: number, shapes: readonly StationShape[], want
       thinking: columnOf(input, Input.Thinking),
       firstThinking: columnOf(input, Input.FirstThinking),
       lastThinking: columnOf(input, Input.LastThinking),
+      span: columnOf(input, Input.Span),
+      roots: columnOf(input, Input.Roots),
       scale: columnOf(output, Output.Scale),
       total: columnOf(output, Output.Total),
       share: columnOf(output, Output.Share),
       bottleneck: new Int32Array(count),
       bySlot: new Float64Array(stations),
+      variances: new Float64Array(stations),
     },
   };
 }

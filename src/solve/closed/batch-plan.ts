@@ -2,6 +2,7 @@
 import { Method } from "../../kernels/shared/batch.js";
 import type { KernelColumns } from "./batch-columns.js";
 import { saturationPopulation } from "./chernoff.js";
+import { leastContourWork, planContour } from "./contour-plan.js";
 import { roughScale } from "./tilt.js";
 
 /** A pool's polynomial starts at e^−load, which must not underflow. */
@@ -10,7 +11,6 @@ const MOST_POOL_SERVERS = 690;
 const MOST_DEGREE = 2048;
 /** A queue is a utilization times an entry of G, which may itself be as small as 1e-200. */
 const LEAST_UTILIZATION = 1e-90;
-
 /**
  * The delay's weights are kept within this many standard deviations. By Bernstein's inequality that drops a share
  * below e^−50 = 2e-22 on each side, which is 4e-13 of the least G(N) that is accepted.
@@ -18,6 +18,10 @@ const LEAST_UTILIZATION = 1e-90;
 const DEVIATIONS = 10;
 /** Saturation is never proven closer to the knee than this many jobs, so it is not tried there. */
 const SATURATION_MARGIN = 64;
+/** With no delay, fewer single servers than this never make a contour short. */
+const LEAST_CONTOUR_STATIONS = 24;
+/** A weight of the delay takes a division, which is as long as this many multiply-adds. */
+const WEIGHT_WORK = 8;
 
 /**
  * Halving costs about 4.5·M²·log₂(N/M) multiply-adds, against the recurrence's 2·M·N.
@@ -32,11 +36,22 @@ export function planRow(kernel: KernelColumns, row: number, population: number, 
   kernel.jobs[row] = population;
   if (population === 0) kernel.method[row] = Method.Skip;
   else if (kernel.pools > 0 || delay > 0) kernel.method[row] = planTilt(kernel, row, population, delay);
-  else {
-    // Divided by the largest demand, G is 1 or more, so only overflow can harm it, and that shows.
-    kernel.method[row] = halvingPays(kernel.stations, population) ? Method.Halving : Method.Recurrence;
-    kernel.leastScale[row] = kernel.thinking[row] = kernel.firstThinking[row] = kernel.lastThinking[row] = 0;
+  else kernel.method[row] = planSingles(kernel, row, population);
+}
+
+function planSingles(kernel: KernelColumns, row: number, population: number): Method {
+  const { stations, slots, bySlot: demands } = kernel;
+  const halves = halvingPays(stations, population);
+  if (stations >= LEAST_CONTOUR_STATIONS) {
+    const work = halves ? 4.5 * stations ** 2 * Math.log2(population / stations) : 2 * stations * population;
+    if (work > leastContourWork(stations)) {
+      for (let m = 0; m < stations; m++) demands[m] = slots[m].demand[row];
+      if (planContour(kernel, row, 0, roughScale(demands, 0, population), work)) return Method.Contour;
+    }
   }
+  // Divided by the largest demand, G is 1 or more, so only overflow can harm it, and that shows.
+  kernel.leastScale[row] = kernel.thinking[row] = kernel.firstThinking[row] = kernel.lastThinking[row] = 0;
+  return halves ? Method.Halving : Method.Recurrence;
 }
 
 function planTilt(kernel: KernelColumns, row: number, population: number, delay: number): Method {
@@ -72,6 +87,10 @@ function planTilt(kernel: KernelColumns, row: number, population: number, delay:
   const spread = DEVIATIONS * Math.sqrt(thinking);
   kernel.jobs[row] = jobs;
   kernel.bottleneck[row] = bottleneck;
+  const work = (jobs - Math.max(0, thinking - spread)) * (2 * slots.length + WEIGHT_WORK);
+  const mayPay = kernel.pools === 0 && work > leastContourWork(slots.length);
+  if (mayPay && planContour(kernel, row, delay, scale, work)) return Method.Contour;
+
   kernel.leastScale[row] = scale;
   kernel.thinking[row] = thinking;
   kernel.firstThinking[row] = Math.max(0, Math.floor(thinking - spread));

@@ -2,8 +2,8 @@
 
 /** The θ that suits a Poisson count of this variance, unless that is too near where the busiest server's term diverges. */
 export function chernoffBase(busiest: number, variance: number, surprise: number): number {
-  const root = Math.sqrt(busiest);
-  return Math.min(1 / (root * Math.sqrt(root)), 1 + Math.sqrt((2 * surprise) / variance), 1e10);
+  const eighthRoot = Math.sqrt(Math.sqrt(Math.sqrt(busiest)));
+  return Math.min(busiest > 0 ? eighthRoot / busiest : Infinity, 1 + Math.sqrt((2 * surprise) / variance), 1e10);
 }
 
 /**

@@ -3,11 +3,14 @@ import { poolExponentOf } from "../../kernels/batch.js";
 import type { Kernels } from "../../kernels/interface.js";
 import { Method } from "../../kernels/shared/batch.js";
 import { logPoissonWeight } from "../../numerics/poisson.js";
-import { type Batch, type BatchStation, type KernelColumns, type Slot, Status } from "./batch-columns.js";
+import { assign, drifting, logOf } from "../../numerics/wide.js";
+import { type Batch, type BatchStation, type KernelColumns, Status } from "./batch-columns.js";
 import { planRow } from "./batch-plan.js";
 
 /** A tilted G(N) below this share of all weight could feel what the delay's window drops. */
 const LEAST_SHARE = 1e-9;
+/** A contour's terms may cancel to this share of their sizes. */
+const LEAST_CONTOUR_SHARE = 5e-3;
 /** Leaves room for sums that count jobs, and keeps underflow negligible. */
 const LARGEST_TOTAL = 1e290;
 const SMALLEST_TOTAL = 1e-200;
@@ -47,19 +50,37 @@ function spreadOverCopies({ demand, servers, copies }: BatchStation, replicas: F
 
 function holds({ method, total, share }: KernelColumns, row: number): boolean {
   if (method[row] === Method.Skip || !(total[row] > SMALLEST_TOTAL && total[row] < LARGEST_TOTAL)) return false;
+  if (method[row] === Method.Contour) return share[row] > LEAST_CONTOUR_SHARE;
   return method[row] !== Method.Tilted || share[row] > LEAST_SHARE;
 }
 
 /** ln G(N) of a solved row. */
 export function logGOf({ population, kernel }: Batch, row: number): number {
   const { slots, jobs, scale } = kernel;
-  const serversOf = ({ servers }: Slot): number => (servers ? Math.min(servers[row], jobs[row]) : 1);
-  const perServerOf = (slot: Slot): number => slot.demand[row] / serversOf(slot);
-  let logG = Math.log(kernel.total[row]) + jobs[row] * Math.log(scale[row]);
-  logG += logPoissonWeight(kernel.firstThinking[row], kernel.thinking[row]);
-  for (let m = 0; m < kernel.pools; m++) {
-    logG += Math.LN2 * poolExponentOf((perServerOf(slots[m]) / scale[row]) * serversOf(slots[m]));
-  }
+  const logDivisor =
+    kernel.method[row] === Method.Contour ? logOpenTotalOf(kernel, row) : logWindowDivisorOf(kernel, row);
+  const logG = Math.log(kernel.total[row]) + logDivisor + jobs[row] * Math.log(scale[row]);
   const surplus = population[row] - jobs[row];
-  return surplus > 0 ? logG + surplus * Math.log(perServerOf(slots[kernel.bottleneck[row]])) : logG;
+  if (surplus === 0) return logG;
+  const bottleneck = slots[kernel.bottleneck[row]];
+  return logG + surplus * Math.log(bottleneck.demand[row] / (bottleneck.servers?.[row] ?? 1));
+}
+
+/** The recurrence divides G by the delay's first weight, and by a power of two for each pool. */
+function logWindowDivisorOf(kernel: KernelColumns, row: number): number {
+  let exponent = 0;
+  for (let m = 0; m < kernel.pools; m++) {
+    const { demand, servers } = kernel.slots[m];
+    const usable = Math.min((servers as Float64Array)[row], kernel.jobs[row]);
+    exponent += poolExponentOf((demand[row] / usable / kernel.scale[row]) * usable);
+  }
+  return logPoissonWeight(kernel.firstThinking[row], kernel.thinking[row]) + exponent * Math.LN2;
+}
+
+/** A contour divides G by its sum over all populations, e^thinking/Π(1 − utilization). */
+function logOpenTotalOf({ slots, scale, thinking }: KernelColumns, row: number): number {
+  const total = drifting(1);
+  for (const { demand } of slots)
+    assign(total, total.mantissa * (scale[row] / (scale[row] - demand[row])), total.exponent);
+  return thinking[row] + logOf(total);
 }

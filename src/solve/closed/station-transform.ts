@@ -62,8 +62,9 @@ export function queueLawsOf(network: ClosedNetwork, { scale, windows }: OpenNetw
 }
 
 /** An upper bound on ln|E[z^jobs]| that falls as `gap` = |z − 1|² grows. */
-export function logModulusBound({ spread, overlap }: QueueLaw, gap: number): number {
-  return Math.log(Math.min(1 / (1 + spread * gap), 1 - overlap * gap)) / 2;
+export function logModulusBound({ spread, overlap, tailChance, tailMean }: QueueLaw, gap: number): number {
+  const byParts = 1 - tailChance + tailChance / Math.sqrt(1 + tailMean * (1 + tailMean) * gap);
+  return Math.log(Math.min(1 / (1 + spread * gap), 1 - overlap * gap, byParts ** 2)) / 2;
 }
 
 // Each function below takes `step` = z − 1, which keeps its digits where z is near 1, and leaves out a factor z^start.
