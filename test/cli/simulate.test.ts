@@ -30,6 +30,15 @@ test("the table marks the exact values that the simulation refutes", () => {
   expect(stdout).toContain("The solver assumes exponential");
 });
 
+test("the table has each request and region, and marks the solver's estimates", () => {
+  const model = `${MODEL}mix: { read: 3, write: 1 }\nregions:\n  - { name: pool, stations: [web, db], maxJobs: 3, maxWaiting: 1 }\n`;
+  const { stdout } = shell(`${COMMAND} simulate - --completions 20000 --set pool.maxJobs=2`, model);
+  expect(stdout).toMatch(/\nwrite +throughput +~1\d\.\d\d\/s +1\d\.\d\d\/s .*\n.*\n +p50 +\d+\.\d+ ms +±/);
+  expect(stdout).toMatch(/\npool +utilization .*\n +waiting .*\n +waiting time .*\n +turned away +~\d/);
+  expect(stdout).toContain("~ The solver's figure is an estimate.");
+  expect(stdout).not.toMatch(/exact/i);
+});
+
 test("its log pipes into analyze, with its unit", () => {
   const { stdout } = shell(`${COMMAND} simulate - --completions 1000 --log - | ${COMMAND} analyze - --json`);
   expect(JSON.parse(stdout)).toMatchObject({ completions: 1100, inSeconds: true, routing: { web: { db: 1 } } });

@@ -112,6 +112,15 @@ describe("percentiles", () => {
     expect(p95.upper / p95.lower).toBeLessThan(1.15);
   });
 
+  test("stand beside the solver's, which are exact only for the run's own service", () => {
+    const model = { arrivalRate: 0.6, stations: [{ name: "a", demand: 1 }] };
+    const p95With = (options) => run(model, { completions: 100, ...options }).p95;
+    expectClose(p95With({}).exact, 2.5 * Math.log(20), 1e-6);
+    expectClose(p95With({ service: "constant" }).approximate, 2.5 * Math.log(20), 1e-6);
+    expect(p95With({ service: "constant" }).exact).toBeNaN();
+    expect(p95With({ discipline: "ps" }).approximate).toBeGreaterThan(2.6 * Math.log(20));
+  });
+
   test("of a constant time are that time", () => {
     const model = { arrivalRate: 1, stations: [{ name: "a", servers: "infinite", demand: 0.3 }] };
     const { p50, p99 } = run(model, { service: "constant", completions: 2000 });

@@ -1,30 +1,71 @@
 // The solver's figures for a simulated network, where it has any.
 import { bind } from "../../api.js";
+import type { Kernels } from "../../kernels/interface.js";
 import { fastestKernels } from "../../kernels/wasm/index.js";
 import { ModelError, OverloadError } from "../../model/error.js";
 import type { Network } from "../../model/network.js";
-import { hasEqualVisitTimes } from "../../model/requests.js";
+import { hasEqualVisitTimes, requestNamesOf } from "../../model/requests.js";
 import { isDelay } from "../../model/station.js";
+import { responseTimesOf } from "../../solve/percentiles/response-times.js";
 import { solveNetwork } from "../../solve/solve.js";
 import type { Method, Solution } from "../../solve/solve-types.js";
 import type { Service } from "./run-settings.js";
 
+export const PERCENTILES = { p50: 0.5, p95: 0.95, p99: 0.99 } as const;
+export type Percentile = keyof typeof PERCENTILES;
+export type SolvedPercentiles = Record<Percentile, number> & { exact: boolean };
+
 export interface Analytic {
   solution: Solution | undefined;
-  /** Of a request, a class or all. */
-  percentilesOf(name?: string): { quantile(p: number): number; exact: boolean } | undefined;
+  /** By the name of a request or a class; `undefined` stands for all. */
+  percentiles: ReadonlyMap<string | undefined, SolvedPercentiles | undefined>;
   warnings: string[];
 }
 
 /** An overloaded network is refused, as it has no long-run figures. Any other refusal of the solver is only a warning. */
-export function analyticOf(network: Network, method: Method): Analytic {
+export const analyticOf = bind(
+  fastestKernels,
+  (kernels, network: Network, services: readonly Service[], method: Method): Analytic => {
+    const solution = orRefusal(() => solveNetwork(kernels, network, method));
+    if (solution instanceof OverloadError) throw solution;
+    if (solution instanceof ModelError) {
+      const warning = `The solver has no figures to set beside these. ${solution.message}`;
+      return { solution: undefined, percentiles: new Map(), warnings: [...network.warnings, warning] };
+    }
+    return { solution, percentiles: percentilesOf(kernels, network, services, method), warnings: solution.warnings };
+  },
+);
+
+/** Unlike the means, these depend on the run's own disciplines, and on its service being exponential everywhere. */
+function percentilesOf(
+  kernels: Kernels,
+  network: Network,
+  services: readonly Service[],
+  method: Method,
+): Analytic["percentiles"] {
+  const stations = network.stations.map((station, index) => ({ ...station, discipline: services[index].discipline }));
+  const timesOf = orRefusal(() => responseTimesOf(kernels, { ...network, stations }, { method }));
+  if (timesOf instanceof ModelError) return new Map();
+  const isExponential = services.every(({ distribution }) => distribution === "exponential");
+  const names = new Set([...network.classes.map(({ name }) => name), ...requestNamesOf(network)].filter(Boolean));
+  return new Map(
+    [undefined, ...names].map((name) => {
+      const found = orRefusal(() => {
+        const { quantile, exact } = timesOf(name);
+        const [p50, p95, p99] = Object.values(PERCENTILES).map((p) => quantile(p));
+        return { p50, p95, p99, exact: exact && isExponential };
+      });
+      return [name, found instanceof ModelError ? undefined : found];
+    }),
+  );
+}
+
+function orRefusal<Result>(work: () => Result): Result | ModelError {
   try {
-    const solution = bind(fastestKernels, solveNetwork)(network, method);
-    return { solution, percentilesOf: () => undefined, warnings: solution.warnings };
+    return work();
   } catch (error) {
-    if (!(error instanceof ModelError) || error instanceof OverloadError) throw error;
-    const warning = `The solver has no figures to set beside these. ${error.message}`;
-    return { solution: undefined, percentilesOf: () => undefined, warnings: [...network.warnings, warning] };
+    if (error instanceof ModelError) return error;
+    throw error;
   }
 }
 

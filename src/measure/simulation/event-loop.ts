@@ -10,7 +10,7 @@ import { Places, regionsAround } from "./places.js";
 import { Queue } from "./queue.js";
 import { timeDraw, uniformDraw } from "./random.js";
 import { OUTSIDE, routersOf } from "./router.js";
-import { MAX_JOBS, type RunSettings } from "./run-settings.js";
+import { MAX_JOBS, type Service } from "./run-settings.js";
 import { type Sender, startSenders } from "./senders.js";
 import { Job, Line } from "./simulated-job.js";
 
@@ -34,7 +34,8 @@ const MOST_REJECTIONS_AT_ONCE = 1000;
 export function startEngine(
   network: Network,
   requests: readonly ClassRequest[],
-  { seed, services }: RunSettings,
+  services: readonly Service[],
+  seed: number,
   onServed: (request: number, responseTime: number) => void,
   listener?: Listener,
 ): Engine {

@@ -22,7 +22,6 @@ export interface RunSettings {
   /** Completions that are measured, and those before them that are not. */
   completions: number;
   warmUp: number;
-  services: Service[];
 }
 
 /** Visits in one run: a few minutes. */
@@ -96,7 +95,6 @@ export function settingsOf(network: Network, options: SimulateOptions, solution:
     seed: checkOptional(whole(0), options.seed, "The seed") ?? 1,
     completions,
     warmUp,
-    services: servicesOf(network, options),
   };
 }
 
@@ -124,7 +122,7 @@ function stepsPerRequest({ classes }: Network, solution: Solution | undefined): 
   );
 }
 
-function servicesOf(network: Network, options: SimulateOptions): Service[] {
+export function servicesOf(network: Network, options: SimulateOptions): Service[] {
   const names = network.stations.map(({ name }) => name);
   const choose = <Choice extends string>(field: "service" | "discipline", ...choices: Choice[]) =>
     perStation(options[field], field, names, (value, subject) => checkChoice(value, choices, subject));

@@ -9,7 +9,7 @@ import { type Batch, canTurnAway, extendBatch } from "./batch-tally.js";
 import { logWriter } from "./event-log.js";
 import { startEngine } from "./event-loop.js";
 import { BATCHES, CONFIDENCE } from "./intervals.js";
-import { checkRun, settingsOf } from "./run-settings.js";
+import { checkRun, servicesOf, settingsOf } from "./run-settings.js";
 import { levelsOf, SLICES, warningsOf } from "./run-warnings.js";
 import { figuresOf } from "./simulated-figures.js";
 import type { SimulateOptions, Simulation } from "./simulation-types.js";
@@ -46,9 +46,9 @@ export function* runSimulation(
 ): Generator<Stretch, Simulation> {
   const network = checkModel(model);
   checkRun(network, options);
-  const analytic = analyticOf(network, checkMethod(options));
-  const settings = settingsOf(network, options, analytic.solution);
-  const { seed, completions, warmUp, services } = settings;
+  const services = servicesOf(network, options);
+  const analytic = analyticOf(network, services, checkMethod(options));
+  const { seed, completions, warmUp } = settingsOf(network, options, analytic.solution);
   const requests = findRequests(network);
   const histograms = requests.map((): TimeHistogram => new Map());
   const log = timeTitle ? logWriter(network, requests, timeTitle) : undefined;
@@ -57,7 +57,7 @@ export function* runSimulation(
   const onServed = (request: number, time: number): void => {
     if (batch >= 0) addTime(histograms[request], time, batch);
   };
-  const engine = startEngine(network, requests, settings, onServed, log);
+  const engine = startEngine(network, requests, services, seed, onServed, log);
 
   let done = 0;
   function* runUntil(goal: number): Generator<Stretch, Batch> {

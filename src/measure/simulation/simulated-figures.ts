@@ -4,7 +4,7 @@ import { hasJobLimits, type Network } from "../../model/network.js";
 import { type ClassRequest, hasMix, requestNamesOf } from "../../model/requests.js";
 import { sum } from "../../plan/totals.js";
 import type { RequestSolution, StationSolution } from "../../solve/solve-types.js";
-import type { Analytic } from "./analytic.js";
+import { type Analytic, PERCENTILES, type Percentile, type SolvedPercentiles } from "./analytic.js";
 import type { Batch, SumName } from "./batch-tally.js";
 import { type Interval, ratioInterval, shareInterval } from "./intervals.js";
 import { quantileInterval } from "./quantile-interval.js";
@@ -41,9 +41,9 @@ export function figuresOf(run: Run, analytic: Analytic): Figures {
     hasPercentiles = true,
   ): ClassSimulation => ({
     name,
-    ...groupFigures(run, members, solved, analytic, hasPercentiles ? analytic.percentilesOf(name) : undefined),
+    ...groupFigures(run, members, solved, analytic, hasPercentiles ? analytic.percentiles.get(name) : undefined),
   });
-  const figures: Figures = groupFigures(run, all, solution, analytic, analytic.percentilesOf());
+  const figures: Figures = groupFigures(run, all, solution, analytic, analytic.percentiles.get(undefined));
   if (network.hasClasses) {
     figures.classes = network.classes.map(({ name, mix }, index) => {
       const members = all.filter((at) => requests[at].classIndex === index);
@@ -69,23 +69,23 @@ function groupFigures(
   members: readonly number[],
   solved: Omit<RequestSolution, "name"> | undefined,
   analytic: Analytic,
-  percentiles: ReturnType<Analytic["percentilesOf"]>,
+  percentiles: SolvedPercentiles | undefined,
 ): SimulatedFigures {
   const { network, batches, histograms } = run;
   const isExact = analytic.solution?.exact;
   const served = sumsOf(batches, "served", members);
   const meanTime = ratioInterval(sumsOf(batches, "responseTime", members), served);
   const buckets = bucketsOf(members.map((at) => histograms[at]));
-  const percentile = (p: number): Estimate =>
-    beside(quantileInterval(buckets, p, meanTime), percentiles?.quantile(p), percentiles?.exact);
+  const percentile = (name: Percentile): Estimate =>
+    beside(quantileInterval(buckets, PERCENTILES[name], meanTime), percentiles?.[name], percentiles?.exact);
   const rejectedShare = (): Estimate =>
     beside(shareInterval(sumsOf(batches, "rejected", members), served), solved?.rejectedShare, isExact);
   return {
     throughput: beside(ratioInterval(served, timesOf(batches)), solved?.throughput, isExact),
     responseTime: beside(meanTime, solved?.responseTime, isExact),
-    p50: percentile(0.5),
-    p95: percentile(0.95),
-    p99: percentile(0.99),
+    p50: percentile("p50"),
+    p95: percentile("p95"),
+    p99: percentile("p99"),
     ...(hasJobLimits(network) && { rejectedShare: rejectedShare() }),
     stations: network.stations.map((_, index) =>
       stationFigures(run, members, index, served, solved?.stations[index], isExact),
