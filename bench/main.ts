@@ -10,6 +10,7 @@ await runSuites({
   octave: () => import("./speed/octave.js"),
   peak: () => import("./speed/peak.js"),
   parallel: () => import("./parallel.js"),
+  writers: () => import("./writers.js"),
   traces: () => import("./traces.js"),
   browser: () => import("./browser.js"),
 });

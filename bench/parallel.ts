@@ -1,9 +1,6 @@
-// Sweeps on threads: how two workers compare with one, what a long stream holds in memory, and the command's speed.
+// Sweeps on threads: how two workers compare with one, and what a long stream holds in memory.
 // Each figure comes from a process of its own, on the built package.
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, statSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { publish, showRounded, type Table } from "./harness/report.js";
 
@@ -33,10 +30,6 @@ const LONG_STREAM = `
   console.log(JSON.stringify({ rows, seconds: seconds(), megabytes: (process.resourceUsage().maxRSS * 1024) / 1e6 }));
 `;
 
-const COMMAND_ROWS = 5_000_000;
-const COMMAND =
-  "sweep examples/three-tier.yaml --vary cache.demand=0.1ms..2ms:1000 --vary population=1..5000 --workers 2";
-
 const node = (flags: string[]): string => execFileSync(process.execPath, flags, { cwd: ROOT, encoding: "utf8" });
 const measure = (script: string): Record<string, number> =>
   JSON.parse(node(["--input-type=module", "-e", SETTING + script]));
@@ -62,24 +55,7 @@ function memory(): Table {
   return { header: ["points", "seconds", "points per second", "peak memory"], rows: [figures] };
 }
 
-function formats(): Table {
-  const folder = mkdtempSync(join(tmpdir(), "buzen-bench-"));
-  try {
-    const rows = ["CSV", "NDJSON", "Parquet"].map((format) => {
-      const file = join(folder, `rows.${format.toLowerCase()}`);
-      const began = performance.now();
-      node(["dist/cli/main.js", ...COMMAND.split(" "), "-o", file]);
-      const seconds = (performance.now() - began) / 1000;
-      return [format, seconds.toFixed(2), count(COMMAND_ROWS / seconds), count(statSync(file).size / COMMAND_ROWS)];
-    });
-    return { header: ["format", "seconds", "rows per second", "bytes per row"], rows };
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
-
 export function run(): void {
   publish(PAGE, "parallel-workers", scaling());
   publish(PAGE, "parallel-stream", memory());
-  publish(PAGE, "parallel-formats", formats());
 }

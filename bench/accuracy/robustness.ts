@@ -26,9 +26,6 @@ const OPEN = [1, 3, 6, 8.5].map((arrivalRate): [string, Model] => [
 
 const SERVICES: readonly [string, SimulateOptions][] = [
   ["constant", { service: "constant" }],
-  ["lognormal, cv 0.5", { service: "lognormal", cv: 0.5 }],
-  ["exponential", {}],
-  ["lognormal, cv 1.5", { service: "lognormal", cv: 1.5 }],
   ["lognormal, cv 2", { service: "lognormal", cv: 2 }],
   ["lognormal, cv 4", { service: "lognormal", cv: 4 }],
   ["cv 4, processor sharing", { service: "lognormal", cv: 4, discipline: "ps" }],

@@ -1,6 +1,6 @@
-import { type Command, Option } from "commander";
-import { METHODS } from "../../solve/methods.js";
+import type { Command } from "commander";
 import { examplesHelp } from "../help.js";
+import { methodOption } from "../method-option.js";
 import { collect, setOption } from "../set-option.js";
 import type { SimulateFlags } from "../simulate/run-simulation.js";
 
@@ -21,7 +21,7 @@ export function register(program: Command): void {
     .option("--completions <count>", "cycles or arrivals to measure; by default, about a second's worth")
     .option("--seed <number>", "the same seed gives the same run; 1 by default")
     .option("--log <file>", "write an event log that `buzen analyze` reads; - prints only the log")
-    .addOption(new Option("-m, --method <name>", "how to find the solver's figures").choices(METHODS))
+    .addOption(methodOption())
     .option("--json", "print the result as JSON")
     .addHelpText(
       "after",

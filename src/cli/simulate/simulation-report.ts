@@ -79,7 +79,7 @@ function rowsOf(simulation: Simulation, network: Network, inSeconds: boolean): R
 
 function tableOf(rows: readonly Row[], confidence: number): string {
   const cells = rows.map(({ owner, label, format, estimate }) => {
-    const { mean, lower, upper, exact, approximate } = estimate;
+    const { mean, exact, approximate } = estimate;
     const solved = approximate ?? exact;
     const isSolved = !Number.isNaN(solved);
     return [
@@ -87,8 +87,8 @@ function tableOf(rows: readonly Row[], confidence: number): string {
       label,
       isSolved ? `${approximate === undefined ? "" : "~"}${format(solved)}` : "",
       format(mean),
-      mean ? `±${formatPercent(Math.max(upper - mean, mean - lower) / mean).replace("<", "")}` : "",
-      isSolved ? formatDifference(mean, solved) : "",
+      formatInterval(estimate, format),
+      isSolved && mean ? formatDifference(mean, solved) : "",
       isOutside(estimate) ? "*" : "",
     ];
   });
@@ -103,6 +103,13 @@ function tableOf(rows: readonly Row[], confidence: number): string {
     filled.map((at) => columns[at]),
     cells.map((row) => filled.map((at) => row[at])),
   );
+}
+
+/** Its longer side as a share of the mean, or its upper end where that side is longer than the mean itself. */
+function formatInterval({ mean, lower, upper }: Estimate, format: Row["format"]): string {
+  if (!upper) return "";
+  const margin = Math.max(upper - mean, mean - lower) / mean;
+  return margin < 1 ? `±${formatPercent(margin).replace("<", "")}` : `to ${format(upper)}`;
 }
 
 function notesOn(estimates: readonly Estimate[], { confidence, productForm }: Simulation): string[] {
