@@ -15,6 +15,9 @@ export const PERCENTILES = { p50: 0.5, p95: 0.95, p99: 0.99 } as const;
 export type Percentile = keyof typeof PERCENTILES;
 export type SolvedPercentiles = Record<Percentile, number> & { exact: boolean };
 
+/** Beyond this, the solver's percentiles would take longer than the run. */
+const MOST_STATIONS_FOR_PERCENTILES = 500;
+
 export interface Analytic {
   solution: Solution | undefined;
   /** By the name of a request or a class; `undefined` stands for all. */
@@ -29,7 +32,8 @@ export const analyticOf = bind(
     const solution = orRefusal(() => solveNetwork(kernels, network, method));
     if (solution instanceof OverloadError) throw solution;
     if (solution instanceof ModelError) {
-      const warning = `The solver has no figures to set beside these. ${solution.message}`;
+      const reason = solution.message.replace(/ Use simulate\b.*$/, "");
+      const warning = `The solver has no figures to set beside these. ${reason}`;
       return { solution: undefined, percentiles: new Map(), warnings: [...network.warnings, warning] };
     }
     return { solution, percentiles: percentilesOf(kernels, network, services, method), warnings: solution.warnings };
@@ -43,6 +47,7 @@ function percentilesOf(
   services: readonly Service[],
   method: Method,
 ): Analytic["percentiles"] {
+  if (network.stations.length > MOST_STATIONS_FOR_PERCENTILES) return new Map();
   const stations = network.stations.map((station, index) => ({ ...station, discipline: services[index].discipline }));
   const timesOf = orRefusal(() => responseTimesOf(kernels, { ...network, stations }, { method }));
   if (timesOf instanceof ModelError) return new Map();
