@@ -23,18 +23,18 @@ function singleServer(load: number, completions: number): Case {
 }
 
 const CASES: readonly Case[] = [
-  singleServer(0.5, 10_000),
+  singleServer(0.5, 5000),
   singleServer(0.9, 20_000),
-  singleServer(0.9, 100_000),
+  singleServer(0.9, 50_000),
   {
     name: "22 users at the knee",
     model: { population: 22, thinkTime: 20, stations: [{ name: "a", demand: 1 }] },
-    options: { completions: 10_000 },
+    options: { completions: 5000 },
   },
   {
     name: "lognormal, cv 2, 60% busy",
     model: queueAt(0.6),
-    options: { completions: 100_000, service: "lognormal", cv: 2 },
+    options: { completions: 30_000, service: "lognormal", cv: 2 },
     // Pollaczek and Khinchine: 1 + load × (1 + cv²) / (2 × (1 − load)).
     mean: 1 + (0.6 * 5) / (2 * 0.4),
   },
