@@ -1,5 +1,5 @@
 // The forms of the package that tsc's file-by-file output cannot serve.
-import { readdirSync, readFileSync } from "node:fs";
+import { appendFileSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join, posix, relative, sep } from "node:path";
 import { build } from "esbuild";
 
@@ -14,7 +14,10 @@ const ENTRIES = {
 const ERROR_MODULES = ["model/error", "io/place"];
 /** Node loads these as CommonJS, in a form that breaks when a user bundles it. Their ES modules go inside ours. */
 const INLINED_FOR_NODE = ["jsonc-parser", "yaml"];
-const DEPENDENCIES = Object.keys(JSON.parse(readFileSync("package.json", "utf8")).dependencies);
+/** These come as dozens of files each, which would take Node longer to load than a usual command takes to run. */
+const INLINED_FOR_COMMAND = [...INLINED_FOR_NODE, "hyparquet-writer"];
+const MANIFEST = JSON.parse(readFileSync("package.json", "utf8"));
+const [DEPENDENCIES, PEERS] = [MANIFEST.dependencies, MANIFEST.peerDependencies].map(Object.keys);
 
 /** Refers to the error modules in `folder`, from a bundle in `from`. */
 const sharedErrors = (from, folder) => ({
@@ -68,9 +71,23 @@ export function allBundles() {
  * The command starts in two thirds of the time from a few chunks. Each subcommand still loads only its own.
  * They all lie directly in dist/cli, two folders below package.json.
  */
-export function bundleCommand() {
-  const options = { bundle: true, splitting: true, format: "esm", platform: "node", packages: "external" };
-  return build({ ...options, entryPoints: ["src/cli/main.ts"], outdir: "dist/cli" });
+export async function bundleCommand() {
+  const external = [...DEPENDENCIES.filter((name) => !INLINED_FOR_COMMAND.includes(name)), ...PEERS, "node:*"];
+  // The "browser" builds of those packages are their ES modules, with no part of Node.
+  const options = {
+    bundle: true,
+    splitting: true,
+    format: "esm",
+    platform: "neutral",
+    conditions: ["browser"],
+    mainFields: ["module", "main"],
+    external,
+    metafile: true,
+  };
+  const { metafile } = await build({ ...options, entryPoints: ["src/cli/main.ts"], outdir: "dist/cli" });
+  for (const [path, output] of Object.entries(metafile.outputs)) {
+    appendFileSync(path, noticesOf({ outputs: [output] }).join(""));
+  }
 }
 
 /** workerd forbids compiling from bytes, but compiles a module that is imported. Returns each file's path and text. */

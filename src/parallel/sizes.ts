@@ -13,7 +13,7 @@ export interface Use {
 
 export const INTO_RESULT: Use = { workPerCell: 2, mostCells: 2 ** 23 };
 export const INTO_STREAM: Use = { workPerCell: 2, mostCells: 2 ** 21 };
-export const INTO_TABLE: Use = { workPerCell: 150, mostCells: 2 ** 20 };
+export const INTO_TABLE: Use = { workPerCell: 20, mostCells: 2 ** 20 };
 
 /** Long beside a message, short enough to share out evenly. */
 const CHUNK_WORK = 3e7;
@@ -42,7 +42,9 @@ export function rowsPerChunk(checked: CheckedSweep, use: Use, leastWanted = 1): 
   const longest = Math.ceil(use.mostCells / widthOf(checked));
   let rows = Math.ceil(Math.min(Math.max(CHUNK_WORK / rowCost(), leastWanted), USUAL_CELLS / widthOf(checked)));
   while (rows < longest && rowCost(rows) > TOLERATED_WASTE * rowCost(longest)) rows = Math.min(2 * rows, longest);
-  return rows;
+  // Chunks of whole rounds of the inner axes have no ragged ends, which would each be set up on their own.
+  const strides = checked.kind === "grid" ? checked.parameters.map(({ stride }) => stride) : [];
+  return rows - (rows % (strides.find((stride) => stride <= rows) ?? 1));
 }
 
 export function loadOf(checked: CheckedSweep, use: Use, { start, end }: Rows, chunkRows: number): Load {

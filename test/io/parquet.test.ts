@@ -37,6 +37,23 @@ test("any stretch of a grid reads back, with its bounds", async () => {
   await fc.assert(property, { seed: 1, numRuns: 150 });
 });
 
+test("a block's bytes do not depend on the blocks that were encoded before it", () => {
+  const axes = [series(6, Math.cos), series(3, Math.sin), series(10, Math.exp)];
+  const newWriter = () => parquetWriter({ parameters: ["a", "b", "c"], outputs: [] });
+  const writer = newWriter();
+  for (const [start, end] of [
+    [0, 30],
+    [30, 60],
+    [60, 85],
+    [85, 110],
+    [115, 140],
+    [143, 168],
+  ]) {
+    const block = [axisColumns(axes, start, end), end - start] as const;
+    expect(writer.block(...block)).toEqual(newWriter().block(...block));
+  }
+});
+
 test("a column has a dictionary or compression only where that gains", async () => {
   const columns = {
     repeating: series(2000, (index) => index % 3),

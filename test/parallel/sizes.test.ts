@@ -11,6 +11,11 @@ describe("a chunk", () => {
     expect(rowsPerChunk(sweepOf({ points: { "s1.demand": range(1, 3000) } }), INTO_RESULT)).toBeLessThan(500);
   });
 
+  it("holds whole rounds of a grid's inner axes", () => {
+    const sweep = sweepOf({ grid: { thinkTime: range(1, 500), population: range(1, 3001) } });
+    expect(rowsPerChunk(sweep, INTO_TABLE) % 3001).toBe(0);
+  });
+
   it("spans the populations when they are the slowest axis, as far as its memory allows", () => {
     const sweep = sweepOf({ grid: { population: range(1, 5000), thinkTime: range(1, 100) } });
     expect(rowsPerChunk(sweep, INTO_RESULT)).toBeGreaterThan(400_000);

@@ -5,7 +5,7 @@ import type { ServiceDistribution, SimulateOptions, Simulation } from "../../mea
 import { checkModel } from "../../model/check.js";
 import type { Discipline } from "../../model/station.js";
 import type { Method } from "../../solve/solve-types.js";
-import { CommandError } from "../errors.js";
+import { asCommandAdvice, CommandError } from "../errors.js";
 import { numberFlag, perStationFlag } from "../measure/flags.js";
 import { loadModel, locatingErrors } from "../model-file.js";
 import { writeOutput } from "../output.js";
@@ -31,7 +31,7 @@ export async function simulateFile(path: string, flags: SimulateFlags): Promise<
   const timeTitle = file.hasUnits ? "time (s)" : "time";
   const run = runSimulation(file.model, options, flags.log === undefined ? undefined : timeTitle);
   const simulation = await locatingErrors(file, () => drive(run, flags.log));
-  printWarnings(simulation.warnings);
+  printWarnings(simulation.warnings.map(asCommandAdvice));
   if (flags.json) printJson(simulation);
   else if (flags.log !== "-") print(formatSimulation(simulation, checkModel(file.model), file.hasUnits));
 }

@@ -15,14 +15,31 @@ type PageHeader = Parameters<typeof writePageHeader>[1];
 const SAMPLE_BYTES = 4096;
 const WORTHWHILE = 0.75;
 
-/** The column's bytes, and its entry in the footer if they start at `offset`. Outputs seldom repeat, and stay plain. */
-export function parquetColumn(
-  name: string,
-  column: Column,
-  rows: number,
-  isParameter: boolean,
-  offset: number,
-): { parts: Uint8Array[]; chunk: ColumnChunk } {
+/** A column's bytes, and its entry in the footer with offsets from their start. */
+export interface EncodedColumn {
+  parts: Uint8Array[];
+  chunk: ColumnChunk;
+}
+
+/** Encodes one column of each block in turn. An inner axis is the same in block after block, and is encoded once. */
+export function columnEncoder(name: string, isParameter: boolean): (column: Column, rows: number) => EncodedColumn {
+  let last: { column: Column; rows: number; encoded: EncodedColumn } | undefined;
+  return (column, rows) => {
+    if (column.values.length === rows) return encode(name, column, rows, isParameter);
+    if (last?.rows !== rows || !isSameColumn(last.column, column)) {
+      last = { column, rows, encoded: encode(name, column, rows, isParameter) };
+    }
+    return last.encoded;
+  };
+}
+
+function isSameColumn(a: Column, b: Column): boolean {
+  const hasSameRuns = a.run === b.run && a.firstRun === b.firstRun && a.values.length === b.values.length;
+  return hasSameRuns && a.values.every((value, at) => Object.is(value, b.values[at]));
+}
+
+/** Outputs seldom repeat, so they stay plain. */
+function encode(name: string, column: Column, rows: number, isParameter: boolean): EncodedColumn {
   const { values, indexes } = isParameter ? dictionaryOf(column, rows) : { values: column.values, indexes: undefined };
   const doubles = new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
   const isCompressed = isParameter && (indexes !== undefined || shrinks(doubles.subarray(0, SAMPLE_BYTES)));
@@ -62,11 +79,11 @@ export function parquetColumn(
     num_values: BigInt(rows),
     total_compressed_size: BigInt(lengthOf(parts)),
     total_uncompressed_size: BigInt(lengthOf(parts) + saved),
-    data_page_offset: BigInt(offset + lengthOf(dictionary)),
-    dictionary_page_offset: indexes && BigInt(offset),
+    data_page_offset: BigInt(lengthOf(dictionary)),
+    dictionary_page_offset: indexes && 0n,
     statistics: statisticsOf(column.values),
   };
-  return { parts, chunk: { meta_data, file_offset: BigInt(offset) } };
+  return { parts, chunk: { meta_data, file_offset: 0n } };
 }
 
 /** An axis is its own dictionary. In a table of points the library looks for one. */
@@ -84,15 +101,29 @@ function shrinks(sample: Uint8Array): boolean {
 
 /** The format leaves NaN out of the bounds, and wants those that are 0 to hold both its signs. */
 function statisticsOf(values: Float64Array): NonNullable<ColumnChunk["meta_data"]>["statistics"] {
-  let least = Infinity;
-  let most = -Infinity;
-  let nans = 0;
-  for (let at = 0; at < values.length; at++) {
-    const value = values[at];
-    if (value < least) least = value;
-    if (value > most) most = value;
-    if (Number.isNaN(value)) nans++;
-  }
+  const [least, most, nans] = extremesOf(values);
   const counts = { null_count: 0n, nan_count: BigInt(nans) };
   return least > most ? counts : { min_value: least || -0, max_value: most || 0, ...counts };
+}
+
+/** The least and the largest value, and the count of NaNs. A loop with nothing after it is optimized once and for all. */
+function extremesOf(values: Float64Array): Float64Array {
+  const found = Float64Array.of(Infinity, -Infinity, 0);
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at];
+    if (value < found[0]) found[0] = value;
+    if (value > found[1]) found[1] = value;
+    if (Number.isNaN(value)) found[2]++;
+  }
+  return found;
+}
+
+/** The entry of the same bytes, `shift` further on in the file. */
+export function movedChunk(chunk: ColumnChunk, shift: bigint): ColumnChunk {
+  const meta_data = chunk.meta_data && {
+    ...chunk.meta_data,
+    data_page_offset: chunk.meta_data.data_page_offset + shift,
+  };
+  if (meta_data?.dictionary_page_offset !== undefined) meta_data.dictionary_page_offset += shift;
+  return { ...chunk, meta_data, file_offset: chunk.file_offset + shift };
 }

@@ -2,7 +2,7 @@
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import { isRecord } from "../../model/rules.js";
 import { joined, lengthOf } from "./joined.js";
-import { parquetColumn, type RowGroup } from "./parquet-column.js";
+import { columnEncoder, movedChunk, type RowGroup } from "./parquet-column.js";
 import type { TableColumns, TableWriter } from "./sweep-table.js";
 
 /** A file starts with "PAR1". */
@@ -14,6 +14,7 @@ export function parquetWriter({ parameters, outputs }: TableColumns): TableWrite
     { name: "root", num_children: names.length },
     ...names.map((name) => ({ name, type: "DOUBLE", repetition_type: "REQUIRED" }) as const),
   ];
+  const encoders = names.map((name, index) => columnEncoder(name, index < parameters.length));
 
   /** A file that holds only its head so far. */
   function begin() {
@@ -30,10 +31,10 @@ export function parquetWriter({ parameters, outputs }: TableColumns): TableWrite
       const group: RowGroup = { columns: [], total_byte_size: 0n, num_rows: BigInt(rows) };
       let offset = HEAD_BYTES;
       columns.forEach((column, index) => {
-        const written = parquetColumn(names[index], column, rows, index < parameters.length, offset);
+        const written = encoders[index](column, rows);
         parts.push(...written.parts);
+        group.columns.push(movedChunk(written.chunk, BigInt(offset)));
         offset += lengthOf(written.parts);
-        group.columns.push(written.chunk);
         group.total_byte_size += written.chunk.meta_data?.total_uncompressed_size ?? 0n;
       });
       group.total_compressed_size = BigInt(offset - HEAD_BYTES);
@@ -45,7 +46,7 @@ export function parquetWriter({ parameters, outputs }: TableColumns): TableWrite
       let shift = 0n;
       for (const summary of summaries) {
         const group: RowGroup = JSON.parse(JSON.stringify(summary), readBack);
-        moveGroup(group, shift);
+        group.columns = group.columns.map((chunk) => movedChunk(chunk, shift));
         shift += group.total_compressed_size ?? 0n;
         file.row_groups.push(group);
         file.num_rows += group.num_rows;
@@ -54,15 +55,6 @@ export function parquetWriter({ parameters, outputs }: TableColumns): TableWrite
       return afterHead();
     },
   };
-}
-
-function moveGroup(group: RowGroup, shift: bigint): void {
-  for (const column of group.columns) {
-    column.file_offset += shift;
-    if (!column.meta_data) continue;
-    column.meta_data.data_page_offset += shift;
-    if (column.meta_data.dictionary_page_offset !== undefined) column.meta_data.dictionary_page_offset += shift;
-  }
 }
 
 /** JSON has no bigint, no infinity and no -0, and a footer holds all three. */
