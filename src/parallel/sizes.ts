@@ -13,7 +13,7 @@ export interface Use {
 
 export const INTO_RESULT: Use = { workPerCell: 2, mostCells: 2 ** 23 };
 export const INTO_STREAM: Use = { workPerCell: 2, mostCells: 2 ** 21 };
-export const INTO_TABLE: Use = { workPerCell: 20, mostCells: 2 ** 20 };
+export const INTO_TABLE: Use = { workPerCell: 50, mostCells: 2 ** 20 };
 
 /** Long beside a message, short enough to share out evenly. */
 const CHUNK_WORK = 3e7;

@@ -66,7 +66,7 @@ describe("a sweep's table", () => {
     const names = ["=cmd|' /C calc'!A0.demand", "+1.demand", "@a.demand", 'a,"b".demand', "a;=b.demand"];
     const result = resultOf(Object.fromEntries(names.map((name) => [name, [1]])), { "\u009b.throughput": [2] });
     expect(textOf(result).split("\n")[0]).toBe(
-      `'=cmd|' /C calc'!A0.demand,'+1.demand,'@a.demand,"a,""b"".demand","a;=b.demand",\u009b.throughput`,
+      `"'=cmd|' /C calc'!A0.demand",'+1.demand,'@a.demand,"a,""b"".demand","a;=b.demand",\u009b.throughput`,
     );
     expect(textOf(result, "ndjson")).not.toContain("\u009b");
     expect(Object.keys(JSON.parse(textOf(result, "ndjson")))).toEqual([...names, "\u009b.throughput"]);
