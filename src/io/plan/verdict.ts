@@ -2,6 +2,7 @@
 import type { LimitCheck, ShoppingList, Status } from "../../plan/assessment/assessment-types.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
 import type { Capacity } from "../../plan/plan-types.js";
+import type { Solution } from "../../solve/solve-types.js";
 import { asGiven, formatNumber, formatPercent } from "../format.js";
 import {
   figureName,
@@ -12,6 +13,9 @@ import {
   loadPhrase,
   type Wording,
 } from "./plan-wording.js";
+
+/** A smaller share prints as none. */
+const NOTABLE_SHARE = 5e-4;
 
 /** Whether the limits hold at the model's own load, with the figures that were judged. */
 export function verdictOf(wording: Wording): string {
@@ -92,7 +96,8 @@ export function headroomSentences(wording: Wording): string[] {
   if (isEndless && !hasTimeLimit && limitingRegion !== null) {
     answer.push(`That is because ${limitingRegion} holds requests back. Set a limit on their response time.`);
   }
-  return isBeyondTested ? [...answer, "That lies beyond the load that was tested."] : answer;
+  const untested = isBeyondTested ? ["That lies beyond the load that was tested."] : [];
+  return [...answer, ...rejectionSentences(capacity.solution, checks, "At that load"), ...untested];
 }
 
 /** What to know beside the table of upgrades. */
@@ -143,7 +148,19 @@ export function shoppingSentences(
     ? `It is proven the cheapest${byEstimate}.`
     : `It is the cheapest that was found${byEstimate}, but that is not proven. No plan costs less than ${formatCost(plan.lowerBound)}.`;
   const figures = listPhrase(checks.map((check) => figurePhrase(check, wording)));
-  return [`This costs ${formatCost(plan.cost)}, ${change}.`, proof, `With it, ${figures}.`];
+  const waits = checks.some(({ limit }) => limit === "maxResponseTime")
+    ? []
+    : [`No limit holds the response time, which is then ${wording.time(plan.solution.responseTime)} on average.`];
+  const rejections = rejectionSentences(plan.solution, checks, "With it");
+  return [`This costs ${formatCost(plan.cost)}, ${change}.`, proof, `With it, ${figures}.`, ...waits, ...rejections];
+}
+
+/** Turning requests away is a cheap way to meet every other limit, so it must not pass unseen. */
+function rejectionSentences(solution: Solution | null, checks: readonly LimitCheck[], when: string): string[] {
+  const share = solution?.rejectedShare ?? 0;
+  if (share < NOTABLE_SHARE || checks.some(({ limit }) => limit === "maxRejectedShare")) return [];
+  const about = solution?.exact ? "" : "about ";
+  return [`${when}, ${about}${formatPercent(share)} of requests are turned away, which no limit holds.`];
 }
 
 /** Why a part of the assessment is missing or cut short. */

@@ -1,5 +1,5 @@
 // In most models a limit that breaks stays broken. In the others it may also break below the crossing that was found.
-import { hasJobLimits, hasReplicas } from "../../model/network.js";
+import { hasJobLimits } from "../../model/network.js";
 import { curveOf } from "../../solve/population-curve.js";
 import { exceeds, isOverallMean, isPercentile, type Limit } from "../check-limits.js";
 import { fullest, neverBatches, neverThrashes } from "../rates.js";
@@ -31,7 +31,7 @@ export function* suspectsOf(search: LoadSearch, limit: Limit, start: number, end
   if (isJackson && limit.name !== "maxResponseTime") return;
   if (!swings && (isOnCurve || (isJackson && !shiftsProportions(load)))) return;
 
-  if (isOnCurve && engine.method !== "approximate" && !hasReplicas(network)) {
+  if (isOnCurve && engine.method !== "approximate") {
     start = Math.min(end, LONGEST_CURVE);
     yield* breachesOnCurve(search, limit, start);
   }
