@@ -22,8 +22,8 @@ const INTEGRAL = { perStation: 5000, perClass: 2.5, perFullStation: 4, mostFull:
 const NEARLY_FULL = 0.95;
 /** Linearizer takes about this long for each station and pair of classes. */
 const WORK_PER_ESTIMATE = 20_000;
-/** A region or a finite queue is solved in parts, over several rounds. */
-const SOLVES_WITH_JOB_LIMITS = 10;
+/** A region or a finite queue is solved in parts, over several rounds, for every count of jobs that it can hold. */
+const JOB_LIMIT = { each: 500_000, perPlace: 5000 };
 /** Inverting a transform for a percentile takes about this long for each station. */
 const WORK_PER_INVERSION = 300_000;
 
@@ -31,16 +31,22 @@ export function workOfSolve(network: Network, method: Method): number {
   const { stations, classes } = network;
   const closed = classes.filter((jobs) => !jobs.open);
   const overhead = WORK_PER_STATION * (stations.length * sum(classes.map((jobs) => requestsOf(jobs).length)) + 1);
-  const repeats = hasJobLimits(network) ? SOLVES_WITH_JOB_LIMITS : 1;
-  if (!closed.length) return repeats * (overhead + sum(lengthsOf(network, Infinity)));
+  const limited = hasJobLimits(network) ? jobLimitWork(network) : 0;
+  if (!closed.length) return limited + overhead + sum(lengthsOf(network, Infinity));
   // Each pool or table that open and closed classes share takes a solve of its own.
   const shared = closed.length < classes.length ? stations.filter((s) => !isDelay(s) && !isSingleServer(s)).length : 0;
-  return repeats * (1 + shared) * (overhead + closedWork({ ...network, classes: closed }, method));
+  return limited + (1 + shared) * (overhead + closedWork({ ...network, classes: closed }, method));
 }
 
 /** A percentile takes the queues that an arrival finds, and then an inversion. */
 export function workOfPercentile(network: Network, method: Method): number {
   return workOfSolve(network, method) + WORK_PER_INVERSION * network.stations.length;
+}
+
+function jobLimitWork({ stations, regions }: Network): number {
+  const rooms = [...stations, ...regions].map(({ maxWaiting }) => maxWaiting).filter((room) => room < Infinity);
+  const counts = [...rooms, ...regions.map(({ maxJobs }) => maxJobs)];
+  return JOB_LIMIT.each * counts.length + JOB_LIMIT.perPlace * sum(counts);
 }
 
 /** One class folds each station's factor into a series as long as all of them, once per level of halves. */

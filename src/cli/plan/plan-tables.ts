@@ -14,7 +14,7 @@ import {
 } from "../../io/plan/plan-wording.js";
 import { formatCost } from "../../io/plan/verdict.js";
 import { type Column, formatTable } from "../../io/table.js";
-import type { AssessedStation, ShoppingList } from "../../plan/assessment/assessment-types.js";
+import type { AssessedStation, Assessment, ShoppingList } from "../../plan/assessment/assessment-types.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
 import { tightestTarget } from "../../plan/assessment/tightest-target.js";
 
@@ -38,7 +38,7 @@ export function limitsTable(wording: Wording): string {
       formatChange(assessment.load.now, room),
     ];
   });
-  const holds = assessment.capacity ? "Holds up to" : "";
+  const holds = assessment.capacity ? holdsTitle(assessment) : "";
   return formatTable([left("Figure"), ...right("Now", "Limit"), left(""), ...right(holds, "")], rows);
 }
 
@@ -80,7 +80,7 @@ export function upgradesTable(wording: Wording): string {
     ];
   });
   const timeTitle = target ? figureName(target, wording).replace(/ (of all requests|response time)$/, "") : "Mean time";
-  const gains = right(now === null ? "Throughput" : "Holds up to", "", timeTitle, "");
+  const gains = right(now === null ? "Throughput" : holdsTitle(assessment), "", timeTitle, "");
   return formatTable([left("Where"), left("Change"), ...gains], rows);
 }
 
@@ -133,6 +133,11 @@ export function stationsTable({ assessment, time }: Wording, all: boolean): stri
     all,
     "stations",
   );
+}
+
+/** Where some classes are held, the loads in a column are those of the others alone. */
+function holdsTitle({ load: { grow } }: Assessment): string {
+  return grow ? `${grow.length === 1 ? grow[0] : "Growing"} up to` : "Holds up to";
 }
 
 function serversOf({ kind, servers, replicas }: AssessedStation): string {

@@ -71,11 +71,11 @@ export function headroomSentences(wording: Wording): string[] {
   const premises = [
     ...(caveats.length ? ["if the model's guesses are right"] : []),
     ...(capacity.exact ? [] : ["by estimate"]),
-    ...(load.grow ? [`as ${listPhrase(load.grow)} alone ${load.grow.length > 1 ? "grow" : "grows"}`] : []),
+    ...(load.grow ? ["with the other classes as they are"] : []),
   ];
   const sentence = (text: string): string => capitalized([...premises, text].join(", "));
   const most = measuredLoad(load, capacity) ?? 0;
-  const amount = `${isUnsure(capacity, assessment) ? "about " : ""}${wording.load(most)}`;
+  const amount = `${isUnsure(capacity, assessment) ? "about " : ""}${wording.load(most)}${load.grow ? ` in ${listPhrase(load.grow)}` : ""}`;
   const extent = `${capacity.limitedBy === "saturation" ? "just under " : ""}${load.measure === "arrivalRate" ? "an arrival rate of " : ""}${amount}`;
   const lightest = load.measure === "arrivalRate" ? "the lightest traffic" : `one ${wording.noun}`;
   const hasTimeLimit = checks.some(({ limit }) => limit === "maxResponseTime");

@@ -10,7 +10,7 @@ import { breaks, culpritOf, readingOf, type Trial, timesSpent } from "../trial.j
 import { withCounts } from "./items.js";
 import { leastService, lowestLoads, mayTurnAway } from "./load-range.js";
 import { relieve, type Sizing, tryPlan } from "./problem.js";
-import { type Ranges, rangesOf } from "./ranges.js";
+import { type Ranges, rangesOf, withPlentyOfPlaces } from "./ranges.js";
 
 /** What stands in the way when there is plenty of all that has a cost. */
 export interface Obstacle {
@@ -42,7 +42,7 @@ export function isPlainlyImpossible(sizing: Sizing, { most }: Ranges): boolean {
 
 export function obstacleOf(sizing: Sizing): Obstacle {
   const { network, items, limits } = sizing;
-  const trial = tryPlan(sizing, relieve(sizing, rangesOf(sizing).most));
+  const trial = tryPlan(sizing, relieve(sizing, withPlentyOfPlaces(sizing, rangesOf(sizing)).most));
   const limit = trial.solution ? (limits.find((limit) => breaks(trial, limit)) ?? limits[0]) : undefined;
   const culprit = limit ? culpritOf(trial, limit) : trial.overloaded;
   const index = network.stations.findIndex(({ name }) => name === culprit);

@@ -25,7 +25,7 @@ import {
   tryPlan,
   WORK_LIMIT,
 } from "./problem.js";
-import { narrowed, type Ranges, rangesOf } from "./ranges.js";
+import { narrowed, type Ranges, rangesOf, withPlentyOfPlaces } from "./ranges.js";
 import { noRelaxation, relax } from "./relaxation.js";
 import { isHopeless, type Outcome, search } from "./search.js";
 
@@ -60,7 +60,7 @@ export function cheapestPlan(sizing: Sizing): Outcome {
 
   const sure = narrowed(sizing, proven, ranges);
   if (isHopeless(sizing, proven, sure)) return IMPOSSIBLE;
-  const { plan } = searchUnder(sizing, likely, sure, WORK_FOR_PROOF);
+  const { plan } = searchUnder(sizing, likely, withPlentyOfPlaces(sizing, sure), WORK_FOR_PROOF);
   return tryEveryCheaper(sizing, sure, plan);
 }
 

@@ -1,10 +1,14 @@
 // The counts worth trying for each item.
 import { ruleOf } from "../../model/paths.js";
 import { lastWhole } from "../bisect.js";
+import { loneTime, unhinderedThroughput } from "../capacity/landmarks.js";
 import { sum } from "../totals.js";
 import type { Item, Plan } from "./items.js";
 import { highestThroughputs, leastStretch, lowestLoads } from "./load-range.js";
 import { countFor, fallsShort, type Premises, RESERVE, relieve, type Sizing } from "./problem.js";
+
+/** Jobs that wait hold places too, so places run to this many times those that the jobs in service could need. */
+const PLENTY = 4;
 
 export interface Ranges {
   /** No plan within the limits has less of any item. */
@@ -38,6 +42,16 @@ export function rangesOf(sizing: Sizing): Ranges {
     return Math.max(countFor(sizing, item, load), ample);
   };
   return { least, most: items.map((item, at) => Math.max(least[at], mostOf(item))) };
+}
+
+/** No number of places is sure to be enough, and many are slow to solve. These are enough in all but freak cases. */
+export function withPlentyOfPlaces({ network, items }: Sizing, { least, most }: Ranges): Ranges {
+  const inService = sum(
+    network.classes.map((jobs) => unhinderedThroughput(network, jobs) * loneTime(network, jobs.demands)),
+  );
+  const plenty = PLENTY * ampleFor(inService);
+  const isPlaces = ({ field }: Item): boolean => field === "maxJobs" || field === "maxWaiting";
+  return { least, most: most.map((count, at) => (isPlaces(items[at]) ? Math.min(count, least[at] + plenty) : count)) };
 }
 
 /** The narrower ranges that follow from the premises. */
