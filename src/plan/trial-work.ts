@@ -23,7 +23,7 @@ const NEARLY_FULL = 0.95;
 /** Linearizer takes about this long for each station and pair of classes. */
 const WORK_PER_ESTIMATE = 20_000;
 /** A region or a finite queue is solved in parts, over several rounds, for every count of jobs that it can hold. */
-const JOB_LIMIT = { each: 500_000, perPlace: 5000 };
+const JOB_LIMIT = { each: 500_000, perPlace: 200, perNested: 5e6 };
 /** Inverting a transform for a percentile takes about this long for each station. */
 const WORK_PER_INVERSION = 300_000;
 
@@ -46,7 +46,8 @@ export function workOfPercentile(network: Network, method: Method): number {
 function jobLimitWork({ stations, regions }: Network): number {
   const rooms = [...stations, ...regions].map(({ maxWaiting }) => maxWaiting).filter((room) => room < Infinity);
   const counts = [...rooms, ...regions.map(({ maxJobs }) => maxJobs)];
-  return JOB_LIMIT.each * counts.length + JOB_LIMIT.perPlace * sum(counts);
+  const nested = regions.filter(({ parent }) => parent !== undefined).length;
+  return JOB_LIMIT.each * counts.length + JOB_LIMIT.perPlace * sum(counts) + JOB_LIMIT.perNested * nested;
 }
 
 /** One class folds each station's factor into a series as long as all of them, once per level of halves. */

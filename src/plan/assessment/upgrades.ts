@@ -84,7 +84,10 @@ function outcomeOf(
   if (!status.capacity) return { trial: trialOf(engine, network), capacity: null };
   const search = loadSearchOf(engine, growingLoadOf(network, grows));
   // Most upgrades move the capacity only a little.
-  const capacity = capacityIn(search, limits, measuredLoad(status.load, status.capacity) ?? undefined);
+  const { limitedBy, target } = status.capacity;
+  const load = measuredLoad(status.load, status.capacity);
+  const limit = limits.find((one) => one.name === limitedBy && one.target === target);
+  const capacity = capacityIn(search, limits, load ? { load, limit } : undefined);
   return { trial: trialAt(search, search.load.own), capacity };
 }
 

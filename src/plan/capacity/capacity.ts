@@ -30,8 +30,14 @@ export function capacity(kernels: Kernels, model: Model, limits: Limits, options
   return capacityIn(search, checked) as CapacityResult;
 }
 
-/** A `guess` saves trials if it is near the answer. */
-export function capacityIn(search: LoadSearch, all: readonly Limit[], guess?: number): Capacity {
+/** The answer for a similar model. It saves trials. */
+export interface Hint {
+  load: number;
+  /** The limit that broke there. */
+  limit: Limit | undefined;
+}
+
+export function capacityIn(search: LoadSearch, all: readonly Limit[], hint?: Hint): Capacity {
   const { load } = search;
   const limits = inTestingOrder(all);
   const lightest = lightestOf(load);
@@ -44,13 +50,14 @@ export function capacityIn(search: LoadSearch, all: readonly Limit[], guess?: nu
   if (start === undefined) return limited(search, limits, { within: 0, beyond: lightest });
   if (!limits.length && !load.isRate) return unlimited(load, trialAt(search, start), limits);
 
-  // Utilization goes first: its breach is the easiest to foresee, and the other limits need only be searched below it.
-  const order = limits.toSorted((a, b) => +(b.name === "maxUtilization") - +(a.name === "maxUtilization"));
+  // The other limits need only be searched below the first one's breach. That of utilization is easiest to foresee.
+  const isFirst = (limit: Limit): boolean => (hint?.limit ? limit === hint.limit : limit.name === "maxUtilization");
+  const order = limits.toSorted((a, b) => +isFirst(b) - +isFirst(a));
   let found: Breach | undefined;
   let pending = order.length ? order : [NO_LIMIT];
   while (pending.length) {
     for (const limit of pending) {
-      found = firstBreach(search, limit, start, found, limit.name === "maxUtilization" ? undefined : guess);
+      found = firstBreach(search, limit, start, found, limit.name === "maxUtilization" ? undefined : hint?.load);
     }
     const last = trialAt(search, (found as Breach).within);
     pending = order.filter((limit) => breaks(last, limit));
