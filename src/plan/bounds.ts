@@ -56,9 +56,10 @@ export function boundsOf(kernels: Kernels, network: Network): Bounds {
     classes: network.classes.map((jobs) => ({ ...jobs, demands: [...jobs.demands] })),
   };
   for (const place of sharedStations(network)) slowDown(slowed, place);
-  const population = sum(network.classes.map((jobs) => jobs.population));
+  const population = sum(network.classes.map((jobs) => jobs.population)) + +network.classes.some(({ open }) => open);
+  const outlineOf = outlinerOf(slowed, population);
   const closed = slowed.classes.filter((jobs) => !jobs.open);
-  const outlines = closed.map(outlinerOf(slowed, population));
+  const outlines = closed.map(outlineOf);
   const longest = longestQueueing(outlines);
   const ofClosed = outlines.map((outline, c): Figures => {
     if (!outline.population) return IDLE;
@@ -66,9 +67,8 @@ export function boundsOf(kernels: Kernels, network: Network): Bounds {
     return figuresOf(outline, outline.delay + outline.least + waiting, outline.delay + longest[c]);
   });
   const queued = sum(ofClosed.map(({ throughput }, c) => throughput.lower * longest[c]));
-  const outlineArrival = outlinerOf(slowed, population + 1);
   const each = slowed.classes.map((jobs) =>
-    structuredClone(jobs.open ? arrivalFigures(jobs, outlineArrival(jobs), queued) : ofClosed[closed.indexOf(jobs)]),
+    structuredClone(jobs.open ? arrivalFigures(jobs, outlineOf(jobs), queued) : ofClosed[closed.indexOf(jobs)]),
   );
   const classes = each.map((figures, c): ClassBounds => ({ name: network.classes[c].name, ...figures }));
   const kneePopulation = kneeOf(slowed, closed);

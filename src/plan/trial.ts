@@ -87,6 +87,11 @@ export function isWithin(trial: Trial, limits: readonly Limit[]): boolean {
   return trial.solution !== null && !limits.some((limit) => breaks(trial, limit));
 }
 
+/** Whether any of the requests that the limit is about are made. */
+export function isTested({ solution }: Trial, { requests }: Limit): boolean {
+  return solution !== null && partsOf(solution, requests).some(({ throughput }) => throughput > 0);
+}
+
 /** Whether every figure that the limits are about is exact. */
 export function isExact(trial: Trial, limits: readonly Limit[]): boolean {
   return trial.solution?.exact !== false && limits.every((limit) => readingOf(trial, limit).exact);

@@ -29,13 +29,17 @@ onBothEngines("planning against brute force", (engine) => {
       expectToSurviveJson(found);
       const growing = (model.classes ?? [model]).filter(({ name }) => grow?.includes(name) ?? true);
       const loadOf = (owner) => (owner.classes ?? [owner]).filter((_, c) => c < growing.length);
+      // A target on a class without users holds in name only, which counts as no capacity.
+      const [{ of }] = limits.targets;
+      const isVacuous = (factor) =>
+        withLoad(model, factor, grow).classes?.find(({ name }) => name === of)?.population === 0;
       const holdsAt = (factor) => isWithin(withLoad(model, factor, grow), limits);
       // With classes the search starts from the model's own load, if the limits hold there.
       const from = (model.classes && holdsAt(1) && 1) || 0;
       const open = growing.findIndex(({ arrivalRate }) => arrivalRate);
 
       if (open >= 0) {
-        if (found.outcome === "none") return expect(holdsAt(1e-12)).toBe(false);
+        if (found.outcome === "none") return expect(holdsAt(1e-12) && !isVacuous(1e-12)).toBe(false);
         if (found.outcome === "unlimited") return expect([1, 10, 1e3].every(holdsAt)).toBe(true);
         const factor = loadOf(found)[open].arrivalRate / growing[open].arrivalRate;
         expect([holdsAt(factor * (1 - 1e-8)), holdsAt(factor * (1 + 1e-8))]).toEqual([true, false]);
@@ -52,6 +56,7 @@ onBothEngines("planning against brute force", (engine) => {
       const breach = factors.find((factor) => factor > from && !holdsAt(factor));
       if (breach === undefined) return expect(total(found)).toBeGreaterThanOrEqual(totalAt(factors.at(-1)));
       const before = factors.findLast((factor) => totalAt(factor) < totalAt(breach)) ?? 0;
+      if (found.outcome === "none" && isVacuous(before)) return expect(found.limitedBy).toBe("maxResponseTime");
       if (from || !model.classes || total(found) === totalAt(before)) {
         expect(total(found)).toBe(totalAt(before));
         if (found.solution) expect(found.solution).toEqual(solve(withLoad(model, before, grow)));

@@ -90,7 +90,10 @@ export function responseTimesTable({ assessment, time, rate }: Wording, all: boo
   const hasBoth = new Set(responseTimes.map(({ kind }) => kind)).size > 2;
   const hasPercentiles = responseTimes.some(({ percentiles }) => percentiles);
   const mark = solution.exact ? "" : "≈ ";
-  const rows = responseTimes.map(({ kind, of, throughput, mean, percentiles: found }) => [
+  // A table that is cut keeps what is most frequent.
+  const isCut = !all && responseTimes.length > MOST_ROWS;
+  const ordered = isCut ? responseTimes.toSorted((a, b) => b.throughput - a.throughput) : responseTimes;
+  const rows = ordered.map(({ kind, of, throughput, mean, percentiles: found }) => [
     of === null ? "all requests" : hasBoth && kind === "class" ? `${of} (class)` : of,
     mark + rate(throughput),
     mark + time(mean),
@@ -112,7 +115,7 @@ export function stationsTable({ assessment, time }: Wording, all: boolean): stri
         serversOf(station),
         station.utilization === null ? "" : mark + formatPercent(station.utilization),
         solution ? mark + time(solution.stations[index].responseTime) : "",
-        ...(visit ? [visit.p50, visit.p95, visit.p99].map(time) : []),
+        ...(visit ? [visit.p50, visit.p95, visit.p99].map((value) => (visit.exact ? "" : "≈ ") + time(value)) : []),
       ],
     };
   });

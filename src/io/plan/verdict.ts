@@ -14,6 +14,8 @@ import {
   type Wording,
 } from "./plan-wording.js";
 
+/** More would not read as a sentence. */
+const MOST_CLASSES_NAMED = 8;
 /** A smaller share prints as none. */
 const NOTABLE_SHARE = 5e-4;
 
@@ -198,6 +200,7 @@ function classLoadsSentence({ classes = [] }: Capacity, wording: Wording): strin
   const { grow } = wording.assessment.load;
   const growing = classes.filter(({ name }) => grow?.includes(name) ?? true);
   if (growing.length < 2) return [];
+  if (growing.length > MOST_CLASSES_NAMED) return ["The classes keep their proportions."];
   const loads = growing.map(({ name, population, arrivalRate }) => {
     return `${name} ${typeof population === "number" ? population.toLocaleString("en-US") : wording.rate(arrivalRate ?? 0)}`;
   });

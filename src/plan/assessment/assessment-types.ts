@@ -78,6 +78,7 @@ export interface VisitPercentiles {
   p50: number;
   p95: number;
   p99: number;
+  exact: boolean;
 }
 
 /** What a station is. The solution has its other figures, in the same order. */

@@ -2,7 +2,8 @@
 import { hasTable, isDelay } from "../../model/station.js";
 import { showCount } from "../../model/wording.js";
 import { quantilesAt } from "../../solve/percentiles/visit-quantile.js";
-import type { RequestSolution } from "../../solve/solve-types.js";
+import type { Method, RequestSolution } from "../../solve/solve-types.js";
+import { isOpen } from "../scope.js";
 import type { Trial } from "../trial.js";
 import type { ResponseTimes, VisitPercentiles } from "./assessment-types.js";
 import { type Question, unlessRefused } from "./status.js";
@@ -57,10 +58,16 @@ export function visitPercentilesIn(question: Question, { network, solution }: Tr
     .sort((a, b) => stations[b].utilization - stations[a].utilization);
   return busiest.slice(0, BUSIEST_STATIONS).flatMap((index) => {
     const { name: station, responseTime: mean } = stations[index];
-    const found = unlessRefused(question, "percentiles", () => {
-      const quantile = quantilesAt(question.engine.kernels, network, index);
-      return { station, mean, p50: quantile(0.5), p95: quantile(0.95), p99: quantile(0.99) };
-    });
+    const foundBy = (method: Method): VisitPercentiles => {
+      const quantile = quantilesAt(question.engine.kernels, network, index, method);
+      const [p50, p95, p99] = [0.5, 0.95, 0.99].map(quantile);
+      return { station, mean, p50, p95, p99, exact: method !== "approximate" };
+    };
+    // An open network's means are exact by any method, so there an estimate of the tail costs them nothing.
+    const found = isOpen(network)
+      ? (unlessRefused({ omissions: [] }, "percentiles", () => foundBy("auto")) ??
+        unlessRefused(question, "percentiles", () => foundBy("approximate")))
+      : unlessRefused(question, "percentiles", () => foundBy(question.engine.method));
     return found ? [found] : [];
   });
 }

@@ -8,7 +8,7 @@ import { checkMethod } from "../../solve/methods.js";
 import { checkLimits, inTestingOrder, isPercentile, type Limit } from "../check-limits.js";
 import type { Capacity, CapacityOptions, CapacityResult, ClassLoad, Limits } from "../plan-types.js";
 import { sum } from "../totals.js";
-import { breaks, culpritOf, isExact, isWithin, readingOf, type Trial } from "../trial.js";
+import { breaks, culpritOf, isExact, isTested, isWithin, readingOf, type Trial } from "../trial.js";
 import { type Breach, firstBreach } from "./first-breach.js";
 import { checkGrow, type GrowingLoad, growingLoadOf, shiftsProportions } from "./growing-load.js";
 import { kneeLoad } from "./landmarks.js";
@@ -87,6 +87,8 @@ function limited(search: LoadSearch, limits: readonly Limit[], edge: { within: n
     return { outcome, ...loadsOf(network), limitedBy: "saturation", station: next.overloaded, exact, solution: null };
   }
   const limit = mostBroken(search, next, limits);
+  // A target that breaks with the first user who makes its request held before only because nobody did.
+  if (edge.within && !isTested(last, limit)) return limited(search, limits, { ...edge, within: 0 });
   return {
     outcome,
     ...loadsOf(last.network),
