@@ -154,6 +154,7 @@ describe("a timestamp with a latency", () => {
   test.each([
     ["timestamp,latency_ms\n1741944600.5,120\n1741944602.4,100", {}],
     ["time;Duration (s);status\n2025-03-14 09:30:00,5;0,12;200\n2025-03-14 09:30:02,4;0,1;200", {}],
+    ["timestamp,latency\n1741944600.5,120 ms\n1741944602.4,0.1s", {}],
     ["timestamp,elapsed\n1741944600.5,0.12\n1741944602.4,0.1", { unit: "s" }],
     ["timestamp,elapsed\n1741944600500,120\n1741944602400,100", {}],
     ["ts,response_time_us,type\n1741944600620,120000,GET\n1741944602500,100000,PUT", { stamp: "end" }],
@@ -266,6 +267,7 @@ test.each([
   ['192.0.2.7 - - [14/Mar/2025:09:30:00 +0000] "GET / HTTP/1.1" 200 512 "-" "curl/8"\n', /access log/],
   ["#Software: IIS\n#Fields: date time s-ip cs-method\n2025-03-14 09:30:00 192.0.2.7 GET\n", /access log/],
   ["Running 30s test @ http://localhost/\n  2 threads and 10 connections\n", /wrk/],
+  ['```json\n[{"traceId":"1"}]\n```', /Markdown fence/],
   ['{"root_group":{},"metrics":{}}', /k6's summary/],
   ['<?xml version="1.0"?>\n<jmeterTestPlan>', /test plan/],
   ['<?xml version="1.0"?>\n<model/>', /Line 2: .*"model"/],

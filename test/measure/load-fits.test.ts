@@ -46,6 +46,7 @@ describe("a fit is open or closed as the test was", () => {
   test.each([
     ["k6 with its vus in progress", k6Csv(open, inProgress), "arrivalRate"],
     ["k6 with its vus set aside", k6Csv(open, () => 150), "arrivalRate"],
+    ["k6 that sets more vus aside as it goes", k6Csv(open, (time) => 100 + Math.floor(time / 20)), "arrivalRate"],
     ["plain latencies", latencyCsv(open), "arrivalRate"],
     ["k6 by users", k6Csv(closed, (time) => USERS[Math.min(4, Math.floor(time / 40))]), "population"],
     ["Locust", locustHistory(closed), "population"],
@@ -158,6 +159,11 @@ describe("caveats", () => {
     expect(solve(fitModel(table(...counts)).model).warnings).toEqual([expect.stringMatching(words)]);
   });
 
+  test("say that a flat response time shows no capacity, however many requests are in progress", () => {
+    const runs = [1000, 2000, 4000].map((users) => ({ users, throughput: users / 2, responseTime: 1 }));
+    expect(fitModel(runs).model.caveats).toEqual([expect.stringContaining("never saturated")]);
+  });
+
   test("are absent where the runs show the whole curve", () => {
     expect(solve(fitModel(table(2, 30, 55, 100)).model).warnings).toEqual([]);
   });
@@ -177,7 +183,7 @@ onBothEngines("the Universal Scalability Law", (engine) => {
   test.each([
     ["past its peak", "clients", [1, 4, 10, 20, 40, 80], false],
     ["before its peak", "threads", [1, 2, 4, 6, 8, 12, 16], true],
-    ["at fractional loads", "load", [1.5, 2.5, 7.25, 18.5, 33.3], false],
+    ["at fractional loads", "load", [0.5, 2.5, 7.25, 18.5, 33.3], false],
     ["over nodes", "nodes", [1, 3, 6, 12], true],
   ])("is found %s", (_, heading, loads, isBeyond) => {
     const fit = fitModel(table(heading, loads));

@@ -4,10 +4,10 @@ import { equalParts, merge, type Slot } from "./slots.js";
 
 /** A schedule of users turns between rising and falling a few times. A count of requests in progress does so all along. */
 const TURNS = { least: 6, shareOfSlots: 0.03 };
-/** The stretch at one number of users is compared in this many parts, each of so many requests and response times. */
+/** A test is compared with itself in this many parts, each of so many requests and response times. */
 const PARTS = { most: 20, least: 4, completions: 50, responseTimes: 10 };
 /** How far the users that a part's figures imply may be off, beyond three standard errors of its count. */
-const DRIFT = 0.2;
+const DRIFT = { steady: 0.2, changing: 0.4 };
 
 export interface Workload {
   workload: WorkloadKind | null;
@@ -24,7 +24,8 @@ export function workloadOf(slots: readonly Slot[], options: AnalyzeOptions, isOp
     ? "iterations were dropped all along"
     : turnsOften(slots)
       ? "the count of users rises and falls with the requests in progress"
-      : breaksLaw(slots) && "the rate changes while the count of users does not";
+      : (breaksLaw(longestPlateau(slots), DRIFT.steady) || breaksLaw(slots, DRIFT.changing)) &&
+        "the rate does not follow the count of users";
   if (!sign) return { workload: "closed", warnings: [] };
   return {
     workload: "open",
@@ -44,26 +45,31 @@ function turnsOften(slots: readonly Slot[]): boolean {
   return turns >= Math.max(TURNS.least, TURNS.shareOfSlots * slots.length);
 }
 
+/** The slots at the number of users that held longest, if that is a good part of the test. */
+function longestPlateau(slots: readonly Slot[]): Slot[] {
+  const plateaus = new Map<number, Slot[]>();
+  for (const slot of slots) if (!plateaus.get(slot.users)?.push(slot)) plateaus.set(slot.users, [slot]);
+  const longest = [...plateaus.values()].reduce((best, plateau) => (plateau.length > best.length ? plateau : best));
+  return longest.length < slots.length / 4 ? [] : longest;
+}
+
 /**
- * N users who think for Z have X(R + Z) = N whatever the system does. Where a quarter of the longest stretch at one N
- * breaks that for the stretch's middle Z, something else sets the pace.
+ * N users who think for Z have X(R + Z) = N whatever the system does. Where a quarter of the time breaks that for the
+ * middle Z, something else sets the pace.
  */
-function breaksLaw(slots: readonly Slot[]): boolean {
-  const stretches = new Map<number, Slot[]>();
-  for (const slot of slots) if (!stretches.get(slot.users)?.push(slot)) stretches.set(slot.users, [slot]);
-  const longest = [...stretches.values()].reduce((best, stretch) => (stretch.length > best.length ? stretch : best));
-  const whole = merge(longest);
+function breaksLaw(slots: readonly Slot[], drift: number): boolean {
+  const whole = merge(slots);
   const byLength = (whole.time * whole.completions) / (PARTS.responseTimes * whole.jobTime);
-  const count = Math.floor(Math.min(PARTS.most, longest.length, whole.completions / PARTS.completions, byLength));
-  if (longest.length < slots.length / 4 || !(count >= PARTS.least) || !longest[0].users) return false;
-  const parts = equalParts(longest, count)
+  const count = Math.floor(Math.min(PARTS.most, slots.length, whole.completions / PARTS.completions, byLength));
+  if (!(count >= PARTS.least)) return false;
+  const parts = equalParts(slots, count)
     .map(merge)
-    .filter(({ completions }) => completions);
+    .filter(({ completions, users }) => completions && users);
   const pauses = parts.map(({ users, time, jobTime, completions }) => (users * time - jobTime) / completions);
   const pause = pauses.toSorted((a, b) => a - b)[pauses.length >> 1];
   const broken = parts.filter(({ users, time, jobTime, completions }) => {
     const implied = (jobTime + completions * pause) / time;
-    return Math.abs(Math.log(implied / users)) > DRIFT + 3 / Math.sqrt(completions);
+    return Math.abs(Math.log(implied / users)) > drift + 3 / Math.sqrt(completions);
   });
   return broken.length >= Math.max(2, parts.length / 4);
 }

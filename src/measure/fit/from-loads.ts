@@ -3,7 +3,7 @@ import { formatCount, formatNumber } from "../../io/format.js";
 import { ModelError } from "../../model/error.js";
 import { checkCost } from "../../model/limits.js";
 import { serversOf } from "../options.js";
-import { chanceError, peakOf, throughputOf } from "./curve-error.js";
+import { chanceError, peakOf, responseOf, throughputOf } from "./curve-error.js";
 import { byLoad, capacityOf, type Draft, type Run } from "./draft.js";
 import type { FitOptions, Scalability } from "./fit-types.js";
 import { BOTTLENECK, bestQueues, NEAR_SATURATION } from "./queue-curve.js";
@@ -16,6 +16,8 @@ const COLLAPSE = 0.05;
 const SHEDDING = 0.15;
 /** From this share of the capacity on, nearly all of the response time is waiting. */
 const SATURATED = 0.9;
+/** A response time that grows by a smaller factor over all the runs shows no ceiling, wherever the model puts one. */
+const LEAST_BEND = 1.2;
 /** Queues that fit to within the rounding of a table leave the law nothing to improve. */
 const ROUNDING = 0.002;
 /** The share of the queues' error that the law must stay below, about as an F-test at 1% would ask. */
@@ -41,9 +43,10 @@ export function fitLoads(measured: readonly Run[], options: FitOptions): Draft {
     .map((run) => ({ ...run, isShed: (run.failedShare ?? 0) > fewestFailures + SHEDDING }));
   const fitted = runs.filter(({ isShed }) => !isShed);
   const peak = peakOf(runs);
-  const capacity = fitted.length < runs.length ? peak : undefined;
-  const levels = new Set(fitted.map((run) => run.users ?? run.arrivalRate)).size;
   const heaviest = runs[runs.length - 1];
+  // Failures that pass as the load grows were an outage, and no limit.
+  const capacity = heaviest.isShed ? peak : undefined;
+  const levels = new Set(fitted.map((run) => run.users ?? run.arrivalRate)).size;
   const falls = throughputOf(heaviest) < (1 - Math.max(COLLAPSE, chanceError([heaviest]))) * peak;
   const queues = bestQueues(fitted, levels, { servers, capacity });
   const law = isOpen || capacity ? undefined : betterLaw(fitted, levels, falls, queues.leastError);
@@ -79,7 +82,10 @@ export function fitLoads(measured: readonly Run[], options: FitOptions): Draft {
   return { stations, runs, guesses, unknowns, warnings, scalability: law?.scalability };
 }
 
-/** The law, if its error is clearly less than `ofQueues`. The fewer the levels beyond its three coefficients, the less. */
+/**
+ * The law, if its error is clearly less than `ofQueues`: the fewer the levels beyond its three coefficients, the less.
+ * Where throughput falls, which queues cannot follow, it only has to be closer.
+ */
 function betterLaw(
   runs: readonly Run[],
   levels: number,
@@ -90,7 +96,7 @@ function betterLaw(
     if (levels >= 3) return fitScalability(runs);
     throw new ModelError("How a system scales cannot be told from fewer than three sizes. Measure more of them.");
   }
-  const share = falls ? LAW_ERROR.most : Math.min(LAW_ERROR.most, LAW_ERROR.perLevel * (levels - 3));
+  const share = falls ? 1 : Math.min(LAW_ERROR.most, LAW_ERROR.perLevel * (levels - 3));
   if (levels < 3 || share <= 0 || ofQueues < Math.max(ROUNDING, falls ? 0 : chanceError(runs))) return undefined;
   const law = fitScalability(runs);
   const { contention, coherency } = law.scalability;
@@ -117,7 +123,7 @@ function curveGuesses(runs: readonly Run[], levels: number, capacity: number, la
       `The peak: it lies beyond the highest load, so its place and height come from the law alone. Test with ${more}.`,
     ];
   }
-  if (!law?.peak && peak < NEAR_SATURATION * capacity) {
+  if (!law?.peak && (peak < NEAR_SATURATION * capacity || responseOf(heaviest) < LEAST_BEND * responseOf(lightest))) {
     return [
       `The capacity: the test never saturated the system. It is at least the measured throughput of ${formatNumber(peak)}; the model's own is a guess. Test with ${more}.`,
     ];

@@ -65,9 +65,8 @@ export function fitScalability(runs: readonly Run[]): ScalabilityCurve {
 }
 
 function speedupAt([, contention, coherency]: Coefficients, jobs: number): number {
-  // Below one job there is nobody to contend with.
-  const others = Math.max(jobs - 1, 0);
-  return jobs / (1 + contention * others + coherency * jobs * others);
+  // Less than one job cannot be faster than one, whatever coefficients the search tries.
+  return jobs / Math.max(1 + contention * (jobs - 1) + coherency * jobs * (jobs - 1), Math.min(jobs, 1));
 }
 
 function stationOf(law: Coefficients, length: number): FittedStation {

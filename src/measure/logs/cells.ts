@@ -27,8 +27,9 @@ export function quantityAt(
   return quantity;
 }
 
-export function shareAt(row: Row, column: Column, mark: DecimalMark): number {
-  const [digits, unit] = split(row, column, mark);
+export function shareAt(row: Row, column: Column): number {
+  // No share is in the thousands, so whichever mark it has is a decimal mark.
+  const [digits, unit] = split(row, column, cellAt(row, column).includes(",") ? "," : ".");
   const share = unit === "%" ? Number(`${digits}e-2`) : unit ? Number.NaN : Number(digits);
   if (digits && share >= 0 && share <= 1) return share;
   throw new ModelError(
@@ -40,6 +41,11 @@ export function shareAt(row: Row, column: Column, mark: DecimalMark): number {
 /** Whether a row has a figure in a column that the file may lack, and that may hold "N/A" or a dash. */
 export function hasFigure(row: Row, column: Column | undefined): column is Column {
   return /\d/.test(cellAt(row, column).normalize("NFKC"));
+}
+
+/** Whether a time in a cell is written as "12 ms" or "1.5s". */
+export function hasOwnUnit(row: Row, column: Column): boolean {
+  return /\d\s?([nuµμm]?s|min)$/.test(cellAt(row, column));
 }
 
 function split(row: Row, column: Column, mark: DecimalMark): [number: string, unit: string] {

@@ -2,6 +2,7 @@ import { numberAt, type Row } from "../../io/csv.js";
 import { looksNumeric, plainNumber } from "../../io/csv-numbers.js";
 import { ModelError } from "../../model/error.js";
 import { show } from "../../model/wording.js";
+import { hasOwnUnit, quantityAt } from "./cells.js";
 import { COMPACT_DATE, DAY, dateReader, looksLikeDate } from "./dates.js";
 import type { Column } from "./header.js";
 import type { Source } from "./log-types.js";
@@ -75,7 +76,11 @@ export class Clock {
 
   /** A duration in ticks. `unit` is its own unit in seconds, if it has one. Call it after the first `read`. */
   duration(row: Row, column: Column, unit: number | undefined): number {
-    const value = numberAt(row, column.index, column.title, this.#source.decimalMark);
+    const { decimalMark } = this.#source;
+    if (this.ticksPerSecond && hasOwnUnit(row, column)) {
+      return quantityAt(row, column, "time", decimalMark).value * this.ticksPerSecond;
+    }
+    const value = numberAt(row, column.index, column.title, decimalMark);
     if (Math.abs(value) >= LATEST_TIME) {
       throw new ModelError(`Line ${row.line}: ${show(column.title)} must be below ${LATEST_TIME}, got ${value}.`);
     }

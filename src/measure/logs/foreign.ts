@@ -20,8 +20,9 @@ const FOREIGN_FILES: readonly (readonly [sign: RegExp, message: string])[] = [
   ],
   [/^<\?xml[^>]*>\s*<jmeterTestPlan/, "a JMeter test plan. Give the results of running it, which jmeter -l writes"],
   [/^<(!doctype html|html)/i, "a web page. Give the CSV, XML or JSON results that it was made from"],
+  [/^(\/\/|#|```).*\r?\n\s*(\{\s*"|\[\s*[{[])/, "JSON below a comment or a Markdown fence. Remove what is not JSON"],
   [/^PK\cC/, "a workbook or a zip archive. Save the sheet as CSV"],
-  [/^\c_|^[^\n]*\0/, "compressed or binary. Give the log as text"],
+  [/^\c_|^[^\r\n]*\0/, "compressed or binary. Give the log as text"],
 ];
 
 /** Refuses a file that starts with `opening`, if it is of a kind that is known but not read. */

@@ -20,9 +20,7 @@ export const jmeterAggregateFormat: Format = {
         nameIn: (row) => (/^total$/i.test(cellAt(row, label)) ? undefined : cellAt(row, label)),
         // Without its own percent sign, the cell holds a share.
         failuresIn: (row, completions) =>
-          hasFigure(row, errors)
-            ? Math.round(completions * shareAt(row, { ...errors, unit: "" }, source.decimalMark))
-            : 0,
+          hasFigure(row, errors) ? Math.round(completions * shareAt(row, { ...errors, unit: "" })) : 0,
       },
       source,
     );

@@ -2,6 +2,7 @@
 import { numberAt, type Row } from "../../../io/csv.js";
 import { ModelError } from "../../../model/error.js";
 import { show } from "../../../model/wording.js";
+import { hasOwnUnit } from "../cells.js";
 import { Clock, stampUnit } from "../clock.js";
 import { looksLikeDate } from "../dates.js";
 import { type Column, cellAt, findColumn, secondsOf } from "../header.js";
@@ -76,7 +77,8 @@ function latencyParser(
 
 /** The seconds in a stamp and in a latency. A calendar time shows its own unit, but nothing shows a latency's. */
 function unitsOf({ stamp, latency }: Columns, rows: readonly Row[], source: Source) {
-  const given = secondsOf(latency, source.options.unit);
+  const inCells = rows.length > 0 && rows.every((row) => hasOwnUnit(row, latency));
+  const given = secondsOf(latency, source.options.unit ?? (inCells ? "s" : undefined));
   const ofStamp = secondsOf(stamp) ?? stampUnit(stamp, source, secondsOf(stamp, source.options.unit));
   const isDated = rows.some((row) => looksLikeDate(cellAt(row, stamp)));
   const ask = ({ title }: Column): ModelError =>

@@ -69,7 +69,7 @@ function summaryParser(
   const columnOf = (wanted: FigureColumn["field"]) => figures.find(({ field }) => field === wanted)?.column;
 
   function figureIn(row: Row, { field, column, dimension }: FigureColumn): number {
-    if (dimension === "share") return shareAt(row, column, decimalMark);
+    if (dimension === "share") return shareAt(row, column);
     const timeUnit = (field === "p95" && columnOf("responseTime")?.unit) || options.unit;
     const { value, hasUnit } = quantityAt(row, column, dimension, decimalMark, dimension === "time" ? timeUnit : "");
     if (hasUnit) withUnit.add(field);
@@ -83,7 +83,7 @@ function summaryParser(
       if (!name || busy.has(name)) {
         throw new ModelError(`Line ${row.line}: each station needs a name of its own, got ${show(name)}.`);
       }
-      busy.set(name, shareAt(row, column, decimalMark));
+      busy.set(name, shareAt(row, column));
       if (!count || !cellAt(row, count)) continue;
       const value = numberAt(row, count.index, count.title, decimalMark);
       servers.set(name, checkNumber(SERVERS, value, `Line ${row.line}: ${show(count.title)}`));
