@@ -84,7 +84,7 @@ export function fitLoads(measured: readonly Run[], options: FitOptions): Draft {
 
 /**
  * The law, if its error is clearly less than `ofQueues`: the fewer the levels beyond its three coefficients, the less.
- * Where throughput falls, which queues cannot follow, it only has to be closer.
+ * Where throughput falls, queues would flatter the system, so the law only has to be closer, or close.
  */
 function betterLaw(
   runs: readonly Run[],
@@ -96,11 +96,13 @@ function betterLaw(
     if (levels >= 3) return fitScalability(runs);
     throw new ModelError("How a system scales cannot be told from fewer than three sizes. Measure more of them.");
   }
-  const share = falls ? 1 : Math.min(LAW_ERROR.most, LAW_ERROR.perLevel * (levels - 3));
-  if (levels < 3 || share <= 0 || ofQueues < Math.max(ROUNDING, falls ? 0 : chanceError(runs))) return undefined;
+  const share =
+    ofQueues < Math.max(ROUNDING, chanceError(runs)) ? 0 : Math.min(LAW_ERROR.most, LAW_ERROR.perLevel * (levels - 3));
+  const mostError = falls ? Math.max(ofQueues, COLLAPSE) : share * ofQueues;
+  if (levels < 3 || mostError <= 0) return undefined;
   const law = fitScalability(runs);
   const { contention, coherency } = law.scalability;
-  return (contention || coherency) && law.error < share * ofQueues ? law : undefined;
+  return (contention || coherency) && law.error < mostError ? law : undefined;
 }
 
 function shedCapacity(peak: number): string {
