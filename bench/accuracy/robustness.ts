@@ -26,9 +26,9 @@ const OPEN = [1, 3, 6, 8.5].map((arrivalRate): [string, Model] => [
 
 const SERVICES: readonly [string, SimulateOptions][] = [
   ["constant", { service: "constant" }],
-  ["lognormal, cv 2", { service: "lognormal", cv: 2 }],
-  ["lognormal, cv 4", { service: "lognormal", cv: 4 }],
-  ["cv 4, processor sharing", { service: "lognormal", cv: 4, discipline: "ps" }],
+  ["cv 2", { service: "lognormal", cv: 2 }],
+  ["cv 4", { service: "lognormal", cv: 4 }],
+  ["cv 4, ps", { service: "lognormal", cv: 4, discipline: "ps" }],
 ];
 
 /** The solver's error, with the simulation as the truth. */
