@@ -1,6 +1,4 @@
 // The ways in which a request can go through the stations, each with its number of visits to each.
-import type { NetworkClass, NetworkRequest } from "../../model/network.js";
-import { routedItineraries } from "./routed-itineraries.js";
 
 /** A request that may skip more stations than this has its visits to the rest left as fractions. */
 const MOST_SKIPPED = 4;
@@ -21,15 +19,12 @@ export interface Itineraries {
   isComplete: boolean;
 }
 
-/** `visitTimes` are the mean times of one visit. `waits` says where the request can meet a queue. */
+/** Without a routing. `visitTimes` are the mean times of one visit, and `waits` says where the request can meet a queue. */
 export function itinerariesOf(
-  jobs: NetworkClass,
-  request: NetworkRequest,
+  visits: number[],
   visitTimes: readonly number[],
   waits: (index: number) => boolean,
 ): Itineraries {
-  if (jobs.routes) return routedItineraries(jobs.routes, request, visitTimes);
-  const { visits } = request;
   const order = [...visits.keys()].filter((index) => visits[index] > 0);
   const skipped = order.filter((index) => visits[index] < 1 && waits(index));
   let itineraries = [{ share: 1, visits, order, factor: 1 }];

@@ -2,6 +2,7 @@
 import type { ClassRequest } from "../../model/requests.js";
 import { type Encounter, encounterOf, type Solved } from "./arrival.js";
 import { type Itineraries, type Itinerary, itinerariesOf } from "./itineraries.js";
+import { routedItineraries } from "./routed-itineraries.js";
 
 export interface Journey extends ClassRequest, Itineraries {
   /** Requests per unit of time. */
@@ -28,7 +29,9 @@ export function journeysOf(solved: Solved, requests: readonly ClassRequest[]): J
     });
     const serviceTimes = request.demands.map((demand, index) => demand && demand / request.visits[index]);
     const visitTimes = serviceTimes.map((time, index) => time * (encounters[index]?.stretch ?? 0));
-    const ways = itinerariesOf(jobs, request, visitTimes, (index) => encounters[index]?.queue !== undefined);
+    const ways = jobs.routes
+      ? routedItineraries(jobs.routes, request, visitTimes)
+      : itinerariesOf(request.visits, visitTimes, (index) => encounters[index]?.queue !== undefined);
     return {
       classIndex,
       request,
