@@ -7,6 +7,14 @@ export interface Column {
   align?: "left" | "right";
 }
 
+/** Titles and cells, for a terminal or a page. One without rows is not shown. */
+export interface Table {
+  columns: readonly Column[];
+  rows: readonly (readonly string[])[];
+}
+
+export const NO_TABLE: Table = { columns: [], rows: [] };
+
 const GAP = "  ";
 /** One longer cell is cut, so that it cannot widen every row. */
 const LONGEST_CELL = 200;
@@ -26,6 +34,12 @@ export function formatTable(columns: readonly Column[], rows: readonly (readonly
     return columns[at].align === "left" ? cell + space : space + cell;
   };
   return lines.map((line) => line.map(pad).join(GAP).trimEnd()).join("\n");
+}
+
+/** The same for a table that may have no rows. Past `most` rows it is cut, with a `note` on how to see the rest. */
+export function formatRows({ columns, rows }: Table, most = Infinity, note = ""): string {
+  if (!rows.length) return "";
+  return formatTable(columns, rows.slice(0, most)) + (rows.length > most ? `\n${note}` : "");
 }
 
 /** Labels and their values, one pair a line, both aligned left. */

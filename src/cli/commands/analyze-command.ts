@@ -21,6 +21,7 @@ export function register(program: Command): void {
     .option("--fit", "fit a model, and show it beside the measurements")
     .option("--by-request", "fit a model with a mix of the log's labels")
     .option("-o, --output <file>", "write the fitted model as YAML; - prints only the model")
+    .option("--report <file>", "write measured against predicted as one HTML page; - prints only the page")
     .option("--json", "print the result as JSON")
     .optionsGroup("What a file may leave unsaid:")
     .addOption(new Option("--open", "requests came at their own rate").conflicts(["closed", "users", "thinkTime"]))

@@ -1,6 +1,6 @@
-import { type Command, Option } from "commander";
-import { METHODS } from "../../solve/methods.js";
+import type { Command } from "commander";
 import { examplesHelp } from "../help.js";
+import { methodOption } from "../method-option.js";
 import type { PlanFlags } from "../plan/plan-flags.js";
 import { collect, setOption } from "../set-option.js";
 
@@ -28,7 +28,8 @@ export function register(program: Command): void {
     )
     .option("-n, --population <jobs>", "short for --set population=JOBS")
     .addOption(setOption())
-    .addOption(new Option("-m, --method <name>", "how to solve").choices(METHODS).default("auto"))
+    .addOption(methodOption().default("auto"))
+    .option("-o, --output <file>", "also write the report as one HTML page; - prints only the page")
     .option("--all", "list every station, class and request of a large model")
     .option("--check", "exit with 2 if the model breaks a limit at its own load")
     .option("--json", "print the result as JSON, unrounded")
@@ -41,6 +42,7 @@ export function register(program: Command): void {
           "What must we buy for twice the users?",
           "buzen plan examples/three-tier.yaml --set load=2 --cost app=15 --cost db=90",
         ],
+        ["A page to hand over", "buzen plan examples/shop.yaml -r checkout.p95=800ms -o plan.html"],
         ["What if queries were faster?", "buzen plan examples/three-tier.yaml --set db.serviceTime=2ms"],
         ["Fail the build when the API outgrows its servers", "buzen plan examples/open-api.yaml -u 85% --check"],
       ]),

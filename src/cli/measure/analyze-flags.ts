@@ -14,6 +14,7 @@ export interface AnalyzeFlags
     Partial<Record<Texts, string>>,
     Partial<Record<"fit" | "byRequest" | "open" | "closed" | "json", boolean>> {
   servers?: string[];
+  report?: string;
 }
 
 /** `hasUnits` says whether any flag had a unit of time. */

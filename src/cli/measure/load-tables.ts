@@ -1,6 +1,6 @@
 // A log's figures by request and by load.
 import { formatCount, formatPercent, formatTime, rateFormatter } from "../../io/format.js";
-import { type Column, formatTable } from "../../io/table.js";
+import { type Column, formatRows, type Table } from "../../io/table.js";
 import type { Analysis } from "../../measure/analysis/analysis-types.js";
 
 export const PERCENTILES = ["p50", "p95", "p99"] as const;
@@ -10,12 +10,13 @@ export const LISTED_REQUESTS = 20;
 /** A column is left out where none of its cells has any text. */
 type Field<Item> = Column & { cellOf(item: Item): string };
 
+export function filledColumns<Item>(fields: readonly Field<NoInfer<Item>>[], items: readonly Item[]): Table {
+  const columns = fields.filter(({ cellOf }) => items.some((item) => cellOf(item)));
+  return { columns, rows: items.map((item) => columns.map(({ cellOf }) => cellOf(item))) };
+}
+
 export function filledTable<Item>(fields: readonly Field<NoInfer<Item>>[], items: readonly Item[]): string {
-  const filled = fields.filter(({ cellOf }) => items.some((item) => cellOf(item)));
-  return formatTable(
-    filled,
-    items.map((item) => filled.map(({ cellOf }) => cellOf(item))),
-  );
+  return formatRows(filledColumns(fields, items));
 }
 
 export function moreRequests(count: number): string {

@@ -1,4 +1,5 @@
 // What `buzen analyze` does.
+import { resolve } from "node:path";
 import type { Analysis } from "../../measure/analysis/analysis-types.js";
 import { analyzeLog, checkAnalyzeOptions } from "../../measure/analysis/analyze.js";
 import { caveatOf } from "../../measure/fit/finish-fit.js";
@@ -6,6 +7,7 @@ import { fitModel, fitSummary } from "../../measure/fit/fit.js";
 import type { Fit } from "../../measure/fit/fit-types.js";
 import { CommandError } from "../errors.js";
 import { writeOutput } from "../output.js";
+import { checkPageTarget, noteOfPage, subjectOf, writePage } from "../page-output.js";
 import { print, printData, printJson, printNote, printWarnings } from "../print.js";
 import { checkNotInput } from "../same-file.js";
 import { formatAnalysis, titleOf } from "./analysis-report.js";
@@ -27,15 +29,25 @@ export async function analyzeFiles(paths: readonly string[], flags: AnalyzeFlags
   const { output } = flags;
   if (output === "-" && flags.json) throw new CommandError("--json and -o - both need stdout. Give -o a file name.");
   for (const path of paths) await checkNotInput(output, path);
+  await checkPageTarget("--report", flags.report, paths, flags.json || output === "-");
+  if (output !== undefined && flags.report !== undefined && resolve(output) === resolve(flags.report)) {
+    throw new CommandError("-o and --report name the same file. Give each its own.");
+  }
   const outcome = await measure(paths, flags);
   const { readAs, inSeconds, analysis, fit } = outcome;
+  if (fit && flags.report !== undefined) {
+    const { fitPage } = await import("./fit-page.js");
+    const warnings = [...(analysis?.warnings ?? []), ...fit.warnings];
+    await writePage(flags.report, fitPage(fit, { ...outcome, subject: subjectOf(paths), warnings }));
+  }
   if (fit && output !== undefined) {
     const text = await modelFile(fit, outcome);
     if (output === "-") return printData(text);
     await writeOutput(output, text);
   }
   if (flags.json) printJson(analysis ? { ...analysis, fit } : { readAs, inSeconds, ...fit });
-  else print(report(outcome));
+  else if (flags.report !== "-") print(report(outcome));
+  noteOfPage(flags.report);
   if (output !== undefined) printNote(`Wrote the model to ${output}.`);
 }
 
@@ -63,7 +75,7 @@ async function measure(paths: readonly string[], flags: AnalyzeFlags): Promise<O
     }
     const analysis = analyzeLog({ ...read, log: { ...log, inSeconds: shown.inSeconds } }, options);
     printWarnings(analysis.warnings);
-    if (!flags.fit && !byRequest && flags.output === undefined) return { ...shown, analysis };
+    if (!flags.fit && !byRequest && (flags.output ?? flags.report) === undefined) return { ...shown, analysis };
     // An analysis of stations has already taken in their servers.
     const fit = fitModel(analysis, { servers: analysis.stations.length ? undefined : servers, byRequest });
     printWarnings(fit.warnings);

@@ -22,6 +22,7 @@ export interface PlanFlags {
   method: Method;
   population?: string;
   set?: string[];
+  output?: string;
   all?: boolean;
   check?: boolean;
   json?: boolean;

@@ -1,22 +1,30 @@
 // An assessment as a short report. It leads with the answer, and no line needs queueing theory.
-import { formatPercent, safeText } from "../../io/format.js";
+import { formatCount, safeText } from "../../io/format.js";
+import { comparisonTable } from "../../io/plan/comparison.js";
+import {
+  limitsTable,
+  responseTimesTable,
+  shoppingTable,
+  stationsTable,
+  upgradesTable,
+} from "../../io/plan/plan-tables.js";
 import { loadPhrase, type Wording } from "../../io/plan/plan-wording.js";
 import {
-  bottleneckPhrase,
   headroomSentences,
   omissionsOf,
   shoppingSentences,
+  summaryFacts,
   upgradeSentences,
   visitSentences,
 } from "../../io/plan/verdict.js";
-import { formatFacts } from "../../io/table.js";
+import { formatFacts, formatRows, type Table } from "../../io/table.js";
 import { asCommandAdvice } from "../errors.js";
 import { wrap } from "../measure/prose.js";
 import { formatCharts } from "./chart.js";
-import { formatComparison } from "./comparison.js";
-import { limitsTable, responseTimesTable, shoppingTable, stationsTable, upgradesTable } from "./plan-tables.js";
 
 const INDENT = "  ";
+/** A longer table scrolls the answer off the screen. */
+const MOST_ROWS = 15;
 
 export interface ReportOptions {
   /** The `--set` flags, as the user typed them. */
@@ -27,25 +35,35 @@ export interface ReportOptions {
 
 export function formatReport(wording: Wording, { settings, all }: ReportOptions): string {
   const { before, load, warnings, shoppingList, responseTimes, curve } = wording.assessment;
-  const upgrades = upgradesTable(wording);
+  const upgrades = formatRows(upgradesTable(wording));
+  const most = all ? Infinity : MOST_ROWS;
+  const cut = (whole: Table, noun: string): string =>
+    formatRows(
+      whole,
+      most,
+      `These are the first ${most} of ${formatCount(whole.rows.length)} ${noun}; --all shows the rest.`,
+    );
   const sections: [title: string, ...parts: string[]][] = [
-    [`What if ${safeText(settings.join(", "))}`, table(formatComparison(wording))],
-    [`${before ? "With the change, at" : "At"} ${loadPhrase(load, wording)}`, table(summary(wording))],
-    ["Limits", table(limitsTable(wording))],
+    [`What if ${safeText(settings.join(", "))}`, table(formatRows(comparisonTable(wording)))],
+    [
+      `${before ? "With the change, at" : "At"} ${loadPhrase(load, wording)}`,
+      table(formatFacts(summaryFacts(wording))),
+    ],
+    ["Limits", table(formatRows(limitsTable(wording)))],
     ["Headroom", prose(headroomSentences(wording))],
     ["Caveats", warnings.map((warning) => wrap(safeText(warning), `${INDENT}- `)).join("\n")],
     [
       "Shopping list",
-      table(shoppingList?.plan ? shoppingTable(shoppingList) : ""),
+      table(shoppingList?.plan ? formatRows(shoppingTable(shoppingList)) : ""),
       prose(shoppingList ? shoppingSentences(shoppingList, wording) : []),
     ],
     ["Upgrades, best first, each on its own", table(upgrades), prose(upgradeSentences(wording))],
     [
       "Response times, end to end",
-      table(responseTimesTable(wording, all)),
+      table(cut(responseTimesTable(wording, most), "rows")),
       prose(responseTimes.length ? omissionsOf(wording, "responseTimes") : []),
     ],
-    ["Stations, busiest first", table(stationsTable(wording, all)), prose(visitSentences(wording))],
+    ["Stations, busiest first", table(cut(stationsTable(wording), "stations")), prose(visitSentences(wording))],
     ["As the load grows", table(formatCharts(wording)), prose(curve ? [] : omissionsOf(wording, "curve"))],
   ];
   const report = sections
@@ -54,24 +72,6 @@ export function formatReport(wording: Wording, { settings, all }: ReportOptions)
     .map((section) => section.join("\n"))
     .join("\n\n");
   return report.includes("≈") ? `${report}\n\n${legendOf(wording)}` : report;
-}
-
-function summary(wording: Wording): string {
-  const { assessment, time, rate } = wording;
-  const { solution, withinLimits, exact, caveats } = assessment;
-  const mark = solution?.exact ? "" : "≈ ";
-  const over = assessment.responseTimes.length > 1 ? ", over all requests" : "";
-  const figures: [string, string][] = solution
-    ? [
-        ["Throughput", mark + rate(solution.throughput)],
-        ["Response time", `${mark}${time(solution.responseTime)} on average${over}`],
-      ]
-    : [];
-  if (solution?.rejectedShare)
-    figures.push(["Turned away", `${mark}${formatPercent(solution.rejectedShare)} of requests`]);
-  const doubts = [...(exact ? [] : ["by estimate"]), ...(caveats.length ? ["if the model's guesses are right"] : [])];
-  const verdict = [withinLimits ? "met" : "BROKEN", ...doubts].join(", ");
-  return formatFacts([...figures, ["Bottleneck", bottleneckPhrase(wording)], ["Limits", verdict]]);
 }
 
 function legendOf({ assessment }: Wording): string {

@@ -3,6 +3,7 @@ import { safeText } from "../../io/format.js";
 import { wordingOf } from "../../io/plan/plan-wording.js";
 import { breachesOf } from "../../io/plan/verdict.js";
 import { loadModel, locatingErrors } from "../model-file.js";
+import { checkPageTarget, noteOfPage, subjectOf, writePage } from "../page-output.js";
 import { print, printJson, printNote, printWarnings } from "../print.js";
 import { applySettings } from "../set-option.js";
 import { costsOf, growOf, limitsOf, type PlanFlags } from "./plan-flags.js";
@@ -12,6 +13,8 @@ import { formatReport } from "./plan-report.js";
 const CHECK_FAILED = 2;
 
 export async function run(path: string, flags: PlanFlags): Promise<void> {
+  const { output } = flags;
+  await checkPageTarget("-o", output, [path], flags.json);
   const settings = [...(flags.set ?? [])];
   if (flags.population !== undefined) settings.push(`population=${flags.population}`);
   const original = await loadModel(path, settings);
@@ -22,14 +25,23 @@ export async function run(path: string, flags: PlanFlags): Promise<void> {
     grow: growOf(flags, file),
     costs: costsOf(flags, file),
     before: settings.length && original.hasLoad ? original.model : undefined,
+    percentileCurves: output !== undefined,
   };
   const assessment = await locatingErrors(file, () => assess(file.model, limits, options));
   const wording = wordingOf(assessment, file.hasUnits);
 
   // The report lists the warnings itself, so a person who sees it needs them only once.
   if (flags.json || !process.stdout.isTTY) printWarnings(assessment.warnings.map(safeText));
+  if (output !== undefined) {
+    const { planPage } = await import("../../io/pages/plan-page.js");
+    await writePage(
+      output,
+      planPage(wording, file.model, { subject: subjectOf([path]), inSeconds: file.hasUnits, changes: settings }),
+    );
+  }
   if (flags.json) printJson(assessment);
-  else print(formatReport(wording, { settings, all: flags.all === true }));
+  else if (output !== "-") print(formatReport(wording, { settings, all: flags.all === true }));
+  noteOfPage(output);
   if (flags.check && !assessment.withinLimits) {
     printNote(`error: The check failed: ${safeText(breachesOf(assessment, wording).join("; "))}.`);
     process.exitCode = CHECK_FAILED;

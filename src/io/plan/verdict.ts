@@ -45,6 +45,25 @@ export function figurePhrase(check: LimitCheck, wording: Wording): string {
   return station === null ? "no station is ever busy" : `${station} is ${about}${formatPercent(value)} busy ${most}`;
 }
 
+/** The main figures, with their labels. */
+export function summaryFacts(wording: Wording): [string, string][] {
+  const { assessment, time, rate } = wording;
+  const { solution, withinLimits, exact, caveats } = assessment;
+  const mark = solution?.exact ? "" : "≈ ";
+  const over = assessment.responseTimes.length > 1 ? ", over all requests" : "";
+  const figures: [string, string][] = solution
+    ? [
+        ["Throughput", mark + rate(solution.throughput)],
+        ["Response time", `${mark}${time(solution.responseTime)} on average${over}`],
+      ]
+    : [];
+  if (solution?.rejectedShare)
+    figures.push(["Turned away", `${mark}${formatPercent(solution.rejectedShare)} of requests`]);
+  const doubts = [...(exact ? [] : ["by estimate"]), ...(caveats.length ? ["if the model's guesses are right"] : [])];
+  const verdict = [withinLimits ? "met" : "BROKEN", ...doubts].join(", ");
+  return [...figures, ["Bottleneck", bottleneckPhrase(wording)], ["Limits", verdict]];
+}
+
 export function bottleneckPhrase({ assessment, rate }: Wording): string {
   const { solution, overloaded, stations, regions, load } = assessment;
   const station = stations.find(({ name }) => name === (solution?.bottleneck ?? overloaded));

@@ -1,5 +1,10 @@
-// The tables of the plan's report.
-import { formatCount, formatPercent } from "../../io/format.js";
+// The tables of an assessment, for the terminal and for pages alike.
+
+import type { AssessedStation, Assessment, ShoppingList } from "../../plan/assessment/assessment-types.js";
+import { measuredLoad } from "../../plan/assessment/measured-load.js";
+import { tightestTarget } from "../../plan/assessment/tightest-target.js";
+import { formatCount, formatPercent } from "../format.js";
+import { type Column, NO_TABLE, type Table } from "../table.js";
 import {
   capacityPhrase,
   countNoun,
@@ -11,20 +16,13 @@ import {
   limitValue,
   upgradePhrase,
   type Wording,
-} from "../../io/plan/plan-wording.js";
-import { formatCost } from "../../io/plan/verdict.js";
-import { type Column, formatTable } from "../../io/table.js";
-import type { AssessedStation, Assessment, ShoppingList } from "../../plan/assessment/assessment-types.js";
-import { measuredLoad } from "../../plan/assessment/measured-load.js";
-import { tightestTarget } from "../../plan/assessment/tightest-target.js";
-
-/** A longer table scrolls the answer off the screen. */
-const MOST_ROWS = 15;
+} from "./plan-wording.js";
+import { formatCost } from "./verdict.js";
 
 const left = (title: string): Column => ({ title, align: "left" });
 const right = (...titles: string[]): Column[] => titles.map((title) => ({ title }));
 
-export function limitsTable(wording: Wording): string {
+export function limitsTable(wording: Wording): Table {
   const { assessment } = wording;
   const rows = assessment.checks.map((check) => {
     const found = headroomOf(check, assessment);
@@ -39,10 +37,10 @@ export function limitsTable(wording: Wording): string {
     ];
   });
   const holds = assessment.capacity ? holdsTitle(assessment) : "";
-  return formatTable([left("Figure"), ...right("Now", "Limit"), left(""), ...right(holds, "")], rows);
+  return { columns: [left("Figure"), ...right("Now", "Limit"), left(""), ...right(holds, "")], rows };
 }
 
-export function shoppingTable({ items }: ShoppingList): string {
+export function shoppingTable({ items }: ShoppingList): Table {
   const rows = items.map(({ name, field, price, now, needed }) => {
     const change = now === null ? null : (needed ?? 0) - now;
     return [
@@ -54,13 +52,13 @@ export function shoppingTable({ items }: ShoppingList): string {
       formatCost(price * (needed ?? 0)),
     ];
   });
-  return formatTable([left("Item"), ...right("Now", "Needed", "Change", "Price", "Cost")], rows);
+  return { columns: [left("Item"), ...right("Now", "Needed", "Change", "Price", "Cost")], rows };
 }
 
-export function upgradesTable(wording: Wording): string {
+export function upgradesTable(wording: Wording): Table {
   const { assessment, load, rate, time } = wording;
   const { upgrades, solution, capacity, checks } = assessment;
-  if (!upgrades.length) return "";
+  if (!upgrades.length) return NO_TABLE;
   const now = measuredLoad(assessment.load, capacity);
   const loadMark = capacity && isUnsure(capacity, assessment) ? "≈ " : "";
   const mark = solution?.exact === false ? "≈ " : "";
@@ -81,17 +79,17 @@ export function upgradesTable(wording: Wording): string {
   });
   const timeTitle = target ? figureName(target, wording).replace(/ (of all requests|response time)$/, "") : "Mean time";
   const gains = right(now === null ? "Throughput" : holdsTitle(assessment), "", timeTitle, "");
-  return formatTable([left("Where"), left("Change"), ...gains], rows);
+  return { columns: [left("Where"), left("Change"), ...gains], rows };
 }
 
-export function responseTimesTable({ assessment, time, rate }: Wording, all: boolean): string {
+/** With more than `most` rows the most frequent come first, so that the table can be cut. */
+export function responseTimesTable({ assessment, time, rate }: Wording, most = Infinity): Table {
   const { responseTimes, solution } = assessment;
-  if (!solution) return "";
+  if (!solution) return NO_TABLE;
   const hasBoth = new Set(responseTimes.map(({ kind }) => kind)).size > 2;
   const hasPercentiles = responseTimes.some(({ percentiles }) => percentiles);
   const mark = solution.exact ? "" : "≈ ";
-  // A table that is cut keeps what is most frequent.
-  const isCut = !all && responseTimes.length > MOST_ROWS;
+  const isCut = responseTimes.length > most;
   const ordered = isCut ? responseTimes.toSorted((a, b) => b.throughput - a.throughput) : responseTimes;
   const rows = ordered.map(({ kind, of, throughput, mean, percentiles: found }) => [
     of === null ? "all requests" : hasBoth && kind === "class" ? `${of} (class)` : of,
@@ -100,10 +98,10 @@ export function responseTimesTable({ assessment, time, rate }: Wording, all: boo
     ...(found ? [found.p50, found.p95, found.p99].map((value) => (found.exact ? "" : "≈ ") + time(value)) : []),
   ]);
   const columns = [left(""), ...right("Throughput", "Mean", ...(hasPercentiles ? ["p50", "p95", "p99"] : []))];
-  return cutTable(columns, rows, all, "rows");
+  return { columns, rows };
 }
 
-export function stationsTable({ assessment, time }: Wording, all: boolean): string {
+export function stationsTable({ assessment, time }: Wording): Table {
   const { stations, regions, solution, percentiles } = assessment;
   const mark = solution?.exact === false ? "≈ " : "";
   const ofStations = stations.map((station, index) => {
@@ -130,12 +128,7 @@ export function stationsTable({ assessment, time }: Wording, all: boolean): stri
   }));
   const rows = [...ofStations, ...ofRegions].sort((a, b) => b.share - a.share).map(({ cells }) => cells);
   const visitTitles = [solution ? "One visit" : "", ...(percentiles.length ? ["p50", "p95", "p99"] : [])];
-  return cutTable(
-    [left(""), ...right("Servers", solution ? "Busy" : "Asked for", ...visitTitles)],
-    rows,
-    all,
-    "stations",
-  );
+  return { columns: [left(""), ...right("Servers", solution ? "Busy" : "Asked for", ...visitTitles)], rows };
 }
 
 /** Where some classes are held, the loads in a column are those of the others alone. */
@@ -146,10 +139,4 @@ function holdsTitle({ load: { grow } }: Assessment): string {
 function serversOf({ kind, servers, replicas }: AssessedStation): string {
   if (kind === "delay") return "delay";
   return (replicas > 1 ? `${formatCount(replicas)} × ` : "") + (servers === null ? "varies" : formatCount(servers));
-}
-
-function cutTable(columns: readonly Column[], rows: readonly string[][], all: boolean, noun: string): string {
-  if (all || rows.length <= MOST_ROWS) return formatTable(columns, rows);
-  const note = `These are the first ${MOST_ROWS} of ${formatCount(rows.length)} ${noun}; --all shows the rest.`;
-  return `${formatTable(columns, rows.slice(0, MOST_ROWS))}\n${note}`;
 }

@@ -1,13 +1,14 @@
-// A model before and after `--set`.
-import { capacityPhrase, figureName, figureValue, formatChange, type Wording } from "../../io/plan/plan-wording.js";
-import { formatTable } from "../../io/table.js";
+// A model before and after a change.
+
 import type { Status } from "../../plan/assessment/assessment-types.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
+import { NO_TABLE, type Table } from "../table.js";
+import { capacityPhrase, figureName, figureValue, formatChange, type Wording } from "./plan-wording.js";
 
-export function formatComparison(wording: Wording): string {
+export function comparisonTable(wording: Wording): Table {
   const after = wording.assessment;
   const { before } = after;
-  if (!before) return "";
+  if (!before) return NO_TABLE;
   const both = (describe: (status: Status) => string): string[] => [describe(before), describe(after)];
   const figure = (field: "throughput" | "responseTime", format: (value: number) => string): string[] => [
     ...both(({ solution }) => (solution ? (solution.exact ? "" : "≈ ") + format(solution[field]) : "overloaded")),
@@ -31,5 +32,5 @@ export function formatComparison(wording: Wording): string {
     const [from, to] = [before, after].map(({ load, capacity }) => measuredLoad(load, capacity));
     rows.push(["Limits hold up to", ...phrases, formatChange(from, to)]);
   }
-  return formatTable([{ title: "", align: "left" }, { title: "Before" }, { title: "After" }, { title: "" }], rows);
+  return { columns: [{ title: "", align: "left" }, { title: "Before" }, { title: "After" }, { title: "" }], rows };
 }
