@@ -59,7 +59,7 @@ export const planAlongLoad: Planner = (integrand, saddle, fineness) => {
   let fewest = 0;
   for (let r = 0; r < populations.length; r++) fewest = Math.max(fewest, frame[0][r] ** 2);
   const depth = fineness.depth + Math.max(...fineness.classDepths);
-  const contour = chooseContour(slope, moving, depth + CONTOUR_MARGIN, Math.exp((depth * fewest) / 2));
+  const contour = chooseContour(slope, moving, depth + CONTOUR_MARGIN, Math.sqrt(fewest));
   if (!contour) return undefined;
 
   const sizes: number[] = [];
@@ -150,7 +150,7 @@ function crossSize(
 function crossRule(populations: readonly number[], axis: readonly number[], size: number): ComplexRule | undefined {
   let skew = 0;
   for (let r = 0; r < axis.length; r++) skew += populations[r] * axis[r] ** 3;
-  const jobs = Math.min(MOST_JOBS, Math.max(2 * size + 30, skew ** -2));
+  const jobs = Math.min(MOST_JOBS, Math.max(30 + (size * size) / 4, skew ** -2));
   const rule = gaussClassRule(jobs, size);
   const logScale = logPoisson(jobs, jobs) + Math.log(2 * Math.PI * jobs) / 2;
   const unit = skew < 0 ? -Math.sqrt(jobs) : Math.sqrt(jobs);

@@ -1,12 +1,11 @@
 // How many points each class needs, and where its contour crosses the real axis. These are forecasts: a wrong one
 // costs time, since the checks then ask for more, but it cannot give a wrong result.
+import { mostGaussNodes } from "./class-rules.js";
 import { filled } from "./generating-function.js";
 import { type Fineness, type LocalFactor, poleDecay, poleStrengthOf, spreadOf } from "./inner-integral.js";
 
 /** Large rules are costly to build, so only some sizes are used. */
 const GAUSS_SIZES = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 19, 22, 26, 30, 35, 40, 46, 54, 64];
-/** Gauss rules of more nodes than this share of the population lose digits to rounding. */
-const MOST_NODES_PER_JOB = 0.55;
 /** Classes with up to this many jobs can take the trapezoid rule. */
 const CIRCLE_UP_TO = 5000;
 /** Smaller circles need fewer points, but their sums cancel. Together they may cancel by e to this power. */
@@ -108,7 +107,7 @@ function gaussAxis(
   const errors = strengths.slice();
   const axis: ClassAxis = { isCircle: false, retreat, sizes: [], depths: [0] };
   let ownError = Math.exp((frequency * frequency) / 2);
-  for (let n = 1, stepsLeft = steps; n <= 1 + MOST_NODES_PER_JOB * (population - 1); n++) {
+  for (let n = 1, stepsLeft = steps, most = mostGaussNodes(population); n <= most; n++) {
     ownError *= (Math.sqrt(bendDecay) + frequency / Math.sqrt(4 * n - 2)) ** 2;
     let error = ownError;
     for (let f = 0; f < locals.length; f++) {

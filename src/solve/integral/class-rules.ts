@@ -5,6 +5,11 @@ import { logPoisson } from "../../numerics/poisson.js";
 
 const hermiteNodes: number[][] = [];
 
+/** Larger rules lose their digits to rounding. */
+export function mostGaussNodes(population: number): number {
+  return Math.min((population + 1) / 2, 2.1 * Math.sqrt(population));
+}
+
 /** In t = δ·√N the weight is nearly a Gaussian along the imaginary axis, so the nodes lie near Hermite's. */
 export function gaussClassRule(population: number, size: number): ComplexRule | undefined {
   const spread = 1 / Math.sqrt(population);

@@ -17,8 +17,10 @@ export const planOverClasses: Planner = (integrand, saddle, fineness) => {
   const axes = chooseClassAxes(populations, locals, fineness);
   if (!axes) return undefined;
   let points = countPoints(axes, fineness.depth);
-  // Only an arc of a large class's circle has any weight.
-  for (let r = 0; r < axes.length; r++) if (axes[r].isCircle) points *= Math.min(1, 3.5 / Math.sqrt(populations[r]));
+  // Where many jobs think, only an arc of their circle has any weight.
+  for (let r = 0; r < axes.length; r++) {
+    if (axes[r].isCircle) points *= Math.min(1, 3.5 / Math.sqrt(integrand.thinkTimes[r] * saddle.rates[r]));
+  }
   let work = 0;
   for (const { terms, factor } of locals)
     work += pointWork(axes.length, terms.shares.length, factor.copies + terms.lowest);

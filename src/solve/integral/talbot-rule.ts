@@ -6,6 +6,8 @@ import type { ComplexRule } from "../../numerics/gauss.js";
 
 /** φ where the contour crosses the real axis, less φ at the saddle. More cancels more, but allows longer steps. */
 const RETREATS = [2.3, 4, 6.5];
+/** The shifts of the contour away from the poles that are tried for the bound on the error. */
+const OUTWARD = [2, 3.2, 4.5];
 /** The offsets along the other axes, in standard deviations, at which the poles' positions are tried. */
 const OFFSETS = [1.5, 3, 4.5, 6];
 
@@ -26,19 +28,24 @@ export interface Contour {
   size: number;
 }
 
-/** The contour with the fewest nodes for an error of e^(−depth). `tail` stretches it for a slower decay than a Gaussian's. */
+/** The contour with the fewest nodes for an error of e^(−depth). The classes make the integrand less than
+ * Gaussian: it is singular at ξ = −1 / skew. */
 export function chooseContour(
   slope: number,
   poles: readonly MovingPole[],
   depth: number,
-  tail: number,
+  skew: number,
 ): Contour | undefined {
   let nearest = slope;
   for (const { distance } of poles) nearest = Math.min(nearest, distance);
   const overload = slope - nearest;
   // Together the poles act like one of this order at φ = 0: the integrand is about e^φ / φ^order.
   const order = (nearest * (slope + overload)) / 2;
-  const logSize = (root: number): number => root * root - order * (1 + Math.log((root * root) / order));
+  const logSize = (root: number, tau = 0): number => {
+    const [re, im] = offsetAt(slope, overload, root, tau);
+    const classes = (skew * re - Math.log1p(skew * (2 * re + skew * (re * re + im * im))) / 2) / (skew * skew);
+    return skew * re < -0.9 ? Infinity : classes - slope * re - order * Math.log((root * root + tau * tau) / order);
+  };
   let best: Contour | undefined;
   for (const retreat of RETREATS) {
     const radius = Math.sqrt(order + retreat);
@@ -46,8 +53,9 @@ export function chooseContour(
     const stepFor = (shift: number, logOfError: number): number =>
       (2 * Math.PI * shift) / Math.max(1e-9, depth + logOfError);
     const inward = Math.min(0.93 * radius, Math.sqrt(depth / 2), (radius * depth) / (depth + 3 * order) + 1);
-    const outward = Math.sqrt(depth + retreat) * 0.85;
-    let step = Math.min(stepFor(inward, logSize(radius - inward)), stepFor(outward, logSize(radius + outward)));
+    let step = 0;
+    for (const outward of OUTWARD) step = Math.max(step, stepFor(outward, logSize(radius + outward)));
+    step = Math.min(step, stepFor(inward, logSize(radius - inward)));
     for (const { distance, drift, weakness } of poles) {
       for (const offset of OFFSETS) {
         const re = ((slope - distance) ** 2 - (drift * offset) ** 2 - overload * overload) / 2;
@@ -57,7 +65,8 @@ export function chooseContour(
         step = Math.min(step, stepFor(radius - Math.sqrt((Math.sqrt(re * re + im * im) + re) / 2), logOfError));
       }
     }
-    const length = Math.sqrt((depth + retreat) / (1 + order / (order + depth))) * tail;
+    let length = Math.sqrt(depth / 2);
+    while (length < depth && logSize(radius, length) > -depth) length *= 1.06;
     const size = 2 * Math.ceil(length / step);
     if (step > 0 && !(best && best.size <= size)) best = { slope, overload, radius, step, size };
   }
@@ -69,16 +78,20 @@ export function talbotRule({ slope, overload, radius, step, size }: Contour): Co
   const rule: ComplexRule = [];
   for (let j = 0.5; 2 * j < size; j++) {
     const tau = j * step;
-    // slope − ξ is the square root of overload² + 2φ.
-    const re = overload * overload + 2 * (radius * radius - tau * tau);
-    const im = 4 * radius * tau;
-    const norm = Math.sqrt(re * re + im * im);
-    const rootRe = Math.sqrt((norm + re) / 2);
-    const rootIm = im / (2 * rootRe);
-    const scale = (2 * step) / (norm * Math.sqrt(2 * Math.PI));
-    const weightRe = scale * (radius * rootRe + tau * rootIm);
-    const weightIm = scale * (tau * rootRe - radius * rootIm);
-    rule.push(slope - rootRe, -rootIm, weightRe, weightIm, slope - rootRe, rootIm, weightRe, -weightIm);
+    const [re, im] = offsetAt(slope, overload, radius, tau);
+    // dξ = −2i·√φ·dτ / (slope − ξ), and τ runs downward.
+    const scale = (2 * step) / (((slope - re) ** 2 + im * im) * Math.sqrt(2 * Math.PI));
+    const weightRe = scale * (radius * (slope - re) - tau * im);
+    const weightIm = scale * (tau * (slope - re) + radius * im);
+    rule.push(re, im, weightRe, weightIm, re, -im, weightRe, -weightIm);
   }
   return rule;
+}
+
+/** ξ at √φ = root + i·tau. It is slope − √(overload² + 2φ). */
+function offsetAt(slope: number, overload: number, root: number, tau: number): [number, number] {
+  const re = overload * overload + 2 * (root * root - tau * tau);
+  const im = 4 * root * tau;
+  const half = Math.sqrt((Math.sqrt(re * re + im * im) + re) / 2);
+  return [slope - half, -im / (2 * half)];
 }
