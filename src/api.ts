@@ -52,8 +52,8 @@ export interface CurveCall {
 
 export interface DistributionCall {
   /**
-   * The state probabilities of an open network, or a closed one of one class, exact down to 1e-100.
-   * A closed station's marginal costs O(stations × population), when it is asked for.
+   * The state probabilities of a product-form network, exact down to 1e-100. With classes they count all jobs together.
+   * A closed station's marginal costs O(stations × population) when it is asked for, or some dozens of solves in a crowd.
    */
   (model: ModelInput, options?: SolveOptions): Distribution;
 }
@@ -92,10 +92,10 @@ export interface BoundsCall {
 
 export interface SensitivityCall {
   /**
-   * The elasticity of throughput and response time to each station's demand, in a closed or open network, within 1e-7.
-   * It costs about one solve, and one more for each closed class. From the derivatives of G, not from a finite step.
+   * The elasticity of throughput and response time to each station's demand, in any product-form network, within 1e-7.
+   * It costs about one solve, and one more for each class. From the derivatives of G, not from a finite step.
    */
-  (model: ModelInput): Sensitivity;
+  (model: ModelInput, options?: SolveOptions): Sensitivity;
 }
 
 export interface CapacityCall {

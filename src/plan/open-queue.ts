@@ -12,19 +12,21 @@ export function waitingChance(network: Network, index: number): number {
   const station = network.stations[index];
   const load = loadAt(network, index);
   if (load === 0 || isDelay(station)) return 0;
-  return station.servers / (spareAt(network, index, load) * erlangSum(station.servers, load) + load);
+  const { servers, replicas } = station;
+  return (servers * replicas) / (spareAt(network, index, load) * erlangSum(servers, load / replicas) + load);
 }
 
-/** The variance of the number of jobs present. */
+/** The variance of the number of jobs present. The replicas' queues are independent, so their variances add. */
 export function queueVariance(network: Network, index: number): number {
   const station = network.stations[index];
-  const load = loadAt(network, index);
-  if (load === 0 || isDelay(station)) return load;
+  const whole = loadAt(network, index);
+  if (whole === 0 || isDelay(station)) return whole;
+  const load = whole / station.replicas;
   // Once the rate has settled, the jobs beyond that point are geometric, with this mean.
-  const beyond = load / spareAt(network, index, load);
-  if (hasTable(station)) return tableVariance(station.speedup, load, beyond);
+  const beyond = whole / spareAt(network, index, whole);
+  if (hasTable(station)) return station.replicas * tableVariance(station.speedup, load, beyond);
   const waits = waitingChance(network, index);
-  return load * (1 + waits) + waits * beyond * (1 + beyond * (2 - waits));
+  return station.replicas * (load * (1 + waits) + waits * beyond * (1 + beyond * (2 - waits)));
 }
 
 /** The table's states one by one, and the geometric tail as one more, with its own mean and variance. */

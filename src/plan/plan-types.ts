@@ -37,6 +37,8 @@ export interface Sensitivity {
   stations: StationSensitivity[];
   /** In a model with classes: each class's figures, as a station slows for all classes alike. */
   classes?: { name: string; stations: StationSensitivity[] }[];
+  /** False where the figures are estimates. */
+  exact: boolean;
 }
 
 /** A limit on one response time, end to end and without think time. */

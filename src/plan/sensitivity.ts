@@ -3,14 +3,17 @@ import type { Kernels } from "../kernels/interface.js";
 import { checkModel } from "../model/check.js";
 import type { Model } from "../model/model.js";
 import type { Network } from "../model/network.js";
-import { findMeans } from "../solve/methods.js";
+import { unequalFcfsStations } from "../model/requests.js";
+import { findMeans, methodOf } from "../solve/methods.js";
 import { loadAt } from "../solve/open/load.js";
 import { checkStable } from "../solve/open/overload.js";
 import { solveOpen } from "../solve/open/solve-open.js";
-import { queueGrowth } from "./growth.js";
+import { refuseJobLimits } from "../solve/product-form-calls.js";
+import type { Method, SolveOptions } from "../solve/solve-types.js";
+import { additionsOf } from "./growth.js";
 import { queueVariance } from "./open-queue.js";
 import type { Sensitivity, StationSensitivity } from "./plan-types.js";
-import { isOpen, refuseMixed } from "./scope.js";
+import { isOpen } from "./scope.js";
 import { sum } from "./totals.js";
 
 /** A throughput and the jobs at all stations, each with its derivative by every station's ln demand. */
@@ -20,14 +23,17 @@ interface Slopes {
   at(station: number): { throughput: number; jobs: number };
 }
 
-export function sensitivity(kernels: Kernels, model: Model): Sensitivity {
+export function sensitivity(kernels: Kernels, model: Model, options?: SolveOptions): Sensitivity {
   const network = checkModel(model);
-  refuseMixed(network, "sensitivity");
-  const slopes = isOpen(network) ? openSlopes(network) : closedSlopes(kernels, network);
+  const method = methodOf(options, "sensitivity");
+  refuseJobLimits(network, "sensitivity", "Compare cases with solve or sweep.");
+  checkStable(network);
+  const slopes = isOpen(network) ? openSlopes(network) : closedSlopes(kernels, network, method);
   const stations = elasticities(network, slopes);
-  if (!network.hasClasses) return { stations };
+  const exact = (isOpen(network) || method !== "approximate") && !unequalFcfsStations(network).length;
+  if (!network.hasClasses) return { stations, exact };
   const classes = network.classes.map(({ name }, c) => ({ name, stations: elasticities(network, [slopes[c]]) }));
-  return { stations, classes };
+  return { stations, classes, exact };
 }
 
 /** For these classes together. Response time is jobs / throughput, so its elasticity is the difference of theirs. */
@@ -48,7 +54,6 @@ function elasticities({ stations }: Network, classes: readonly Slopes[]): Statio
 
 /** Arrivals fix the throughput. A queue grows with ln demand at the rate of its variance. */
 function openSlopes(network: Network): Slopes[] {
-  checkStable(network);
   const loads = network.stations.map((_, index) => loadAt(network, index));
   const variances = network.stations.map((_, index) => queueVariance(network, index));
   const { classes } = solveOpen(network);
@@ -62,16 +67,21 @@ function openSlopes(network: Network): Slopes[] {
   }));
 }
 
-/** X = G(N − 1) / G(N) has the elasticity Q(N − 1) − Q(N). The jobs that then stop thinking are at the stations. */
-function closedSlopes(kernels: Kernels, network: Network): Slopes[] {
-  const { classes } = findMeans(kernels, network, "auto");
-  return network.classes.map(({ population, thinkTime }, c) => {
-    const { throughput, queueLengths } = classes[c];
-    const growth = population ? queueGrowth(kernels, network, classes, c) : queueLengths;
-    return {
-      throughput,
-      jobs: sum(queueLengths),
-      at: (index) => ({ throughput: -throughput * growth[index], jobs: throughput * thinkTime * growth[index] }),
+/**
+ * X = G(N − 1) / G(N) has the elasticity Q(N − 1) − Q(N), and the jobs that then stop thinking are at the stations.
+ * Arrivals fix the throughput of an open class beside them.
+ */
+function closedSlopes(kernels: Kernels, network: Network, method: Method): Slopes[] {
+  const means = findMeans(kernels, network, method);
+  const additions = additionsOf(kernels, network, means, method);
+  return network.classes.map(({ open, population, thinkTime }, c) => {
+    const { throughput, queueLengths } = means.classes[c];
+    const jobs = sum(queueLengths);
+    const at: Slopes["at"] = (index) => {
+      if (open) return { throughput: 0, jobs: jobs * additions[c][index] };
+      const growth = jobs && (additions[c][index] * jobs) / population;
+      return { throughput: -throughput * growth, jobs: throughput * thinkTime * growth };
     };
+    return { throughput, jobs, at };
   });
 }

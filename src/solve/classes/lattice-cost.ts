@@ -16,13 +16,15 @@ const TERM_BYTES_PER_CLASS = 300;
 
 export type LatticeMethod = "mva" | "convolution";
 
-export function checkLatticeCost(network: QueueNetwork, method: LatticeMethod): void {
+export function checkLatticeCost(
+  network: QueueNetwork,
+  method: LatticeMethod,
+  cure = 'Merge similar classes, or use method: "approximate".',
+  terms?: number,
+): void {
   const points = stridesOf(network.populations)[network.populations.length];
-  checkCost(
-    latticeCostOf(network, method),
-    `An exact solution over ${showCount(points)} combinations of the classes' populations`,
-    'Merge similar classes, or use method: "approximate".',
-  );
+  const job = `An exact solution over ${showCount(points)} combinations of the classes' populations`;
+  checkCost(latticeCostOf(network, method, terms), job, cure);
 }
 
 export function latticeCostOf(

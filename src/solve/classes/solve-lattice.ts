@@ -1,7 +1,7 @@
 // Closed networks of several classes, solved exactly on the lattice of their populations.
 
 import type { LatticeKernels } from "../../kernels/lattice.js";
-import type { Network, NetworkClass } from "../../model/network.js";
+import { hasReplicas, type Network, type NetworkClass } from "../../model/network.js";
 import { hasTable, settlesAt } from "../../model/station.js";
 import { logOf } from "../../numerics/wide.js";
 import type { ClassMeans, Means } from "../means.js";
@@ -9,6 +9,7 @@ import type { Solver } from "../solver.js";
 import { convolve } from "./lattice-convolution.js";
 import { checkLatticeCost, type LatticeMethod, latticeCostOf } from "./lattice-cost.js";
 import { meanValues } from "./lattice-mva.js";
+import { isWorthMerging, solveWithMergedReplicas } from "./merged-replicas.js";
 import { hasVaryingRate, type Queue, type QueueNetwork } from "./queues.js";
 
 export const latticeConvolutionSolver: Solver = /* @__PURE__ */ latticeSolver("convolution");
@@ -16,21 +17,47 @@ export const latticeConvolutionSolver: Solver = /* @__PURE__ */ latticeSolver("c
 export const latticeMvaSolver: Solver = /* @__PURE__ */ latticeSolver("mva");
 
 function latticeSolver(method: LatticeMethod): Solver {
-  const queuesOf = (network: Network): QueueNetwork => separateQueues(network, inLatticeOrder(network.classes))[0];
+  const merges = method === "convolution";
   return {
     method,
-    accepts: (network) =>
-      network.classes.length > 1 && (method === "convolution" || !queuesOf(network).queues.some(hasVaryingRate)),
-    takesReplicas: false,
-    work: (network) => latticeCostOf(queuesOf(network), method).work,
-    run: (kernels, network) => solveOnLattice(kernels, network, method),
+    accepts: (network) => network.classes.length > 1 && (merges || !queuesOf(network).queues.some(hasVaryingRate)),
+    takesReplicas: merges,
+    work: (network) => workOf(queuesOf(network), method),
+    run: (kernels, network) =>
+      merges && hasReplicas(network)
+        ? solveWithMergedReplicas(kernels, network, (plain) => solveOnLattice(kernels, plain, method))
+        : solveOnLattice(kernels, network, method),
   };
 }
 
 /** The work of the cheaper method, were the lattice to solve the closed classes. */
 export function latticeWorkOf(network: Network): number {
-  const [lattice] = separateQueues(network, inLatticeOrder(network.classes));
-  return latticeCostOf(lattice, lattice.queues.some(hasVaryingRate) ? "convolution" : "mva").work;
+  const lattice = queuesOf(network);
+  return Math.min(
+    workOf(lattice, "convolution"),
+    lattice.queues.some(hasVaryingRate) ? Infinity : workOf(lattice, "mva"),
+  );
+}
+
+function queuesOf(network: Network): QueueNetwork {
+  return separateQueues(network, inLatticeOrder(network.classes))[0];
+}
+
+/** Each replica adds a queue's work, unless the convolution merges them into one long table. */
+function workOf(lattice: QueueNetwork, method: LatticeMethod): number {
+  let work = latticeCostOf(lattice, method).work;
+  for (const queue of lattice.queues) {
+    const { station, demands, depth } = queue;
+    if (station.replicas === 1) continue;
+    const visitors = demands.reduce((sum, demand, r) => sum + (demand && lattice.populations[r]), 0);
+    const isMerged = method === "convolution" && isWorthMerging(station, visitors);
+    const more = latticeCostOf(
+      { ...lattice, queues: [...lattice.queues, { ...queue, depth: isMerged ? visitors : depth }] },
+      method,
+    );
+    work += (more.work - latticeCostOf(lattice, method).work) * (isMerged ? 1 : station.replicas - 1) || 0;
+  }
+  return work;
 }
 
 /** Solves two or more closed classes. */

@@ -71,7 +71,7 @@ function wideTotalOf(kernels: Kernels, whole: Network): Series {
 }
 
 /** Summed from the far end, so that a small tail is never a difference. */
-function tailsOf(marginal: Float64Array): Float64Array {
+export function tailsOf(marginal: Float64Array): Float64Array {
   const tails = new Float64Array(marginal.length);
   for (let jobs = marginal.length - 1, sum = 0, dropped = 0; jobs > 0; jobs--) {
     dropped += sumError(sum, marginal[jobs], sum + marginal[jobs]);

@@ -1,13 +1,13 @@
 // Cauchy's integral in turned axes, for large classes on several stations near saturation. The first axis raises the
 // load of the waiting jobs' mix, and its contour bends around every pole. The others trade one class for another at a
 // constant load, which moves the poles little. A class's offset is δ[r] = Σ frame[d][r]·ξ[d].
-import type { Kernels } from "../../kernels/interface.js";
 import type { GridFactor } from "../../kernels/js/cubature.js";
 import type { ComplexRule } from "../../numerics/gauss.js";
 import { logPoisson } from "../../numerics/poisson.js";
 import { gaussClassRule, tiltRule } from "./class-rules.js";
 import { dot, filled } from "./generating-function.js";
 import {
+  type Context,
   type InnerSums,
   type LocalFactor,
   localFactorsAt,
@@ -16,7 +16,7 @@ import {
   poleStrengthOf,
 } from "./inner-integral.js";
 import { addTimes, type Integrand, type Point } from "./saddle.js";
-import { readSums, stationFactors } from "./station-readings.js";
+import { powerFactor, readSums, stationFactors } from "./station-readings.js";
 import { type Contour, chooseContour, type MovingPole, talbotRule } from "./talbot-rule.js";
 import { pointWork } from "./work.js";
 
@@ -73,7 +73,7 @@ export const planAlongLoad: Planner = (integrand, saddle, fineness) => {
   for (const jobs of populations) work += pointWork(frame.length, EXPONENTIAL.length, jobs);
   return {
     work: sizes.reduce((points, size) => points * size, contour.size / 2) * work,
-    run: (kernels) => sum(kernels, integrand, saddle, locals, frame, turned[0], contour, sizes, bend),
+    run: (context) => sum(context, integrand, saddle, locals, frame, turned[0], contour, sizes, bend),
   };
 };
 
@@ -167,7 +167,7 @@ function crossRule(populations: readonly number[], axis: readonly number[], size
 }
 
 function sum(
-  kernels: Kernels,
+  { kernels, without }: Context,
   { populations, thinkTimes, poles }: Integrand,
   centre: Point,
   locals: readonly LocalFactor[],
@@ -200,6 +200,7 @@ function sum(
       power: jobs + 1,
     };
     factors.push(factor);
+    if (r === without) factors.push(powerFactor(couplings, 1));
     logScale -= logPoisson(jobs, jobs) + Math.log(2 * Math.PI * jobs) / 2;
   });
   const grids = [{ rules: rules.map((_, d) => d), coefficient: 1 }];

@@ -40,13 +40,18 @@ export interface InnerSums {
   busy: number[][];
 }
 
-/** The rules of one solution that do not depend on the point, by class and then size. */
-export type RuleStore = (ComplexRule | undefined)[][];
+export interface Context {
+  kernels: Kernels;
+  /** The classes' rules that have been built so far, by class and then size. */
+  rules: (ComplexRule | undefined)[][];
+  /** With a class here, each point's weight is multiplied by its z: that is the network with one of its jobs fewer. */
+  without?: number;
+}
 
 export interface InnerPlan {
   /** In multiply-adds. */
   work: number;
-  run(kernels: Kernels, rules: RuleStore): InnerSums | undefined;
+  run(context: Context): InnerSums | undefined;
 }
 
 /** Undefined where no rule within reason is expected to converge. */

@@ -1,11 +1,10 @@
 // Cauchy's integral, with one axis for each class: z[r] = centre[r]·(1 + δ[r]).
-import type { Kernels } from "../../kernels/interface.js";
 import { type ClassAxis, chooseClassAxes } from "./class-axes.js";
 import { circleRule, gaussClassRule, tiltRule } from "./class-rules.js";
 import { type Axis, countPoints, gridsOf } from "./grids.js";
-import { type InnerSums, type LocalFactor, localFactorsAt, type Planner, type RuleStore } from "./inner-integral.js";
+import { type Context, type InnerSums, type LocalFactor, localFactorsAt, type Planner } from "./inner-integral.js";
 import { type Integrand, type Point, pointAt } from "./saddle.js";
-import { readSums, stationFactors } from "./station-readings.js";
+import { powerFactor, readSums, stationFactors } from "./station-readings.js";
 import { pointWork } from "./work.js";
 
 /** A point is skipped where its weight is this far, in ln, below the error that is allowed. */
@@ -26,21 +25,18 @@ export const planOverClasses: Planner = (integrand, saddle, fineness) => {
     work += pointWork(axes.length, terms.shares.length, factor.copies + terms.lowest);
   return {
     work: points * work,
-    run(kernels, rules) {
+    run(context) {
       if (axes.every(({ retreat }) => retreat === 0))
-        return sum(kernels, rules, integrand, saddle, locals, axes, fineness.depth);
-      const centre = pointAt(
-        integrand,
-        saddle.logRates.map((log, r) => log - axes[r].retreat),
-      );
-      return sum(kernels, rules, integrand, centre, localFactorsAt(integrand, centre), axes, fineness.depth);
+        return sum(context, integrand, saddle, locals, axes, fineness.depth);
+      const logRates = saddle.logRates.map((log, r) => log - axes[r].retreat);
+      const centre = pointAt(integrand, logRates);
+      return sum(context, integrand, centre, localFactorsAt(integrand, centre), axes, fineness.depth);
     },
   };
 };
 
 function sum(
-  kernels: Kernels,
-  store: RuleStore,
+  { kernels, rules: store, without }: Context,
   { populations, thinkTimes }: Integrand,
   centre: Point,
   locals: readonly LocalFactor[],
@@ -64,6 +60,13 @@ function sum(
   const grids = gridsOf(axes, depth);
   if (!grids) return undefined;
   const factors = stationFactors(locals, (shares) => shares);
+  if (without !== undefined)
+    factors.push(
+      powerFactor(
+        rates.map((_, r) => +(r === without)),
+        1,
+      ),
+    );
   const sums = kernels.sumOverGrids({
     rules: grids.rules,
     grids: grids.grids,

@@ -1,13 +1,12 @@
 // The same integral with one axis for each station, after McKenna and Mitra, for classes that outnumber the stations.
 // A station's factor is the mean of e^(v·(w − 1)) under some weight in v. For each v it is a delay with v jobs, and
 // G of delays alone is Π time[r]^N[r] / N[r]!. A single server's v has a gamma distribution; a pool's weight has both signs.
-import type { Kernels } from "../../kernels/interface.js";
-import type { GridFactor } from "../../kernels/js/cubature.js";
 import { complexGaussRule, type Recurrence } from "../../numerics/gauss.js";
 import { tiltRule } from "./class-rules.js";
 import { filled } from "./generating-function.js";
 import { type Axis, countPoints, gridsOf } from "./grids.js";
 import {
+  type Context,
   type Fineness,
   type InnerSums,
   type LocalFactor,
@@ -16,6 +15,7 @@ import {
   spreadOf,
 } from "./inner-integral.js";
 import type { Point } from "./saddle.js";
+import { powerFactor } from "./station-readings.js";
 import { pointWork } from "./work.js";
 
 /** Rules that are built from moments lose digits past this size. */
@@ -40,7 +40,7 @@ export const planOverStations: Planner = (integrand, saddle, fineness) => {
   for (const population of populations) work += pointWork(axes.length, 2, population);
   return {
     work: countPoints(axes, fineness.depth) * work + axes.length * AXIS_WORK,
-    run: (kernels) => sum(kernels, populations, saddle, locals, varying, axes, fineness.depth),
+    run: (context) => sum(context, populations, saddle, locals, varying, axes, fineness.depth),
   };
 };
 
@@ -138,7 +138,7 @@ function stationRule({ centres, products }: Recurrence, size: number, closedShar
 }
 
 function sum(
-  kernels: Kernels,
+  { kernels, without }: Context,
   populations: readonly number[],
   centre: Point,
   locals: readonly LocalFactor[],
@@ -149,18 +149,21 @@ function sum(
   const { jobs, rates } = centre;
   const grids = gridsOf(axes, depth);
   if (!grids) return undefined;
-  // A class's factor is w^N, where w is its time over that at the saddle. Its reading is 1 / w.
-  const factors = populations.map((power, r): GridFactor => {
-    const couplings = varying.map(({ shares }) => shares[r] / jobs[r]);
-    return { couplings, values: [0, 1], readings: [1, 0], lowest: 0, steepness: 0, power };
-  });
+  // A class's factor is w^N, where w is its time over that at the saddle. Its throughput is N / time.
+  const powers = populations.map((population, r) => population - +(r === without));
+  const factors = powers.map((power, r) =>
+    powerFactor(
+      varying.map(({ shares }) => shares[r] / jobs[r]),
+      power,
+    ),
+  );
   const sums = kernels.sumOverGrids({ rules: grids.rules, grids: grids.grids, factors, negligible: 0 });
 
   const width = axes.length + 1;
-  const scales = rates.map((rate, r) => (rate * populations[r]) / jobs[r]);
+  const scales = rates.map((rate, r) => (rate * powers[r]) / jobs[r]);
   scales.push(1);
   const throughputs = scales.map((scale, r) => scale * sums[r * width + axes.length]);
-  let logScale = 0;
+  let logScale = without === undefined ? 0 : Math.log(populations[without] / jobs[without]);
   for (let r = 0; r < jobs.length; r++) {
     logScale += populations[r] * Math.log1p((jobs[r] - populations[r]) / populations[r]) - (jobs[r] - populations[r]);
   }

@@ -1,7 +1,6 @@
 // One evaluation of the whole integral, at one fineness.
-import type { Kernels } from "../../kernels/interface.js";
 import { filled, type Moments, type Pole } from "./generating-function.js";
-import type { Fineness, InnerSums, Planner, RuleStore } from "./inner-integral.js";
+import type { Context, Fineness, InnerSums, Planner } from "./inner-integral.js";
 import { type Branch, integrateOverPoles, type Subtotal } from "./over-poles.js";
 import { addTimes, type Integrand, type Point, settled } from "./saddle.js";
 import { saddleWork } from "./work.js";
@@ -12,15 +11,13 @@ const LEAST_DEPTH = 4;
 const MOST_SKIPPED = 1e-13;
 
 /** What the passes of one integral share. */
-export interface Job {
-  kernels: Kernels;
+export interface Job extends Context {
   /** Scaled so that its saddle is at z = 1, with the poles to integrate away first. */
   integrand: Integrand;
   saddle: Point;
   /** How many poles to take apart from their stations. */
   poles: number;
   planners: readonly Planner[];
-  rules: RuleStore;
   /** Counts down. */
   budget: { work: number };
 }
@@ -50,10 +47,9 @@ export function runPass(job: Job, sizes: readonly number[], fineness: Fineness, 
   const atBottom = (branch: Branch): Subtotal | undefined => {
     const sums = integrateInner(job, branch, { ...fineness, depth: depthAt(branch.share) });
     if (job.budget.work < 0) return undefined;
-    const log =
-      branch.logWeight +
-      (sums?.logScale ?? 0) +
-      logOfIntegrand(branch.integrand, sums?.centre ?? branch.saddle, saddle);
+    const centre = sums?.centre ?? branch.saddle;
+    let log = branch.logWeight + (sums?.logScale ?? 0) + logOfIntegrand(branch.integrand, centre, saddle);
+    if (job.without !== undefined) log += centre.logRates[job.without];
     logUnit ??= log;
     const scale = Math.exp(log - logUnit);
     if (!sums) {
@@ -102,7 +98,7 @@ function integrateInner(job: Job, { integrand, saddle }: Branch, fineness: Finen
     const plan = planner(integrand, centre, fineness);
     if (!plan || plan.work > job.budget.work) continue;
     job.budget.work -= plan.work + saddleWork(integrand.populations.length, integrand.factors.length);
-    const sums = plan.run(job.kernels, job.rules);
+    const sums = plan.run(job);
     if (sums) return sums;
   }
   return undefined;

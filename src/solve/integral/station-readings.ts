@@ -17,6 +17,11 @@ export function stationFactors(
   return factors;
 }
 
+/** The factor w^power, whose reading is 1 / w. */
+export function powerFactor(couplings: readonly number[], power: number): GridFactor {
+  return { couplings, values: [0, 1], readings: [1, 0], lowest: 0, steepness: 0, power };
+}
+
 /** `rowOf` gives the sums of z[r] times a factor's reading, scaled. The reading after the last factor's is 1. */
 export function readSums(
   centre: Point,

@@ -1,8 +1,8 @@
 import type { Kernels } from "../../kernels/interface.js";
 import { checkModel } from "../../model/check.js";
-import { ModelError } from "../../model/error.js";
 import type { Model } from "../../model/model.js";
 import { checkOptions } from "../../model/rules.js";
+import { classDistribution } from "../classes/class-distribution.js";
 import { closedDistribution } from "../closed/closed-distribution.js";
 import { openDistribution } from "../open/open-distribution.js";
 import { convolutionMethodOf, refuseJobLimits } from "../product-form-calls.js";
@@ -15,8 +15,5 @@ export function distribution(kernels: Kernels, model: Model, options?: SolveOpti
   const wide = convolutionMethodOf(options, "A distribution") === "log";
   if (network.classes.every(({ open }) => open)) return openDistribution(kernels, network);
   if (network.classes.length === 1) return closedDistribution(kernels, network, wide);
-  throw new ModelError(
-    "A distribution needs one closed class, or only open ones; this model has several classes. Use solve for its means.",
-    ["classes"],
-  );
+  return classDistribution(kernels, network);
 }
