@@ -1,6 +1,6 @@
 // Makes a clone ready to run: installs and builds, each only when it is out of date.
 import { execSync } from "node:child_process";
-import { isStale, within } from "./staleness.mjs";
+import { isStale } from "./staleness.mjs";
 
 // Set-up chatter goes to stderr, so that stdout holds only what the script that follows prints.
 const run = (command) => execSync(command, { stdio: ["ignore", 2, 2] });
@@ -8,15 +8,4 @@ const run = (command) => execSync(command, { stdio: ["ignore", 2, 2] });
 if (isStale("node_modules/.package-lock.json", ["package-lock.json"])) {
   run("npm ci --include=dev --ignore-scripts --no-audit");
 }
-if (
-  isStale("dist/buzen.wasm", [
-    "asconfig.json",
-    "tsconfig.json",
-    "package.json",
-    ...within("scripts"),
-    ...within("assembly"),
-    ...within("src"),
-  ])
-) {
-  run("node scripts/build.mjs");
-}
+run("node scripts/prepare.mjs");
