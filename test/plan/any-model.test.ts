@@ -56,7 +56,7 @@ onBothEngines("planning against brute force", (engine) => {
       const breach = factors.find((factor) => factor > from && !holdsAt(factor));
       if (breach === undefined) return expect(total(found)).toBeGreaterThanOrEqual(totalAt(factors.at(-1)));
       const before = factors.findLast((factor) => totalAt(factor) < totalAt(breach)) ?? 0;
-      if (found.outcome === "none" && isVacuous(before)) return expect(found.limitedBy).toBe("maxResponseTime");
+      if (found.outcome === "none" && isVacuous(before)) return expect(total(found)).toBe(0);
       if (from || !model.classes || total(found) === totalAt(before)) {
         expect(total(found)).toBe(totalAt(before));
         if (found.solution) expect(found.solution).toEqual(solve(withLoad(model, before, grow)));
