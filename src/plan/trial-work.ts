@@ -44,8 +44,10 @@ export function workOfPercentile(network: Network, method: Method): number {
 }
 
 function jobLimitWork({ stations, regions }: Network): number {
-  const rooms = [...stations, ...regions].map(({ maxWaiting }) => maxWaiting).filter((room) => room < Infinity);
-  const counts = [...rooms, ...regions.map(({ maxJobs }) => maxJobs)];
+  const counts = [
+    ...stations.map(({ servers, maxWaiting }) => servers + maxWaiting).filter((places) => places < Infinity),
+    ...regions.map(({ maxJobs, maxWaiting }) => maxJobs + (maxWaiting < Infinity ? maxWaiting : 0)),
+  ];
   const nested = regions.filter(({ parent }) => parent !== undefined).length;
   return JOB_LIMIT.each * counts.length + JOB_LIMIT.perPlace * sum(counts) + JOB_LIMIT.perNested * nested;
 }

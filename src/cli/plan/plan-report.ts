@@ -55,7 +55,7 @@ export function formatReport(wording: Wording, { settings, all }: ReportOptions)
     [
       "Shopping list",
       table(shoppingList?.plan ? formatRows(shoppingTable(shoppingList)) : ""),
-      prose(shoppingList ? shoppingSentences(shoppingList, wording) : []),
+      prose(shoppingList ? shoppingSentences(shoppingList, wording) : omissionsOf(wording, "shoppingList")),
     ],
     ["Upgrades, best first, each on its own", table(upgrades), prose(upgradeSentences(wording))],
     [

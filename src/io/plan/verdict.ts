@@ -168,12 +168,21 @@ export function shoppingSentences(
   const proof = plan.provenOptimal
     ? `It is proven the cheapest${byEstimate}.`
     : `It is the cheapest that was found${byEstimate}, but that is not proven. No plan costs less than ${formatCost(plan.lowerBound)}.`;
+  const hasMean = checks.some(({ limit, of, quantile }) => limit === "maxResponseTime" && of === null && !quantile);
+  const hint = plan.provenOptimal || hasMean ? [] : ["A limit on the mean of all requests makes a proof easier."];
   const figures = listPhrase(checks.map((check) => figurePhrase(check, wording)));
   const waits = checks.some(({ limit }) => limit === "maxResponseTime")
     ? []
     : [`No limit holds the response time, which is then ${wording.time(plan.solution.responseTime)} on average.`];
   const rejections = rejectionSentences(plan.solution, checks, "With it");
-  return [`This costs ${formatCost(plan.cost)}, ${change}.`, proof, `With it, ${figures}.`, ...waits, ...rejections];
+  return [
+    `This costs ${formatCost(plan.cost)}, ${change}.`,
+    proof,
+    ...hint,
+    `With it, ${figures}.`,
+    ...waits,
+    ...rejections,
+  ];
 }
 
 /** Turning requests away is a cheap way to meet every other limit, so it must not pass unseen. */

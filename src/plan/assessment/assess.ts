@@ -57,7 +57,9 @@ export function assess(kernels: Kernels, model: Model, limits: Limits, options?:
     upgrades: upgradesOf(question, model, study, elasticities),
     limitingRegion: limitingRegionOf(study),
     curve: search && unlessRefused(question, "curve", () => loadCurveOf(question, search, edges, percentileCurves)),
-    shoppingList: items ? shoppingListOf(question, network, items) : null,
+    shoppingList: items
+      ? unlessRefused(question, "shoppingList", () => shoppingListOf(question, network, items))
+      : null,
     ...doubtsOf(model, network, status),
     omissions: question.omissions,
     ...(earlier && { before: studyOf(questionFor(earlier), earlier).status }),

@@ -160,7 +160,7 @@ export interface ShoppingList {
 
 /** A part of the assessment that is missing or cut short, and why. */
 export interface Omission {
-  part: "capacity" | "bounds" | "sensitivity" | "upgrades" | "responseTimes" | "percentiles" | "curve";
+  part: "capacity" | "bounds" | "sensitivity" | "upgrades" | "responseTimes" | "percentiles" | "curve" | "shoppingList";
   reason: string;
 }
 

@@ -14,8 +14,8 @@ const RESOLUTION = { smooth: 1e-13, withJumps: 1e-9 };
 const STRIDES = [1.05, 1.25, 2, 4];
 /** A response time mostly passes its limit at about this share of the knee. */
 const NEAR_KNEE = 0.95;
-/** A figure that moves by less than this share over a whole stride has settled. */
-const SETTLED = 1e-9;
+/** A figure has settled once a stride moves it by only this share of itself, or of the room left below its limit. */
+const SETTLED = { ofFigure: 1e-9, ofRoom: 0.01 };
 /** Past this many times the load that fills every station, more arrivals are only turned away. */
 const FLOOD = 1e12;
 /** How often the climb steps back from a load that is too large to solve. */
@@ -76,6 +76,7 @@ function climb(search: LoadSearch, limit: Limit, start: number, guess: number | 
   const likely = guess ?? kneeLoad(load, limit.name === "maxUtilization" ? Math.min(limit.most, 1) : NEAR_KNEE);
 
   let within = start;
+  let lastMove = 0;
   let next = likely > start && likely < Infinity ? likely : start * STRIDES[0];
   for (let step = 0, retreats = 0; within < load.largest; step++) {
     next = Math.min(load.isRate ? next : Math.ceil(next), load.largest, towards(saturation, within, search));
@@ -87,7 +88,11 @@ function climb(search: LoadSearch, limit: Limit, start: number, guess: number | 
       continue;
     }
     if (canSettle && within >= settling && next >= 2 * within) {
-      const isStill = Math.abs(figureAt(next) - figureAt(within)) <= SETTLED * figureAt(within);
+      const move = Math.abs(figureAt(next) - figureAt(within));
+      // Moves that halve each time add up to less than the last one.
+      const isFading = move <= lastMove / 2 && move <= SETTLED.ofRoom * (limit.most - figureAt(next));
+      const isStill = isFading || move <= SETTLED.ofFigure * figureAt(within);
+      lastMove = move;
       const isFlooded = load.isRate && next > FLOOD * Math.max(settling, load.sample);
       if (isStill || isFlooded) return { within: next, beyond: undefined, hasSettled: true };
     }

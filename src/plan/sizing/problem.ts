@@ -1,4 +1,5 @@
 // What `provision` is asked, what its search may take for granted, and the test of one plan against the work limit.
+import { ModelError } from "../../model/error.js";
 import { hasJobLimits, type Network } from "../../model/network.js";
 import { ruleOf } from "../../model/paths.js";
 import { hasTable, peakSpeedup } from "../../model/station.js";
@@ -24,6 +25,8 @@ export const WORK_LIMIT = 8e8;
 export const RESERVE = { narrowing: 0.8 * WORK_LIMIT, floors: 0.4 * WORK_LIMIT };
 /** Looking up a plan that has been solved. */
 const WORK_PER_PLAN = 3000;
+/** A solver may try hard before it gives up. */
+const WORK_PER_REFUSAL = 0.1 * WORK_LIMIT;
 
 export interface Sizing {
   engine: Engine;
@@ -34,6 +37,8 @@ export interface Sizing {
   items: readonly Item[];
   workLeft: number;
   tried: Map<string, { trial: Trial; hasPaidPercentiles: boolean }>;
+  /** Why the first plan that could not be solved was refused. */
+  refusal?: ModelError;
 }
 
 /** What buying more does. A search that takes these for granted can skip most plans. */
@@ -87,9 +92,24 @@ export function tryPlan(sizing: Sizing, plan: Plan): Trial {
   if (known) return known.trial;
   const network = withCounts(sizing.network, sizing.items, plan);
   sizing.workLeft -= workOfSolve(network, sizing.engine.method);
-  const trial = trialOf(sizing.engine, network);
+  const trial = trialUnlessRefused(sizing, network);
   sizing.tried.set(key, { trial, hasPaidPercentiles: false });
   return trial;
+}
+
+/** A plan that cannot be solved counts as failing, so that the search goes on. Nothing is proven after that. */
+function trialUnlessRefused(sizing: Sizing, network: Network): Trial {
+  try {
+    return trialOf(sizing.engine, network);
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    sizing.refusal ??= error;
+    sizing.workLeft -= WORK_PER_REFUSAL;
+    const percentile = (): never => {
+      throw error;
+    };
+    return { network, solution: null, overloaded: null, loads: network.stations.map(() => 0), percentile };
+  }
 }
 
 /** Whether arrivals overload the plan, or it breaks one of these limits. */

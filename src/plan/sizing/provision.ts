@@ -11,7 +11,7 @@ import { checkLimits } from "../check-limits.js";
 import type { Provision, ProvisionRequest } from "../plan-types.js";
 import { isExact } from "../trial.js";
 import { tryEveryCheaper } from "./exhaustive.js";
-import { firstPlan } from "./first-plan.js";
+import { firstPlan, trim } from "./first-plan.js";
 import { isPlainlyImpossible, noPlanError, obstacleOf } from "./impossible.js";
 import { checkCosts, type Plan } from "./items.js";
 import {
@@ -25,7 +25,7 @@ import {
   tryPlan,
   WORK_LIMIT,
 } from "./problem.js";
-import { narrowed, type Ranges, rangesOf, withPlentyOfPlaces } from "./ranges.js";
+import { likelyRanges, narrowed, type Ranges, rangesOf } from "./ranges.js";
 import { noRelaxation, relax } from "./relaxation.js";
 import { isHopeless, type Outcome, search } from "./search.js";
 
@@ -54,14 +54,20 @@ export function provision(
 
 export function cheapestPlan(sizing: Sizing): Outcome {
   const ranges = rangesOf(sizing);
-  if (isPlainlyImpossible(sizing, ranges)) return IMPOSSIBLE;
+  const outcome = isPlainlyImpossible(sizing, ranges) ? IMPOSSIBLE : searchAndProve(sizing, ranges);
+  if (!sizing.refusal) return outcome;
+  if (!outcome.plan) throw sizing.refusal;
+  return { plan: outcome.plan, lowerBound: costOf(sizing, ranges.least), isComplete: false };
+}
+
+function searchAndProve(sizing: Sizing, ranges: Ranges): Outcome {
   const [proven, likely] = [provenPremises(sizing), likelyPremises(sizing)];
   if (proven.loadsRise && proven.eased.length === likely.eased.length) return searchUnder(sizing, proven, ranges);
 
   const sure = narrowed(sizing, proven, ranges);
   if (isHopeless(sizing, proven, sure)) return IMPOSSIBLE;
-  const { plan } = searchUnder(sizing, likely, withPlentyOfPlaces(sizing, sure), WORK_FOR_PROOF);
-  return tryEveryCheaper(sizing, sure, plan);
+  const { plan } = searchUnder(sizing, likely, likelyRanges(sizing, sure), WORK_FOR_PROOF);
+  return tryEveryCheaper(sizing, sure, plan && trim(sizing, sure.least, plan));
 }
 
 export function provisionOf(sizing: Sizing, plan: Plan, { lowerBound, isComplete }: Outcome): Provision {

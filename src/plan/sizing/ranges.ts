@@ -2,13 +2,16 @@
 import { ruleOf } from "../../model/paths.js";
 import { lastWhole } from "../bisect.js";
 import { loneTime, unhinderedThroughput } from "../capacity/landmarks.js";
+import { isOverallMean } from "../check-limits.js";
 import { sum } from "../totals.js";
 import type { Item, Plan } from "./items.js";
-import { highestThroughputs, leastStretch, lowestLoads } from "./load-range.js";
-import { countFor, fallsShort, type Premises, RESERVE, relieve, type Sizing } from "./problem.js";
+import { highestThroughputs, leastStretch, lowestLoads, mayTurnAway } from "./load-range.js";
+import { countFor, fallsShort, type Premises, RESERVE, relieve, type Sizing, tryPlan } from "./problem.js";
 
 /** Jobs that wait hold places too, so places run to this many times those that the jobs in service could need. */
 const PLENTY = 4;
+/** The cheapest plan is taken to carry at least this share of the load of a roomy one. */
+const KEPT_LOAD = 0.97;
 
 export interface Ranges {
   /** No plan within the limits has less of any item. */
@@ -42,6 +45,24 @@ export function rangesOf(sizing: Sizing): Ranges {
     return Math.max(countFor(sizing, item, load), ample);
   };
   return { least, most: items.map((item, at) => Math.max(least[at], mostOf(item))) };
+}
+
+/**
+ * Where the cheapest plan nearly always lies. Without a limit on the overall mean, nothing proves that closed classes
+ * keep up their throughput. But they mostly do, and plans that starve several stations are slow to solve.
+ */
+export function likelyRanges(sizing: Sizing, sure: Ranges): Ranges {
+  const { least, most } = withPlentyOfPlaces(sizing, sure);
+  if (mayTurnAway(sizing) || sizing.limits.some(isOverallMean)) return { least, most };
+  const carrying = (plan: Plan, share: number): Plan => {
+    const { loads } = tryPlan(sizing, plan);
+    return sizing.items.map((item, at) =>
+      item.station === undefined ? plan[at] : Math.max(least[at], countFor(sizing, item, share * loads[item.station])),
+    );
+  };
+  const enough = sizing.maxUtilization < Infinity ? carrying(most, 1) : most;
+  const counts = carrying(enough, KEPT_LOAD);
+  return { least: counts.map((count, at) => (sizing.items[at].station === undefined ? least[at] : count)), most };
 }
 
 /** No number of places is sure to be enough, and many are slow to solve. These are enough in all but freak cases. */
