@@ -1,5 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { fastestKernels } from "../../src/kernels/wasm/index.js";
+import { checkModel } from "../../src/model/check.js";
+import { capacityIn } from "../../src/plan/capacity/capacity.js";
+import { growingLoadOf } from "../../src/plan/capacity/growing-load.js";
+import { loadSearchOf } from "../../src/plan/capacity/load-search.js";
+import { checkLimits } from "../../src/plan/check-limits.js";
 import { amounts, closedModels, forAll, openModels } from "../arbitraries.js";
 import { expectClose, onBothEngines } from "../engines.js";
 import {
@@ -36,6 +42,18 @@ const thrashing = {
   thinkTime: 10,
   stations: [{ name: "db", demand: 1, speedup: [1, 2, 3, 2, 1, 0.5] }],
 };
+
+test("a limit that a thrashing table and its twin never quite break takes only a few solves", () => {
+  const stations = [
+    { name: "db", demand: 1, speedup: [2, 1] },
+    { name: "twin", demand: 1 },
+  ];
+  const network = checkModel({ population: 1, thinkTime: 1, stations });
+  const search = loadSearchOf({ kernels: fastestKernels(), method: "auto" }, growingLoadOf(network, [true]));
+  const found = capacityIn(search, checkLimits(network, { maxUtilization: 0.999999999 }, "capacity"));
+  expect(found.outcome).toBe("atLeast");
+  expect([...search.trials.keys()].reduce((jobs, population) => jobs + population)).toBeLessThan(2.5e7);
+});
 
 onBothEngines("capacity", ({ capacity, curve, solve, ModelError }) => {
   const isWithin = (model, { maxResponseTime = Infinity, maxUtilization = 1 }) => {
@@ -109,6 +127,13 @@ onBothEngines("capacity", ({ capacity, curve, solve, ModelError }) => {
     expect(shares[200]).toBeLessThan(0.9 * peak);
     expect(capacity(thrashing, { maxUtilization: 0.9 * peak }).population).toBe(first - 1);
     expect(capacity(thrashing, { maxUtilization: 1.01 * peak }).outcome).toBe("unlimited");
+  });
+
+  test("users who are turned away leave the others a response time that settles", () => {
+    const model = { population: 9, thinkTime: 1, stations: [{ name: "a", demand: 1, maxWaiting: 3 }] };
+    // A full queue keeps a request for four services.
+    expect(capacity(model, { maxResponseTime: 4.1 }).outcome).toBe("unlimited");
+    expect(capacity(model, { maxResponseTime: 3.99 }).outcome).toBe("limited");
   });
 
   test("an open network's rate is the last within the limits", () => {

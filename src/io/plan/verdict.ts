@@ -1,7 +1,7 @@
 // The sentences that answer a planner's questions, for the terminal and for pages alike.
 import type { LimitCheck, ShoppingList, Status } from "../../plan/assessment/assessment-types.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
-import type { Capacity } from "../../plan/plan-types.js";
+import type { Capacity, LimitName } from "../../plan/plan-types.js";
 import type { Solution } from "../../solve/solve-types.js";
 import { asGiven, formatNumber, formatPercent } from "../format.js";
 import {
@@ -86,8 +86,7 @@ export function bottleneckPhrase({ assessment, rate }: Wording): string {
 
 /** How far the load can grow and what happens then, a sentence each. */
 export function headroomSentences(wording: Wording): string[] {
-  const { assessment } = wording;
-  const { capacity, load, caveats, isBeyondTested, limitingRegion, checks } = assessment;
+  const { capacity, load, caveats, isBeyondTested, checks } = wording.assessment;
   if (!capacity) return omissionsOf(wording, "capacity");
   const premises = [
     ...(caveats.length ? ["if the model's guesses are right"] : []),
@@ -96,29 +95,49 @@ export function headroomSentences(wording: Wording): string[] {
   ];
   const sentence = (text: string): string => capitalized([...premises, text].join(", "));
   const most = measuredLoad(load, capacity) ?? 0;
-  const amount = `${isUnsure(capacity, assessment) ? "about " : ""}${wording.load(most)}${load.grow ? ` in ${listPhrase(load.grow)}` : ""}`;
-  const extent = `${capacity.limitedBy === "saturation" ? "just under " : ""}${load.measure === "arrivalRate" ? "an arrival rate of " : ""}${amount}`;
   const lightest = load.measure === "arrivalRate" ? "the lightest traffic" : `one ${wording.noun}`;
-  const hasTimeLimit = checks.some(({ limit }) => limit === "maxResponseTime");
   const answer = {
     limited: () => [
-      sentence(`the limits hold up to ${extent}${marginPhrase(load.now, most)}.`),
+      sentence(`the limits hold up to ${extentPhrase(capacity, wording)}${marginPhrase(load.now, most)}.`),
       ...classLoadsSentence(capacity, wording),
       `Past that, ${beyondPhrase(capacity, wording)}.`,
+      ...rejectionSentences(capacity.solution, checks, "At that load"),
     ],
     none: () => [
       sentence("no load is within the limits."),
       `Even with ${lightest}, ${beyondPhrase(capacity, wording)}.`,
     ],
-    unlimited: () => [sentence("no load ever breaks the limits.")],
-    atLeast: () => [sentence(`the limits still hold at ${wording.load(most)}, the most that can be solved.`)],
+    unlimited: () => [sentence("no load ever breaks the limits."), ...loopholeSentences(wording)],
+    atLeast: () => [
+      sentence(`the limits still hold at ${wording.load(most)}, the most that can be solved.`),
+      ...loopholeSentences(wording),
+    ],
   }[capacity.outcome]();
-  const isEndless = capacity.outcome === "unlimited" || capacity.outcome === "atLeast";
-  if (isEndless && !hasTimeLimit && limitingRegion !== null) {
-    answer.push(`That is because ${limitingRegion} holds requests back. Set a limit on their response time.`);
+  return isBeyondTested ? [...answer, "That lies beyond the load that was tested."] : answer;
+}
+
+/** `about 4,246 users`, `an arrival rate of 80/s in buy`, `450 users and an arrival rate of 22.5/s`. */
+function extentPhrase(capacity: Capacity, wording: Wording): string {
+  const { load } = wording.assessment;
+  const hedge =
+    capacity.limitedBy === "saturation" ? "just under " : isUnsure(capacity, wording.assessment) ? "about " : "";
+  const amount = hedge + wording.load(measuredLoad(load, capacity) ?? 0);
+  const phrase = load.measure === "arrivalRate" ? `an arrival rate of ${amount}` : amount;
+  if (load.grow) return `${phrase} in ${listPhrase(load.grow)}`;
+  const isMixed = load.measure === "arrivalRate" && capacity.population;
+  return isMixed ? `${wording.population(capacity.population as number)} and ${phrase}` : phrase;
+}
+
+/** Regions and finite queues shield the stations from any load, at a price that the limits may not count. */
+function loopholeSentences({ assessment: { regions, stations, checks } }: Wording): string[] {
+  const lacks = (name: LimitName): boolean => checks.every(({ limit }) => limit !== name);
+  const turnsAway = [...regions, ...stations].some(({ maxWaiting }) => maxWaiting !== null);
+  if (turnsAway && lacks("maxRejectedShare")) {
+    return ["That is only because requests are turned away. Set a limit on their share."];
   }
-  const untested = isBeyondTested ? ["That lies beyond the load that was tested."] : [];
-  return [...answer, ...rejectionSentences(capacity.solution, checks, "At that load"), ...untested];
+  return regions.length && lacks("maxResponseTime")
+    ? ["That is only because requests wait for a place. Set a limit on their response time."]
+    : [];
 }
 
 /** What to know beside the table of upgrades. */
@@ -128,8 +147,8 @@ export function upgradeSentences(wording: Wording): string[] {
   const moves = best?.limitedAt && best.station === capacity?.station && best.limitedAt !== best.station;
   const region = regions.find(({ name }) => name === limitingRegion);
   const limited = region && [
-    `The pool ${region.name} limits the system. It needs more places, or shorter stays at ${listPhrase(region.stations)}; ` +
-      "other upgrades gain little.",
+    `The pool ${region.name} limits the system. To carry more, it needs more places, or shorter stays at ` +
+      `${listPhrase(region.stations)}.`,
   ];
   const next = moves ? [`After the first of these, it is ${best.limitedAt} that limits the load.`] : [];
   return [...(limited ?? []), ...next, ...omissionsOf(wording, "upgrades")];

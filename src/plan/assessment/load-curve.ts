@@ -24,8 +24,10 @@ export function loadCurveOf(
   const { network, isRate, own, largest } = search.load;
   const saturation = finite(saturationLoad(search.load));
   const knee = finite(Math.min(kneeLoad(search.load), saturation ?? Infinity));
-  const farthest = Math.max(own, saturation ?? knee ?? 0, ...capacities.map((load) => load ?? 0));
-  const end = roundUp((saturation === null ? MARGIN : 1) * farthest);
+  // Where users grow beside the arrivals, they fill the bottleneck long before the arrivals alone would.
+  const wall = largest === Infinity ? saturation : null;
+  const farthest = Math.max(own, wall ?? knee ?? 0, ...capacities.map((load) => load ?? 0));
+  const end = roundUp((wall === null ? MARGIN : 1) * farthest);
   if (!(end > 0 && end < Infinity)) return null;
 
   const last = Math.min(isRate ? end : Math.ceil(end), largest);
