@@ -70,7 +70,7 @@ export function planPage(
       [
         "Shopping list",
         shoppingList?.plan && table(shoppingTable(shoppingList)),
-        paragraph(shoppingList ? shoppingSentences(shoppingList, wording) : []),
+        paragraph(shoppingList ? shoppingSentences(shoppingList, wording) : omissionsOf(wording, "shoppingList")),
       ],
       ["Caveats", list(warnings)],
     ],

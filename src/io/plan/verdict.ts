@@ -57,8 +57,9 @@ export function summaryFacts(wording: Wording): [string, string][] {
         ["Response time", `${mark}${time(solution.responseTime)} on average${over}`],
       ]
     : [];
-  if (solution?.rejectedShare)
-    figures.push(["Turned away", `${mark}${formatPercent(solution.rejectedShare)} of requests`]);
+  const rejected = solution?.rejectedShare ?? 0;
+  if (rejected)
+    figures.push(["Turned away", `${rejected < NOTABLE_SHARE ? "" : mark}${formatPercent(rejected)} of requests`]);
   const doubts = [...(exact ? [] : ["by estimate"]), ...(caveats.length ? ["if the model's guesses are right"] : [])];
   const verdict = [withinLimits ? "met" : "BROKEN", ...doubts].join(", ");
   return [...figures, ["Bottleneck", bottleneckPhrase(wording)], ["Limits", verdict]];

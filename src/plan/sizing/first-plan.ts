@@ -4,7 +4,8 @@ import { lastReal, lastWhole } from "../bisect.js";
 import { sum } from "../totals.js";
 import { readingOf } from "../trial.js";
 import type { Plan } from "./items.js";
-import { costOf, fails, likelyPremises, RESERVE, relieve, relievedOnce, type Sizing, tryPlan } from "./problem.js";
+import { likelyPremises } from "./premises.js";
+import { costOf, fails, RESERVE, relieve, relievedOnce, type Sizing, tryPlan } from "./problem.js";
 import type { Ranges } from "./ranges.js";
 import { choicesAt, type Relaxation } from "./relaxation.js";
 

@@ -8,8 +8,8 @@ import { exceeds, isPercentile, type Limit, showLimit } from "../check-limits.js
 import { fullest } from "../rates.js";
 import { breaks, culpritOf, readingOf, type Trial, timesSpent } from "../trial.js";
 import { withCounts } from "./items.js";
-import { leastService, lowestLoads, mayTurnAway } from "./load-range.js";
-import { relieve, type Sizing, tryPlan } from "./problem.js";
+import { leastService, lowestLoads } from "./load-range.js";
+import { mayTurnAway, relieve, type Sizing, tryPlan } from "./problem.js";
 import { type Ranges, rangesOf, withPlentyOfPlaces } from "./ranges.js";
 
 /** What stands in the way when there is plenty of all that has a cost. */

@@ -3,18 +3,13 @@ import type { Network, NetworkClass } from "../../model/network.js";
 import { requestsOf } from "../../model/requests.js";
 import { hasTable, settlesAt } from "../../model/station.js";
 import { isOverallMean, isPercentile, ROUNDING_AT_LIMIT, strictest } from "../check-limits.js";
-import { fullest, stretchOf, turnsAway } from "../rates.js";
+import { fullest, stretchOf } from "../rates.js";
 import { sum } from "../totals.js";
 import { withCounts } from "./items.js";
-import type { Sizing } from "./problem.js";
+import { mayTurnAway, type Sizing } from "./problem.js";
 
 /** Rounding must not raise a floor. */
 const LENIENCE = 1 - 4 * ROUNDING_AT_LIMIT;
-
-/** Whether some plan turns requests away. */
-export function mayTurnAway({ network, items }: Sizing): boolean {
-  return turnsAway(network) || items.some(({ field }) => field === "maxWaiting");
-}
 
 /** The least factor by which a station stretches a demand, whatever is bought. */
 export function leastStretch({ classes, stations }: Network, index: number): number {

@@ -1,23 +1,15 @@
-// What `provision` is asked, what its search may take for granted, and the test of one plan against the work limit.
+// What `provision` is asked, and the test of one plan against the work limit.
 import { ModelError } from "../../model/error.js";
 import { hasJobLimits, type Network } from "../../model/network.js";
 import { ruleOf } from "../../model/paths.js";
-import { hasTable, peakSpeedup } from "../../model/station.js";
+import { peakSpeedup } from "../../model/station.js";
 import { capacityOf, loadAt, ROUNDING_OF_FULL } from "../../solve/open/load.js";
-import {
-  inTestingOrder,
-  isOverallMean,
-  isPercentile,
-  type Limit,
-  ROUNDING_AT_LIMIT,
-  strictest,
-} from "../check-limits.js";
-import { neverBatches, neverThrashes, turnsAway } from "../rates.js";
-import { isOpen } from "../scope.js";
+import { inTestingOrder, isPercentile, type Limit, ROUNDING_AT_LIMIT, strictest } from "../check-limits.js";
+import { turnsAway } from "../rates.js";
 import { sum } from "../totals.js";
 import { breaks, type Engine, type Trial, trialOf } from "../trial.js";
 import { workOfPercentile, workOfSolve } from "../trial-work.js";
-import { admitsMore, type Item, type Plan, withCounts } from "./items.js";
+import { type Item, type Plan, withCounts } from "./items.js";
 
 /** In estimated nanoseconds. */
 export const WORK_LIMIT = 8e8;
@@ -41,44 +33,20 @@ export interface Sizing {
   refusal?: ModelError;
 }
 
-/** What buying more does. A search that takes these for granted can skip most plans. */
-export interface Premises {
-  /** No station's load falls. So a station that is too busy needs more itself, whatever else is bought. */
-  loadsRise: boolean;
-  /** The limits whose figures never rise. Utilization is not among them. */
-  eased: readonly Limit[];
-}
-
 export function sizingOf(engine: Engine, network: Network, all: readonly Limit[], items: readonly Item[]): Sizing {
   const maxUtilization = strictest(all, ({ name }) => name === "maxUtilization");
   const limits = inTestingOrder(all);
   return { engine, network, limits, maxUtilization, items, workLeft: WORK_LIMIT, tried: new Map() };
 }
 
-/** What holds in nearly every model, and so leads to a good plan. */
-export function likelyPremises({ limits }: Sizing): Premises {
-  return { loadsRise: true, eased: limits.filter(({ name }) => name !== "maxUtilization") };
+/** Whether every plan has one. */
+export function hasProductForm({ network, items }: Sizing): boolean {
+  return !hasJobLimits(network) && items.every(({ field }) => field !== "maxWaiting");
 }
 
-/**
- * What theory proves. Open stations are independent, so more servers shorten every time. One closed class gains
- * throughput, which shortens its mean time, though a request that waits elsewhere may then wait longer. With several
- * closed classes, or with limits on jobs, even that can fail.
- */
-export function provenPremises(sizing: Sizing): Premises {
-  const { engine, network, items } = sizing;
-  const { eased } = likelyPremises(sizing);
-  const copiesTable = items.some(({ station }) => station !== undefined && hasTable(network.stations[station]));
-  const isProductForm = !hasJobLimits(network) && items.every(({ field }) => field !== "maxWaiting");
-  const isSound = isProductForm && (!copiesTable || (neverBatches(network) && neverThrashes(network)));
-  if (isSound && isOpen(network)) return { loadsRise: true, eased };
-  if (isSound && network.classes.length === 1 && neverThrashes(network) && engine.method !== "approximate") {
-    return {
-      loadsRise: true,
-      eased: eased.filter((limit) => limit.name !== "maxResponseTime" || isOverallMean(limit)),
-    };
-  }
-  return { loadsRise: false, eased: [] };
+/** Whether some plan turns requests away. */
+export function mayTurnAway({ network, items }: Sizing): boolean {
+  return turnsAway(network) || items.some(({ field }) => field === "maxWaiting");
 }
 
 export function costOf({ items }: Sizing, plan: Plan): number {
@@ -126,21 +94,9 @@ export function fails(sizing: Sizing, plan: Plan, limits = sizing.limits): boole
   return !trial.solution || limits.some(breaksPaid);
 }
 
-/** Whether, by the premises, every plan from `low` to `high` breaks one of the limits that buying more eases. */
-export function fallsShort(sizing: Sizing, { eased }: Premises, low: Plan, high: Plan): boolean {
-  const { network, items } = sizing;
-  if (!eased.length) return false;
-  // Room in a queue lowers the share that is turned away, but may lengthen the times.
-  const tight = high.map((count, at) => (admitsMore(network, items, items[at]) ? low[at] : count));
-  if (tight.every((count, at) => count === high[at])) return fails(sizing, high, eased);
-  return eased.some(
-    (limit) => fails(sizing, high, [limit]) && (limit.name !== "maxResponseTime" || fails(sizing, tight, [limit])),
-  );
-}
-
 /** The least count of servers or replicas that carries a load (throughput × demand) within the utilization limit. */
 export function countFor(sizing: Sizing, { field, station: index }: Item, load: number): number {
-  const { network, items, maxUtilization } = sizing;
+  const { network, maxUtilization } = sizing;
   const rule = ruleOf(field);
   if (index === undefined || field === "maxWaiting") return rule.least;
   const station = network.stations[index];
@@ -148,8 +104,7 @@ export function countFor(sizing: Sizing, { field, station: index }: Item, load: 
     field === "servers"
       ? [station.replicas, station.replicas]
       : [peakSpeedup(station), capacityOf({ ...station, replicas: 1 })];
-  const servesAll = !turnsAway(network) && items.every((item) => item.field !== "maxWaiting");
-  const stable = servesAll ? Math.floor((loadAt(network, index) / final) * (1 + ROUNDING_OF_FULL)) + 1 : 1;
+  const stable = mayTurnAway(sizing) ? 1 : Math.floor((loadAt(network, index) / final) * (1 + ROUNDING_OF_FULL)) + 1;
   const calm = Math.ceil(load / peak / (Math.min(maxUtilization, 1) * (1 + ROUNDING_AT_LIMIT)));
   return Math.min(Math.max(stable, calm), rule.most);
 }

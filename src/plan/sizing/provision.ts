@@ -14,17 +14,8 @@ import { tryEveryCheaper } from "./exhaustive.js";
 import { firstPlan, trim } from "./first-plan.js";
 import { isPlainlyImpossible, noPlanError, obstacleOf } from "./impossible.js";
 import { checkCosts, type Plan } from "./items.js";
-import {
-  costOf,
-  fails,
-  likelyPremises,
-  type Premises,
-  provenPremises,
-  type Sizing,
-  sizingOf,
-  tryPlan,
-  WORK_LIMIT,
-} from "./problem.js";
+import { likelyPremises, type Premises, provenPremises } from "./premises.js";
+import { costOf, fails, type Sizing, sizingOf, tryPlan, WORK_LIMIT } from "./problem.js";
 import { likelyRanges, narrowed, type Ranges, rangesOf } from "./ranges.js";
 import { noRelaxation, relax } from "./relaxation.js";
 import { isHopeless, type Outcome, search } from "./search.js";

@@ -5,8 +5,9 @@ import { loneTime, unhinderedThroughput } from "../capacity/landmarks.js";
 import { isOverallMean } from "../check-limits.js";
 import { sum } from "../totals.js";
 import type { Item, Plan } from "./items.js";
-import { highestThroughputs, leastStretch, lowestLoads, mayTurnAway } from "./load-range.js";
-import { countFor, fallsShort, type Premises, RESERVE, relieve, type Sizing, tryPlan } from "./problem.js";
+import { highestThroughputs, leastStretch, lowestLoads } from "./load-range.js";
+import { fallsShort, type Premises } from "./premises.js";
+import { countFor, mayTurnAway, RESERVE, relieve, type Sizing, tryPlan } from "./problem.js";
 
 /** Jobs that wait hold places too, so places run to this many times those that the jobs in service could need. */
 const PLENTY = 4;

@@ -1,6 +1,3 @@
-// A lower bound on the cost. With a floor on each pool's wait that ignores the others, the response-time limit is a
-// budget of waiting to share out. Put a price on waiting, and each pool can be sized by itself (Lagrange).
-import { hasJobLimits } from "../../model/network.js";
 import { ruleOf } from "../../model/paths.js";
 import { hasTable, isDelay } from "../../model/station.js";
 import { lastReal } from "../bisect.js";
@@ -10,7 +7,7 @@ import { isOpen } from "../scope.js";
 import { sum } from "../totals.js";
 import { type Plan, withCounts } from "./items.js";
 import { lowestThroughputs } from "./load-range.js";
-import { costOf, fails, RESERVE, type Sizing, tryPlan } from "./problem.js";
+import { costOf, fails, hasProductForm, RESERVE, type Sizing, tryPlan } from "./problem.js";
 import type { Ranges } from "./ranges.js";
 import { serviceFloor, waitingFloor } from "./waiting.js";
 
@@ -38,8 +35,7 @@ export interface Relaxation {
 export function relax(sizing: Sizing, ranges: Ranges): Relaxation {
   const { network, limits, items } = sizing;
   const means = limits.filter(isOverallMean);
-  const isProductForm = !hasJobLimits(network) && items.every(({ field }) => field !== "maxWaiting");
-  const applies = isProductForm && (isOpen(network) || network.classes.length === 1);
+  const applies = hasProductForm(sizing) && (isOpen(network) || network.classes.length === 1);
   if (!applies || !means.length || !fails(sizing, ranges.least, means)) return noRelaxation(sizing);
   const throughput = Math.max(sum(lowestThroughputs(sizing)), tryPlan(sizing, ranges.least).solution?.throughput ?? 0);
   const budget = budgetOf(sizing, throughput, strictest(means, isOverallMean));

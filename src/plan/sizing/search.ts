@@ -6,7 +6,8 @@ import { fullest } from "../rates.js";
 import { sum } from "../totals.js";
 import { trim } from "./first-plan.js";
 import { type Plan, withCounts } from "./items.js";
-import { costOf, fails, fallsShort, type Premises, type Sizing, tryPlan } from "./problem.js";
+import { fallsShort, type Premises } from "./premises.js";
+import { costOf, fails, type Sizing, tryPlan } from "./problem.js";
 import type { Ranges } from "./ranges.js";
 import { choicesAt, type Relaxation } from "./relaxation.js";
 
