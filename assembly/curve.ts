@@ -37,6 +37,19 @@ export function extendCurve(
       while (next < end) {
         const steps = min(end - next, left), last = doubleAt(throughput, next + steps);
         let at = doubleAt(throughput, next);
+        if (means == throughput && !timeStep && steps > 2) {
+          // In the tail the throughput's own sum is X(n) * total(n - 1), so the totals can go alone, two steps at a time.
+          const d0 = v128.load(time), d1 = v128.load(time, 16), d2 = v128.load(time, 32), d3 = v128.load(time, 48);
+          for (; at + 16 < last; at += 16) {
+            const earlier = v128.load64_splat(at), later = v128.load64_splat(at, 8);
+            t0 = twoSteps(t0, d0, earlier, later, one); t1 = twoSteps(t1, d1, earlier, later, one);
+            t2 = twoSteps(t2, d2, earlier, later, one); t3 = twoSteps(t3, d3, earlier, later, one);
+          }
+          const rate = v128.load64_splat(at);
+          w0 = f64x2.mul(t0, rate); w1 = f64x2.mul(t1, rate); w2 = f64x2.mul(t2, rate); w3 = f64x2.mul(t3, rate);
+          t0 = mulAdd(d0, w0, one); t1 = mulAdd(d1, w1, one); t2 = mulAdd(d2, w2, one); t3 = mulAdd(d3, w3, one);
+          at += 8;
+        }
         if (addition == Addition.Nothing) {
           for (; at < last; at += 8, time -= timeStep) {
             const rate = v128.load64_splat(at), mean = v128.load64_splat(at + meanOffset);
@@ -100,6 +113,12 @@ export function extendCurve(
     t0 = v128.load(totals); t1 = v128.load(totals, 16); t2 = v128.load(totals, 32); t3 = v128.load(totals, 48);
     w0 = v128.load(weighted); w1 = v128.load(weighted, 16); w2 = v128.load(weighted, 32); w3 = v128.load(weighted, 48);
   }
+}
+
+@inline
+function twoSteps(total: v128, time: v128, earlier: v128, later: v128, one: v128): v128 {
+  const load = f64x2.mul(time, later);
+  return mulAdd(f64x2.mul(f64x2.mul(time, earlier), load), total, f64x2.add(load, one));
 }
 
 /** What to multiply a pair of sums by. It notes that in their counts, to which a true comparison adds −1. */

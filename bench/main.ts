@@ -9,6 +9,8 @@ await runSuites({
   native: () => import("./speed/native.js"),
   octave: () => import("./speed/octave.js"),
   peak: () => import("./speed/peak.js"),
+  grids: () => import("./sweeps/grids.js"),
+  "sweep-choice": () => import("./sweeps/choice.js"),
   parallel: () => import("./parallel.js"),
   writers: () => import("./writers.js"),
   traces: () => import("./traces.js"),

@@ -14,7 +14,7 @@ import type { CheckedSweep } from "./check-sweep.js";
 import type { Mean, MeansSolver, WantedMeans } from "./closed-means.js";
 import { BLOCK_ROWS, fillBlock, isVarying } from "./formula.js";
 import { batchRowCost } from "./row-cost.js";
-import type { Strategy } from "./strategy.js";
+import type { Strategy } from "./sweep-strategy.js";
 
 /** A batch's tables hold about this many numbers each, to stay in the first-level cache. */
 const TABLE_SIZE = 4000;

@@ -51,7 +51,7 @@ function* rowsWithZero({ kind, length, parameters }: ParameterTable, formula: Fo
     if (valueAt(formula, row) === 0) yield row;
     return;
   }
-  if (!axesOf(formula).some(({ least }) => least === 0) && valueAt(formula, 0) > 0) return;
+  if (!axesOf([formula]).some(({ least }) => least === 0) && valueAt(formula, 0) > 0) return;
   const block = new Float64Array(BLOCK_ROWS);
   for (let first = 0; first < length; first += BLOCK_ROWS) {
     const count = Math.min(BLOCK_ROWS, length - first);

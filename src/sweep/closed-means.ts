@@ -4,7 +4,7 @@ import { difference, product } from "./arithmetic.js";
 import type { CheckedSweep } from "./check-sweep.js";
 import { BLOCK_ROWS, copyRun, type Formula, fillBlock, rangeOf, type Varying } from "./formula.js";
 import { type MeanFormulas, outputFormula } from "./output-formulas.js";
-import type { RunSolver } from "./strategy.js";
+import type { RunSolver } from "./sweep-strategy.js";
 
 export interface Mean {
   kind: keyof MeanFormulas;

@@ -1,7 +1,7 @@
 // Even the means of a product form are estimates where a first-come station has visits of unequal length.
 import { unequalFcfsStations } from "../model/requests.js";
 import type { CheckedSweep } from "./check-sweep.js";
-import { axesOf, BLOCK_ROWS, byRow, fillBlock, isVarying, tabulate } from "./formula.js";
+import { axesOf, BLOCK_ROWS, byRow, fillBlock, tabulate } from "./formula.js";
 import { rowNetworks } from "./row-network.js";
 
 /** Returns the call that counts such rows from `start` up to `end`. */
@@ -11,8 +11,7 @@ export function estimatedRowCounter({ network, swept }: CheckedSweep): (start: n
   if (requests.length === 1 || !fcfs.length) return () => 0;
   const networkAt = rowNetworks(network, swept);
   const axes = axesOf(
-    ...requests.map(({ weight }) => weight),
-    ...fcfs.flatMap((m) => requests.flatMap(({ demands, visits }) => [demands[m], visits[m]]).filter(isVarying)),
+    requests.flatMap(({ weight, demands, visits }) => [weight, ...fcfs.flatMap((m) => [demands[m], visits[m]])]),
   );
   const isEstimated = tabulate(
     byRow(axes, (row) => Math.sign(unequalFcfsStations(networkAt(row)).length)),

@@ -24,8 +24,10 @@ export function isVarying(formula: Formula): formula is Varying {
   return typeof formula !== "number";
 }
 
-export function axesOf(...formulas: readonly Formula[]): Parameter[] {
-  return [...new Set(formulas.flatMap((formula) => (isVarying(formula) ? formula.axes : [])))];
+export function axesOf(formulas: readonly Formula[]): Parameter[] {
+  const axes = new Set<Parameter>();
+  for (const formula of formulas) if (isVarying(formula)) for (const axis of formula.axes) axes.add(axis);
+  return [...axes];
 }
 
 export function fillBlock(formula: Formula, column: Float64Array, first: number, count: number): void {
@@ -83,8 +85,7 @@ export function combine(operator: Operator, operands: readonly Formula[]): Formu
     }
     spareBlocks.push(right);
   };
-  const axes = [...new Set(operands.flatMap((operand) => axesOf(operand)))];
-  return operands.some(isVarying) ? { axes, fill } : valueAt({ axes, fill }, 0);
+  return operands.some(isVarying) ? { axes: axesOf(operands), fill } : valueAt({ axes: [], fill }, 0);
 }
 
 /** A function of the row that depends on these axes alone. */

@@ -6,7 +6,7 @@ import { product, quotient, sum } from "./arithmetic.js";
 import type { CheckedSweep } from "./check-sweep.js";
 import { BLOCK_ROWS, combine, type Formula, fillBlock, fillColumn, type Operator, tabulate } from "./formula.js";
 import { type MeanFormulas, outputFormula } from "./output-formulas.js";
-import type { RunSolver, Strategy } from "./strategy.js";
+import type { RunSolver, Strategy } from "./sweep-strategy.js";
 
 /** Nanoseconds for one station and class in one row. */
 const STATION_COST = 15;

@@ -1,7 +1,8 @@
 // Rough costs of solving rows independently, in nanoseconds. They choose a strategy and a number of threads.
 import { hasJobLimits, type Network } from "../model/network.js";
-import { finalSpeedup, hasTable, isDelay, settlesAt } from "../model/station.js";
-import { halvingPays } from "../solve/closed/batch-plan.js";
+import { finalSpeedup, hasTable, isDelay, type NetworkStation, settlesAt } from "../model/station.js";
+import { FEW_REPLICAS } from "../solve/closed/batch-columns.js";
+import { halvingPays, MOST_POOL_SERVERS } from "../solve/closed/batch-plan.js";
 import { saturationPopulation } from "../solve/closed/chernoff.js";
 import { leastWorkOf } from "../solve/methods.js";
 import type { CheckedSweep } from "./check-sweep.js";
@@ -17,12 +18,15 @@ const COST = {
   batchStation: 12,
   step: 0.25,
   term: 0.3,
-  /** A row by itself, a station and class in its solution, and the set-up of the general solver. */
+  /** A row by itself, and a station and class in its solution. */
   row: 1000,
   rowStation: 100,
-  general: 15_000,
+  /** The general solver's set-up, its work on a pool or a table, and its power of a station's replicas. */
+  general: 20_000,
+  generalStation: 6000,
+  power: 30_000,
   /** One multiply-add of a solver for several classes. */
-  classWork: 0.25,
+  classWork: 1,
   jobLimits: 1e6,
   percentile: 1e6,
 };
@@ -46,7 +50,9 @@ function sampled(sweep: CheckedSweep, costOf: (network: Network) => number): () 
 }
 
 export function batchRowCost(sweep: CheckedSweep, wantsQueues: boolean): () => number {
-  return sampled(sweep, (network) => COST.batchRow + convolutionCost(network) * (wantsQueues ? 1 : 0.5));
+  return sampled(sweep, (network) =>
+    fitsBatch(network) ? COST.batchRow + convolutionCost(network) * (wantsQueues ? 1 : 0.5) : generalCost(network),
+  );
 }
 
 export function singleRowCost(sweep: CheckedSweep): () => number {
@@ -59,8 +65,26 @@ export function singleRowCost(sweep: CheckedSweep): () => number {
     if (closed.length === 0 || sweep.method === "approximate") return cost;
     const part = { ...network, classes: closed };
     if (closed.length > 1) return cost + COST.general + COST.classWork * leastWorkOf(part);
-    return cost + (stations.some(hasTable) ? COST.general + 3 * convolutionCost(part) : convolutionCost(part));
+    return cost + (fitsBatch(part) ? convolutionCost(part) : generalCost(part));
   });
+}
+
+function fitsBatch({ stations, classes: [{ population }] }: Network): boolean {
+  return stations.every(
+    (station) =>
+      isDelay(station) ||
+      (!hasTable(station) &&
+        station.replicas <= FEW_REPLICAS &&
+        Math.min(station.servers, population) <= MOST_POOL_SERVERS),
+  );
+}
+
+function generalCost(network: Network): number {
+  const stationCost = ({ kind, replicas }: NetworkStation): number =>
+    (kind === "pool" || kind === "table" ? COST.generalStation : 0) + (replicas > 1 ? COST.power : 0);
+  return (
+    network.stations.reduce((sum, station) => sum + stationCost(station), COST.general) + 3 * convolutionCost(network)
+  );
 }
 
 /** One closed class with every queue length, after the shortcuts that the solver takes. */
@@ -72,8 +96,7 @@ function convolutionCost({ stations, classes: [{ population, thinkTime, demands 
       delay += demands[m];
       return;
     }
-    // Beyond a few copies the solver takes a power, at a cost that hardly grows.
-    const copies = Math.min(station.replicas, 8);
+    const copies = Math.min(station.replicas, FEW_REPLICAS);
     const own = Math.min(settlesAt(station), population) - 1;
     head += copies * own;
     if (hasTable(station)) tableHead += own + 16;
@@ -90,5 +113,9 @@ function convolutionCost({ stations, classes: [{ population, thinkTime, demands 
     largest > 0 ? Math.min(population, saturationPopulation(atTopRate, bottleneck, delay, head)) : population;
   const thinking = delay ? Math.min(jobs, delay / largest) : 0;
   const entries = jobs - Math.max(0, thinking - 10 * Math.sqrt(thinking));
-  return fixed + COST.step * entries * (2 * count + 4 + tableHead) + COST.term * Math.min(head, jobs) * head;
+  return (
+    fixed +
+    COST.step * entries * (2 * count + 4 + tableHead) +
+    COST.term * Math.min(head, jobs, MOST_POOL_SERVERS) * head
+  );
 }

@@ -10,7 +10,7 @@ import { latticeStrategies } from "./grids/lattice-strategy.js";
 import { openStrategy } from "./open-columns.js";
 import type { RowCounts } from "./result.js";
 import { type RowSolver, rowSolver, rowStrategy } from "./single-rows.js";
-import { type Run, type Strategy, TYPICAL_RUN } from "./strategy.js";
+import { type Run, type Strategy, TYPICAL_RUN } from "./sweep-strategy.js";
 
 export interface SweptRows extends RowCounts {
   /** In the order of the outputs. */

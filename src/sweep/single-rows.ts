@@ -13,7 +13,7 @@ import { isVarying } from "./formula.js";
 import { inRow } from "./parameters.js";
 import { singleRowCost } from "./row-cost.js";
 import { rowNetworks } from "./row-network.js";
-import type { Run, Strategy } from "./strategy.js";
+import type { Run, Strategy } from "./sweep-strategy.js";
 
 /** Writes one row of a run, and adds it to the run's counts. */
 export type RowSolver = (run: Run, row: number) => void;
@@ -40,12 +40,13 @@ export function rowSolver(kernels: Kernels, sweep: CheckedSweep): RowSolver {
   const solveRow = ({ start, columns, counts }: Run, row: number): void => {
     const network = networkAt(row);
     for (const m of served) for (const jobs of network.classes) checkDemand(network.stations[m], jobs.demands[m]);
-    const solution = solutionOf(network, findMeans(kernels, network, method));
+    const means = findMeans(kernels, network, method);
+    const solution = solutionOf(network, means);
     const isOverloaded = [...solution.stations, ...(solution.regions ?? [])].some(isEndless);
     if (isOverloaded) counts.overloaded++;
     else checkInRange(solution.throughput + solution.responseTime);
 
-    // The percentiles of a row share the work that is common to all requests.
+    // The percentiles of a row share its means, and the work that is common to all requests.
     let responseTimes: ReturnType<typeof responseTimesOf> | undefined;
     outputs.forEach((output, index) => {
       let { exact } = solution;
@@ -53,9 +54,9 @@ export function rowSolver(kernels: Kernels, sweep: CheckedSweep): RowSolver {
       else if (figureIn(solution, { ...output, field: "responseTime" }) === Infinity) {
         columns[index][row - start] = Infinity;
       } else {
-        responseTimes ??= responseTimesOf(kernels, isOverloaded ? withoutOverload(network, solution) : network, {
-          method,
-        });
+        responseTimes ??= isOverloaded
+          ? responseTimesOf(kernels, withoutOverload(network, solution), { method })
+          : responseTimesOf(kernels, network, { method }, means);
         const times = responseTimes(subjectOf(network, output));
         columns[index][row - start] = times.quantile(output.quantile);
         exact &&= times.exact;

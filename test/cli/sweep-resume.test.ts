@@ -105,6 +105,15 @@ describe("a checkpoint", () => {
     expect((await folder.run(`${command} -o out.csv --resume`)).stderr).toContain(warning);
   });
 
+  it("remembers its method, and that the rows so far are estimates", async () => {
+    const folder = scratchFolder();
+    const command = "sweep site.json --vary population=1..400 --vary db.demand=0.005..0.015:200";
+    await interrupt(folder, "out.csv", "SIGINT", `${command} --method approximate`);
+    expect((await folder.run(`${command} -o out.csv --resume`)).code).toBe(1);
+    const { stderr } = await folder.run(`${command} --method approximate -o out.csv --resume`);
+    expect(stderr).toMatch(/^Resuming after .*\n.*"throughput", "responseTime" are estimates\.\n$/);
+  });
+
   it.each(["csv", "parquet"])("of format version 1 still resumes, for %s", async (format) => {
     const folder = scratchFolder();
     const fixtures = new URL("../fixtures/checkpoint-1/", import.meta.url);

@@ -31,6 +31,13 @@ describe("--vary", () => {
     expect(valuesOf(flag)).toEqual(values);
   });
 
+  it("takes a value's unit from its field, whatever the request is called", () => {
+    const network = checkModel({ ...site, mix: { demand: 1, arrivalRate: 1 } });
+    const flags = ["mix.demand=10%..30%:3", "thinkTimes.arrivalRate=500ms", "load=50%,200%", "db.replicas=1..3"];
+    const axes = Object.values(gridOf(flags, network)).map((values) => [...values]);
+    expect(axes).toEqual([[0.1, 0.2, 0.3], [0.5], [0.5, 2], [1, 2, 3]]);
+  });
+
   it.each([
     ["population", /NAME=VALUES/],
     ["population=", /must be a plain number/],

@@ -24,6 +24,31 @@ describe("a table of points", () => {
     expect(file.warnings).toEqual([]);
   });
 
+  it("reads a mix's weights, a request's figures, replicas and the load, each in its own unit", () => {
+    const model = { ...site, mix: { browse: 3, demand: 1 } };
+    const text =
+      "Mix demand,Think times browse (ms),requests.browse.stations.db.demand,DB replicas,Load (%)\n25%,500,2ms,3,150\n";
+    expect(plain(readPoints(text, model))).toEqual({
+      "mix.demand": [0.25],
+      "thinkTimes.browse": [0.5],
+      "requests.browse.stations.db.demand": [0.002],
+      "db.replicas": [3],
+      load: [1.5],
+    });
+    expect(plain(readPoints("load\n0.5\n2\n", site))).toEqual({ load: [0.5, 2] });
+  });
+
+  it.each([
+    ["load", "low", "peak"],
+    ["Load", "50%", "100%"],
+    ["case", "load", "soak"],
+    ["db.replicas", "as today", "more"],
+  ])("leaves out a column of labels: %s, %s, %s", (heading, first, second) => {
+    const file = readPoints(`${heading},population\n${first},10\n${second},20\n`, site);
+    expect(plain(file)).toEqual({ population: [10, 20] });
+    expect(file.warnings).toEqual([expect.stringContaining(`"${heading}" is not a parameter`)]);
+  });
+
   it("reads a lone column with decimal commas", () => {
     expect(plain(readPoints("thinkTime\n0,5\n2\n", site))).toEqual({ thinkTime: [0.5, 2] });
   });

@@ -57,6 +57,13 @@ describe("sweepParallel", () => {
     expect(chunks).toBeGreaterThan(1);
   });
 
+  it("takes the plan's method to its threads, and counts their estimates", async () => {
+    const plan = { grid: { population: range(1, 300), "db.demand": range(0.001, 0.1, 0.001) }, method: "approximate" };
+    const result = await sweepParallel(site, plan, { workers: 2 });
+    expectSameResult(result, sweep(site, plan));
+    expect(result).toMatchObject({ exact: false, warnings: [expect.stringMatching(/are estimates\.$/)] });
+  });
+
   it("reports progress that rises to the total", async () => {
     const reports = [];
     const { length } = await sweepParallel(site, largeGrid, { onProgress: (progress) => reports.push(progress) });

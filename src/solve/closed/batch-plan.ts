@@ -6,7 +6,7 @@ import { leastContourWork, planContour } from "./contour-plan.js";
 import { roughScale } from "./tilt.js";
 
 /** A pool's polynomial starts at e^−load, which must not underflow. */
-const MOST_POOL_SERVERS = 690;
+export const MOST_POOL_SERVERS = 690;
 /** The polynomials cost the square of their degree; beyond this, windows are cheaper. */
 const MOST_DEGREE = 2048;
 /** A queue is a utilization times an entry of G, which may itself be as small as 1e-200. */

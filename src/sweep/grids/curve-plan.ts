@@ -13,6 +13,8 @@ export interface StationRange {
   index: number;
   /** The parameters that change this station alone. */
   axes: Parameter[];
+  /** Whether its demand depends on other axes too, as on a mix. */
+  followsBase: boolean;
   demand: Range;
   /** With its most demand and its fewest servers. */
   slowest: StationVariant;
@@ -64,6 +66,7 @@ export function gridRangesOf({ network, swept, parameters }: CheckedSweep): Grid
     return {
       index,
       axes: parameters.filter(({ stationIndex }) => stationIndex === index),
+      followsBase: axesOf([jobs.demands[index]]).some(({ stationIndex }) => stationIndex !== index),
       demand,
       slowest: { station, demand: demand.most, servers: servers.least, replicas: replicas.least },
       leastSpeedup: hasTable(station) ? station.speedup.reduce((least, speedup) => Math.min(least, speedup)) : 1,
@@ -71,7 +74,7 @@ export function gridRangesOf({ network, swept, parameters }: CheckedSweep): Grid
       mostSpeedup: jobSpeedup * servers.most * replicas.most,
     };
   });
-  const populationAxes = axesOf(jobs.population);
+  const populationAxes = axesOf([jobs.population]);
   const [axis] = populationAxes;
   const all = new Float64Array(axis?.values.length ?? 1);
   if (!axis || axis.stride === 1) fillColumn(jobs.population, all, 0);

@@ -8,7 +8,7 @@ import { axesOf, rangeOf, valueAt } from "../formula.js";
 import { type Parameter, rowWith } from "../parameters.js";
 import { sampleRows } from "../row-cost.js";
 import { rowNetworks } from "../row-network.js";
-import type { Strategy } from "../strategy.js";
+import type { Strategy } from "../sweep-strategy.js";
 import { combinationsIn, offsetsOf, subgridsOf } from "./subgrids.js";
 
 /** Nanoseconds: a lattice's set-up, a multiply-add in it, a point and a mean read there. */
@@ -30,7 +30,7 @@ export function* latticeStrategies(sweep: CheckedSweep, wanted: WantedMeans): Ge
   const { swept, parameters } = sweep;
   const { means } = wanted;
   const populationAxes = parameters.filter((axis) =>
-    axesOf(...swept.classes.map(({ population }) => population)).includes(axis),
+    axesOf(swept.classes.map(({ population }) => population)).includes(axis),
   );
   const copies = swept.stations.reduce((count, { replicas }) => count + rangeOf(replicas).most, 0);
   if (!populationAxes.length || copies > MOST_COPIES) return;

@@ -6,13 +6,15 @@ import { hasTable, serverStation, settlesAt, speedupAt } from "../../model/stati
 import { solveCurve } from "../../solve/closed/closed-curve.js";
 import { closedNetworkOf } from "../../solve/closed/closed-network.js";
 import type { CheckedSweep } from "../check-sweep.js";
-import { axesOf, valueAt } from "../formula.js";
+import { valueAt } from "../formula.js";
 import type { AddedStation, CurvePlan } from "./curve-plan.js";
 import { mostJobsAt, type StationVariant } from "./most-jobs.js";
 import { combinationsOf } from "./subgrids.js";
 
 /** Blocks are kept for the next curve until they hold this many numbers. */
 const MOST_KEPT = 2 ** 22;
+/** A block's objects take as much memory as this many numbers. */
+const KEPT_OVERHEAD = 32;
 
 /** Variants are numbered over the station's own axes, the last fastest. This is what one adds to a row's number. */
 export function offsetOfVariant({ axes }: AddedStation, variant: number): number {
@@ -79,11 +81,9 @@ export function stationBlocks(
     return { count: lanes.length, times, mostJobs };
   };
 
-  // A mix changes the demands of every station, so blocks may depend on the base.
-  const followsBase = axesOf(sweep.swept.classes[0].demands[added.index]).some((axis) => !added.axes.includes(axis));
   const kept = { baseRow: 0, size: 0, blocks: new Map<number, StationBlock>() };
   return (block, baseRow) => {
-    if (followsBase && baseRow !== kept.baseRow) Object.assign(kept, { baseRow, size: 0, blocks: new Map() });
+    if (added.followsBase && baseRow !== kept.baseRow) Object.assign(kept, { baseRow, size: 0, blocks: new Map() });
     let found = kept.blocks.get(block);
     if (found) return found;
     found = build(block, baseRow);
@@ -92,9 +92,6 @@ export function stationBlocks(
     return found;
   };
 }
-
-/** A block's objects take as much memory as this many numbers. */
-const KEPT_OVERHEAD = 32;
 
 /** Replicas act as one station whose speedup with k jobs is their throughput with k jobs and a demand of 1. */
 function replicaSpeedups(

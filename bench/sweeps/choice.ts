@@ -1,0 +1,70 @@
+// How well a grid's strategy is chosen: on random plans, the chosen one's time over that of the quickest.
+import { fastestKernels } from "../../dist/kernels/wasm/index.js";
+import { type CheckedSweep, checkSweep } from "../../dist/sweep/check-sweep.js";
+import { strategiesOf, strategyFor, sweepRunner } from "../../dist/sweep/runner.js";
+import type { Strategy } from "../../dist/sweep/sweep-strategy.js";
+import { checkAgreement } from "../harness/figures.js";
+import { publish, showCount, showRatio, showTime } from "../harness/report.js";
+import { processorMs } from "../harness/timing.js";
+import { randomPlan, tiedPlan } from "./random-plans.js";
+
+const PLANS = Number(process.env.PLANS ?? 200);
+const FIRST_SEED = Number(process.env.SEED ?? 1);
+/** A strategy that is expected to take this many times as long as the chosen one took is not tried. */
+const HOPELESS = 10;
+/** Below this many milliseconds the choice is not worth a user's notice, nor the planning that it takes. */
+const NOTICEABLE_MS = 1;
+const LAP_MS = 15;
+
+const kernels = fastestKernels();
+const labelOf = ({ name, added }: Strategy): string => (added ? `${name} (${added.join(", ")})` : name);
+
+/** The quickest of a few runs, as the first also pays for compiling. */
+function timeOf(sweep: CheckedSweep, strategy: Strategy): { ms: number; figures: number[] } {
+  let [ms, spent] = [Infinity, 0];
+  let columns: Float64Array[] = [];
+  for (let runs = 0; runs < 20 && spent < (runs < 2 ? 10 : 1) * LAP_MS; runs++) {
+    const start = processorMs();
+    ({ columns } = sweepRunner(kernels, sweep, strategy)(0, sweep.length));
+    const took = processorMs() - start;
+    [ms, spent] = [Math.min(ms, took), spent + took];
+  }
+  return { ms, figures: columns.flatMap((column) => Array.from(column)) };
+}
+
+export function run(): void {
+  const plans = Array.from(
+    { length: PLANS },
+    (_, index) => [`seed ${FIRST_SEED + index}`, randomPlan(FIRST_SEED + index)] as const,
+  );
+  const tied = [20, 200, 2000].map((count) => [`${count} populations of a tie`, tiedPlan(count)] as const);
+  const results = [...plans, ...tied].map(([label, { model, plan }]) => {
+    const sweep = checkSweep(model, plan);
+    const chosen = strategyFor(sweep);
+    const expectedMs = ({ cost }: Strategy): number => (cost(sweep.length) * sweep.length) / 1e6;
+    const { ms, figures } = timeOf(sweep, chosen);
+    const others = [...strategiesOf(sweep)].filter(
+      (other) => labelOf(other) !== labelOf(chosen) && expectedMs(other) < HOPELESS * ms,
+    );
+    const timed = others.map((other) => {
+      const lap = timeOf(sweep, other);
+      checkAgreement(`${label}, ${labelOf(other)}`, lap.figures, figures);
+      return { strategy: other, ms: lap.ms };
+    });
+    const best = Math.min(ms, ...timed.map((lap) => lap.ms));
+    const axes = sweep.parameters.map(({ name, values }) => `${name} × ${values.length}`).join(", ");
+    const laps = [{ strategy: chosen, ms }, ...timed].map(
+      (lap) => `${labelOf(lap.strategy)} ${showTime(lap.ms)}, expected ${showTime(expectedMs(lap.strategy))}`,
+    );
+    return { ms, ratio: ms / best, account: `${label}, ${axes}: ${laps.join("; ")}` };
+  });
+
+  const noticeable = results.filter(({ ms }) => ms >= NOTICEABLE_MS).sort((a, b) => b.ratio - a.ratio);
+  for (const { ratio, account } of noticeable.slice(0, Number(process.env.SHOW ?? 5)))
+    console.log(`${showRatio(ratio)}  ${account}`);
+  const at = (share: number): string => showRatio(noticeable[Math.floor(share * noticeable.length)].ratio);
+  publish("docs/sweeps.md", "sweep-choice", {
+    header: ["plans", `over ${NOTICEABLE_MS} ms`, "median", "9 in 10", "worst"],
+    rows: [[showCount(results.length), showCount(noticeable.length), at(0.5), at(0.1), at(0)]],
+  });
+}
