@@ -15,8 +15,7 @@ import { checkInRange, solveNetwork } from "../solve/solve.js";
 import { growingLoadOf } from "./capacity/growing-load.js";
 import { kneeLoad } from "./capacity/landmarks.js";
 import type { Bounds, ClassBounds, Interval } from "./plan-types.js";
-import { type Stretch, stretchOf } from "./rates.js";
-import { isOpen } from "./scope.js";
+import { isOpen, type Stretch, stretchOf } from "./rates.js";
 import { sum } from "./totals.js";
 
 /** Every round gives a valid bound. Only right at the knee would more of them tighten it. */

@@ -1,4 +1,4 @@
-// What the stations' rates alone say about a network, before anything is solved.
+// What the classes and the stations' rates alone say about a network, before anything is solved.
 
 import type { Network } from "../model/network.js";
 import { hasTable, type NetworkStation, peakSpeedup, settlesAt, speedupAt } from "../model/station.js";
@@ -61,6 +61,10 @@ export function neverThrashes(network: Network): boolean {
 /** No job is served faster for having company. Response time then rises with the load. */
 export function neverBatches(network: Network): boolean {
   return everyStep(network, (before, after, jobs) => after * jobs <= before * (jobs + 1) * (1 + ROUNDING));
+}
+
+export function isOpen({ classes }: Network): boolean {
+  return classes.every((jobs) => jobs.open);
 }
 
 /** Whether a full queue or region turns requests away. */

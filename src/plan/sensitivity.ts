@@ -13,7 +13,7 @@ import type { Method, SolveOptions } from "../solve/solve-types.js";
 import { additionsOf } from "./growth.js";
 import { queueVariance } from "./open-queue.js";
 import type { Sensitivity, StationSensitivity } from "./plan-types.js";
-import { isOpen } from "./scope.js";
+import { isOpen } from "./rates.js";
 import { sum } from "./totals.js";
 
 /** A throughput and the jobs at all stations, each with its derivative by every station's ln demand. */

@@ -1,6 +1,7 @@
 // An assessment as a short report. It leads with the answer, and no line needs queueing theory.
 import { formatCount, safeText } from "../../io/format.js";
 import { comparisonTable } from "../../io/plan/comparison.js";
+import { headroomSentences } from "../../io/plan/headroom-sentences.js";
 import {
   limitsTable,
   responseTimesTable,
@@ -9,14 +10,8 @@ import {
   upgradesTable,
 } from "../../io/plan/plan-tables.js";
 import { loadPhrase, type Wording } from "../../io/plan/plan-wording.js";
-import {
-  headroomSentences,
-  omissionsOf,
-  shoppingSentences,
-  summaryFacts,
-  upgradeSentences,
-  visitSentences,
-} from "../../io/plan/verdict.js";
+import { shoppingSentences } from "../../io/plan/shopping-sentences.js";
+import { omissionsOf, summaryFacts, upgradeSentences, visitSentences } from "../../io/plan/verdict.js";
 import { formatFacts, formatRows, type Table } from "../../io/table.js";
 import { asCommandAdvice } from "../errors.js";
 import { wrap } from "../measure/prose.js";

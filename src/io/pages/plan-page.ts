@@ -2,17 +2,11 @@
 import { checkModel } from "../../model/check.js";
 import type { Model } from "../../model/model.js";
 import { comparisonTable } from "../plan/comparison.js";
+import { headroomSentences } from "../plan/headroom-sentences.js";
 import { limitsTable, responseTimesTable, shoppingTable, stationsTable, upgradesTable } from "../plan/plan-tables.js";
 import type { Wording } from "../plan/plan-wording.js";
-import {
-  headroomSentences,
-  omissionsOf,
-  shoppingSentences,
-  summaryFacts,
-  upgradeSentences,
-  verdictOf,
-  visitSentences,
-} from "../plan/verdict.js";
+import { shoppingSentences } from "../plan/shopping-sentences.js";
+import { omissionsOf, summaryFacts, upgradeSentences, verdictOf, visitSentences } from "../plan/verdict.js";
 import { writeModel } from "../write.js";
 import { loadCharts } from "./load-charts.js";
 import { paragraph, table } from "./markup.js";

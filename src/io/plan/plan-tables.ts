@@ -17,7 +17,7 @@ import {
   upgradePhrase,
   type Wording,
 } from "./plan-wording.js";
-import { formatCost } from "./verdict.js";
+import { formatCost } from "./shopping-sentences.js";
 
 const left = (title: string): Column => ({ title, align: "left" });
 const right = (...titles: string[]): Column[] => titles.map((title) => ({ title }));

@@ -1,21 +1,9 @@
-// The sentences that answer a planner's questions, for the terminal and for pages alike.
-import type { LimitCheck, ShoppingList, Status } from "../../plan/assessment/assessment-types.js";
-import { measuredLoad } from "../../plan/assessment/measured-load.js";
-import type { Capacity, LimitName } from "../../plan/plan-types.js";
+// The verdict at the model's own load, and the notes beside its tables, for the terminal and for pages alike.
+import type { LimitCheck, Status } from "../../plan/assessment/assessment-types.js";
 import type { Solution } from "../../solve/solve-types.js";
-import { asGiven, formatNumber, formatPercent } from "../format.js";
-import {
-  figureName,
-  formatChange,
-  isUnsure,
-  limitValue,
-  listPhrase,
-  loadPhrase,
-  type Wording,
-} from "./plan-wording.js";
+import { formatPercent } from "../format.js";
+import { figureName, limitValue, listPhrase, loadPhrase, type Wording } from "./plan-wording.js";
 
-/** More would not read as a sentence. */
-const MOST_CLASSES_NAMED = 8;
 /** A smaller share prints as none. */
 const NOTABLE_SHARE = 5e-4;
 
@@ -85,62 +73,6 @@ export function bottleneckPhrase({ assessment, rate }: Wording): string {
   return isInProportion ? `${busy}; it limits throughput to ${rate(solution.throughput / share)}` : busy;
 }
 
-/** How far the load can grow and what happens then, a sentence each. */
-export function headroomSentences(wording: Wording): string[] {
-  const { capacity, load, caveats, isBeyondTested, checks } = wording.assessment;
-  if (!capacity) return omissionsOf(wording, "capacity");
-  const premises = [
-    ...(caveats.length ? ["if the model's guesses are right"] : []),
-    ...(capacity.exact ? [] : ["by estimate"]),
-    ...(load.grow ? ["with the other classes as they are"] : []),
-  ];
-  const sentence = (text: string): string => capitalized([...premises, text].join(", "));
-  const most = measuredLoad(load, capacity) ?? 0;
-  const lightest = load.measure === "arrivalRate" ? "the lightest traffic" : `one ${wording.noun}`;
-  const answer = {
-    limited: () => [
-      sentence(`the limits hold up to ${extentPhrase(capacity, wording)}${marginPhrase(load.now, most)}.`),
-      ...classLoadsSentence(capacity, wording),
-      `Past that, ${beyondPhrase(capacity, wording)}.`,
-      ...rejectionSentences(capacity.solution, checks, "At that load"),
-    ],
-    none: () => [
-      sentence("no load is within the limits."),
-      `Even with ${lightest}, ${beyondPhrase(capacity, wording)}.`,
-    ],
-    unlimited: () => [sentence("no load ever breaks the limits."), ...loopholeSentences(wording)],
-    atLeast: () => [
-      sentence(`the limits still hold at ${wording.load(most)}, the most that can be solved.`),
-      ...loopholeSentences(wording),
-    ],
-  }[capacity.outcome]();
-  return isBeyondTested ? [...answer, "That lies beyond the load that was tested."] : answer;
-}
-
-/** `about 4,246 users`, `an arrival rate of 80/s in buy`, `450 users and an arrival rate of 22.5/s`. */
-function extentPhrase(capacity: Capacity, wording: Wording): string {
-  const { load } = wording.assessment;
-  const hedge =
-    capacity.limitedBy === "saturation" ? "just under " : isUnsure(capacity, wording.assessment) ? "about " : "";
-  const amount = hedge + wording.load(measuredLoad(load, capacity) ?? 0);
-  const phrase = load.measure === "arrivalRate" ? `an arrival rate of ${amount}` : amount;
-  if (load.grow) return `${phrase} in ${listPhrase(load.grow)}`;
-  const isMixed = load.measure === "arrivalRate" && capacity.population;
-  return isMixed ? `${wording.population(capacity.population as number)} and ${phrase}` : phrase;
-}
-
-/** Regions and finite queues shield the stations from any load, at a price that the limits may not count. */
-function loopholeSentences({ assessment: { regions, stations, checks } }: Wording): string[] {
-  const lacks = (name: LimitName): boolean => checks.every(({ limit }) => limit !== name);
-  const turnsAway = [...regions, ...stations].some(({ maxWaiting }) => maxWaiting !== null);
-  if (turnsAway && lacks("maxRejectedShare")) {
-    return ["That is only because requests are turned away. Set a limit on their share."];
-  }
-  return regions.length && lacks("maxResponseTime")
-    ? ["That is only because requests wait for a place. Set a limit on their response time."]
-    : [];
-}
-
 /** What to know beside the table of upgrades. */
 export function upgradeSentences(wording: Wording): string[] {
   const { limitingRegion, regions, upgrades, capacity } = wording.assessment;
@@ -165,48 +97,8 @@ export function visitSentences(wording: Wording): string[] {
   return [`Percentiles are of one visit to ${which}. They do not add up.`];
 }
 
-/** What the cheapest counts cost beside today's, and how sure that is. Without a plan, what is in the way. */
-export function shoppingSentences(
-  { plan, costNow, items, checks, obstacle }: ShoppingList,
-  wording: Wording,
-): string[] {
-  if (!plan) {
-    const broken = [...new Set(checks.filter(({ met }) => !met).map((check) => figurePhrase(check, wording)))];
-    const cure = obstacle?.toSize
-      ? `${obstacle.station} is in the way. Give ${obstacle.toSize} a cost too, or lower its demand.`
-      : `${obstacle?.station} is in the way. Lower its demand, or raise the limit.`;
-    const none = obstacle?.isProven ? "No counts meet the limits." : "No counts were found that meet the limits.";
-    return broken.length ? [none, `With plenty of all that has a cost, ${listPhrase(broken)}.`, cure] : [none];
-  }
-  const gap = plan.cost - costNow;
-  const change = items.every(({ now, needed }) => now === needed)
-    ? "which is what the model has now"
-    : Math.abs(gap) <= 1e-12 * costNow
-      ? "as much as today"
-      : `${formatCost(Math.abs(gap))} ${gap > 0 ? "more" : "less"} than today`;
-  const byEstimate = plan.exact ? "" : " by the estimated figures";
-  const proof = plan.provenOptimal
-    ? `It is proven the cheapest${byEstimate}.`
-    : `It is the cheapest that was found${byEstimate}, but that is not proven. No plan costs less than ${formatCost(plan.lowerBound)}.`;
-  const hasMean = checks.some(({ limit, of, quantile }) => limit === "maxResponseTime" && of === null && !quantile);
-  const hint = plan.provenOptimal || hasMean ? [] : ["A limit on the mean of all requests makes a proof easier."];
-  const figures = listPhrase(checks.map((check) => figurePhrase(check, wording)));
-  const waits = checks.some(({ limit }) => limit === "maxResponseTime")
-    ? []
-    : [`No limit holds the response time, which is then ${wording.time(plan.solution.responseTime)} on average.`];
-  const rejections = rejectionSentences(plan.solution, checks, "With it");
-  return [
-    `This costs ${formatCost(plan.cost)}, ${change}.`,
-    proof,
-    ...hint,
-    `With it, ${figures}.`,
-    ...waits,
-    ...rejections,
-  ];
-}
-
 /** Turning requests away is a cheap way to meet every other limit, so it must not pass unseen. */
-function rejectionSentences(solution: Solution | null, checks: readonly LimitCheck[], when: string): string[] {
+export function rejectionSentences(solution: Solution | null, checks: readonly LimitCheck[], when: string): string[] {
   const share = solution?.rejectedShare ?? 0;
   if (share < NOTABLE_SHARE || checks.some(({ limit }) => limit === "maxRejectedShare")) return [];
   const about = solution?.exact ? "" : "about ";
@@ -221,50 +113,7 @@ export function omissionsOf(
   return assessment.omissions.filter((omission) => omission.part === part).map(({ reason }) => reason);
 }
 
-/** Prices are in the user's own unit, and may be fractions. */
-export function formatCost(cost: number): string {
-  return cost >= 1 && cost < 1e12
-    ? cost.toLocaleString("en-US", { maximumFractionDigits: cost < 100 ? 4 : 2 })
-    : asGiven(formatNumber(cost));
-}
-
-/** What happens past a capacity. */
-function beyondPhrase({ limitedBy, target, station }: Capacity, wording: Wording): string {
-  if (limitedBy === "saturation") return `${station} is overloaded`;
-  const { checks, limits } = wording.assessment;
-  const targets = limits.targets?.length ?? 0;
-  const check = checks.find(({ limit, of, quantile, most }, index) =>
-    target
-      ? of === (target.of ?? null) && quantile === (target.quantile ?? null) && most === target.maxResponseTime
-      : index >= targets && limit === limitedBy,
-  ) as LimitCheck;
-  const most = limitValue(check, wording);
-  if (limitedBy === "maxUtilization") return `${station} is over ${most} busy`;
-  if (limitedBy === "maxRejectedShare") return `over ${most} of requests are turned away, most of them at ${station}`;
-  return `${subjectOf(check, wording)} is over ${most}, and ${station} takes the longest`;
-}
-
-function classLoadsSentence({ classes = [] }: Capacity, wording: Wording): string[] {
-  const { grow } = wording.assessment.load;
-  const growing = classes.filter(({ name }) => grow?.includes(name) ?? true);
-  if (growing.length < 2) return [];
-  if (growing.length > MOST_CLASSES_NAMED) return ["The classes keep their proportions."];
-  const loads = growing.map(({ name, population, arrivalRate }) => {
-    return `${name} ${typeof population === "number" ? population.toLocaleString("en-US") : wording.rate(arrivalRate ?? 0)}`;
-  });
-  return [`By class, that is ${listPhrase(loads)}.`];
-}
-
-function subjectOf(check: LimitCheck, wording: Wording): string {
+/** A time that a limit is about, as the subject of a sentence. */
+export function subjectOf(check: LimitCheck, wording: Wording): string {
   return `${check.of === null ? "the " : ""}${figureName(check, wording)}`;
-}
-
-function marginPhrase(now: number, most: number): string {
-  const change = formatChange(now, most);
-  if (change === "" || change === "same") return change && ", as now";
-  return `, ${change.slice(1)} ${most > now ? "more" : "less"} than now`;
-}
-
-function capitalized(text: string): string {
-  return text[0].toUpperCase() + text.slice(1);
 }

@@ -40,8 +40,9 @@ export function assess(kernels: Kernels, model: Model, limits: Limits, options?:
   const study = studyOf(question, network);
   const { status, trial, search } = study;
   const capacities = capacitiesOf(question, study);
-  const canDerive = status.solution !== null && question.engine.method !== "approximate";
-  const elasticities = canDerive ? unlessRefused(question, "sensitivity", () => sensitivity(kernels, model)) : null;
+  const { method } = question.engine;
+  const elasticities =
+    status.solution && unlessRefused(question, "sensitivity", () => sensitivity(kernels, model, { method }));
   const edges = capacities.map((found) => measuredLoad(status.load, found));
   const earlier = before && checkModel(before);
   return {

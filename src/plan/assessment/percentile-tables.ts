@@ -3,7 +3,7 @@ import { hasTable, isDelay } from "../../model/station.js";
 import { showCount } from "../../model/wording.js";
 import { quantilesAt } from "../../solve/percentiles/visit-quantile.js";
 import type { Method, RequestSolution } from "../../solve/solve-types.js";
-import { isOpen } from "../scope.js";
+import { isOpen } from "../rates.js";
 import type { Trial } from "../trial.js";
 import type { ResponseTimes, VisitPercentiles } from "./assessment-types.js";
 import { type Question, unlessRefused } from "./status.js";

@@ -1,8 +1,7 @@
 // What the search for a plan may take for granted.
 import { hasTable } from "../../model/station.js";
 import { isOverallMean, type Limit } from "../check-limits.js";
-import { neverBatches, neverThrashes } from "../rates.js";
-import { isOpen } from "../scope.js";
+import { isOpen, neverBatches, neverThrashes } from "../rates.js";
 import { admitsMore, type Plan } from "./items.js";
 import { fails, hasProductForm, type Sizing } from "./problem.js";
 

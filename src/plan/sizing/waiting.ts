@@ -3,7 +3,7 @@
 import type { Network } from "../../model/network.js";
 import { hasTable } from "../../model/station.js";
 import { lastReal } from "../bisect.js";
-import { isOpen } from "../scope.js";
+import { isOpen } from "../rates.js";
 import { sum, totalsOf } from "../totals.js";
 import { workOfSolve } from "../trial-work.js";
 import { stationAlone } from "../variants.js";

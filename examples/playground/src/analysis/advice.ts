@@ -1,7 +1,8 @@
 // The planner's three answers, in words. They come from the same assessment as the report of `buzen plan`.
 import { assess, ModelError } from "buzen";
+import { headroomSentences } from "../../../../src/io/plan/headroom-sentences.js";
 import { capacityPhrase, upgradePhrase, type Wording, wordingOf } from "../../../../src/io/plan/plan-wording.js";
-import { headroomSentences, shoppingSentences } from "../../../../src/io/plan/verdict.js";
+import { shoppingSentences } from "../../../../src/io/plan/shopping-sentences.js";
 import { hasServers } from "../parameters.js";
 import { format } from "../quantity.js";
 import type { Scenario } from "../scenario.js";
