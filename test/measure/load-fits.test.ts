@@ -54,6 +54,7 @@ describe("a fit is open or closed as the test was", () => {
     const { model } = fitModel(log);
     expectClose(capacityOf(model), 80, 0.08);
     expect(Object.keys(model.tested)).toEqual([field]);
+    expect(model.tested[field]).toBeGreaterThanOrEqual(model[field]);
     expectClose(model[field], field === "population" ? 72 : 68, 0.06);
   });
 

@@ -158,6 +158,13 @@ describe("JMeter results", () => {
     expect(analysis.warnings[0]).toMatch(/^Line 6: the last line/);
   });
 
+  test("take a count of servers for the busy time, and leave the bottleneck's to a fit", () => {
+    const busyTimes = [2, { server: 2 }, { bottleneck: 2 }].map(
+      (servers) => analyzeTrace(file(rowsOf()), { servers }).busyTime,
+    );
+    expectClose(busyTimes, [5.6, 5.6, 4]);
+  });
+
   test("warn of two runs in one file", () => {
     const { warnings } = analyzeTrace(file([...rowsOf(), ...rowsOf((time) => time + 3_600_000)]));
     expect(warnings[0]).toContain("Nothing happens from 4 s to 3600 s");

@@ -1,4 +1,5 @@
 // Logs of whole requests, which show the system from outside.
+import { isRecord } from "../../model/rules.js";
 import { ONLY_STATION } from "../logs/event-store.js";
 import type { RequestLog } from "../logs/log-types.js";
 import { serversOf } from "../options.js";
@@ -22,7 +23,9 @@ export function observeRequests(log: RequestLog, options: AnalyzeOptions): Obser
   const period = window.to - window.from;
   // Pairs are those of one station. Other logs are of a system whose inside is hidden.
   const isStation = log.format === "pairs";
-  const [servers] = isStation || typeof options.servers === "number" ? serversOf(options.servers, [ONLY_STATION]) : [];
+  // A load test's bottleneck exists only in its fit.
+  const isForFit = !isStation && isRecord(options.servers) && !Object.hasOwn(options.servers, ONLY_STATION);
+  const [servers] = serversOf(isForFit ? undefined : options.servers, [ONLY_STATION]);
   const completed: Completed = {
     count: ends.length,
     names: log.names,

@@ -21,7 +21,9 @@ export function finishFit(draft: Draft): Fit {
     ...load,
     ...system,
     ...(guesses.length && { caveats: guesses.map(caveatOf) }),
-    tested: load.population ? { population: load.population } : { arrivalRate: tidy(heaviest.arrivalRate ?? 0) },
+    tested: load.population
+      ? { population: load.population }
+      : { arrivalRate: Math.max(tidy(heaviest.arrivalRate ?? 0), load.arrivalRate ?? 0) },
   };
   const comparison = compareRuns(system, stations, runs);
   const rejections = runs.flatMap(({ users = null, arrivalRate = null, failedShare }): Rejections[] =>

@@ -66,6 +66,9 @@ function fitMeasurements(measurements: readonly unknown[], options: FitOptions):
     throw new ModelError("Averages do not name their requests, so they cannot be fitted by request.");
   const measured = checkRuns(measurements, options);
   const { runs, warnings } = servedRuns(measured);
+  if (options.users !== undefined && measured.every(({ users }) => users !== options.users)) {
+    warnings.push("The option users is ignored: each run has its own.");
+  }
   const draft = runs.some(({ utilization }) => utilization) ? fitUtilizations(runs, options) : fitLoads(runs, options);
   return finishFit({ ...draft, warnings: [...lawWarnings(measured), ...warnings, ...draft.warnings] });
 }

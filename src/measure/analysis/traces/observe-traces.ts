@@ -75,6 +75,9 @@ export function observeTraces(log: SpanLog, options: AnalyzeOptions): Observatio
     durationOf: (index) => durations[roots[index]] * MICROSECOND,
     hasFailed: (index) => (flags[roots[index]] & SPAN.failed) !== 0,
   };
+  // The links have served, so the percentiles are sorted in their room where that is large enough.
+  const { buffer } = trees.firstChild;
+  const room = buffer.byteLength >= 8 * roots.length ? new Float64Array(buffer, 0, roots.length) : undefined;
   const counted = { ...total, period, names, servedWeights: sums.map(({ servedWeight }) => servedWeight) };
   const accounts = ledger.accounts.filter(({ entries }) => [...entries.keys()].some((kind) => kind !== UNCOUNTED));
   const estimated = accounts.filter(isEstimated).map(({ name }) => name);
@@ -85,7 +88,11 @@ export function observeTraces(log: SpanLog, options: AnalyzeOptions): Observatio
     period,
     ...figures,
     ...{ throughput, queueLength: throughput * figures.responseTime, sampleRate: total.traces / total.weight },
-    ...scaledUp(outcomeFigures(completed, period), new Map(names.map((name, label) => [name, sums[label]])), period),
+    ...scaledUp(
+      outcomeFigures(completed, period, room),
+      new Map(names.map((name, label) => [name, sums[label]])),
+      period,
+    ),
     stations: accounts.map((account) => serviceFigures(account, counted)),
     loads: [],
     warnings: [
