@@ -1,10 +1,11 @@
-// An axis from 0, with ticks at round values.
+// An axis, with ticks at round values.
 import { asGiven, formatNumber, formatTime } from "../format.js";
 
-export interface Axis {
-  /** The value at its far end. */
+export interface Axis extends AxisUnit {
+  /** The values at its two ends. */
+  least: number;
   most: number;
-  /** Tick values, from 0, and their labels. */
+  /** Tick values, and their labels. */
   ticks: [value: number, label: string][];
 }
 
@@ -32,21 +33,33 @@ export function timeUnitOf(typical: number, inSeconds: boolean): AxisUnit {
   return unitOf(typical, (time) => formatTime(time, inSeconds));
 }
 
-/** With `extend`, the axis goes on to the next tick. With `whole`, ticks are whole numbers. */
-export function axisOf(largest: number, { unit, suffix }: AxisUnit, { extend = true, whole = false } = {}): Axis {
-  const span = largest > 0 && largest < Infinity ? largest / unit : 1;
+/** It starts at `least`. With `extend`, it goes on to the next tick. With `whole`, ticks are whole numbers. */
+export function axisOf(
+  largest: number,
+  { unit, suffix }: AxisUnit,
+  { least = 0, extend = true, whole = false } = {},
+): Axis {
+  const start = least / unit;
+  const end = largest > least && largest < Infinity ? largest / unit : start + 1;
+  const span = end - start;
   const decade = 10 ** Math.floor(Math.log10(span / MOST_STEPS));
   const round = decade * ([1, 2, 5].find((multiple) => multiple * decade * MOST_STEPS >= span) ?? 10);
   const step = whole ? Math.max(1, round) : round;
-  const count = extend ? Math.ceil(span / step - 1e-9) : Math.floor(span / step + 1e-9);
-  const ticks = Array.from({ length: count + 1 }, (_, k): [number, string] => [
-    k * step * unit,
-    k ? asGiven(formatNumber(k * step)) + suffix : "0",
-  ]);
-  return { most: (extend ? count * step : span) * unit, ticks };
+  const first = Math.ceil(start / step - 1e-9);
+  const last = extend ? Math.ceil(end / step - 1e-9) : Math.floor(end / step + 1e-9);
+  const ticks = Array.from({ length: last - first + 1 }, (_, k): [number, string] => {
+    const tick = (first + k) * step;
+    return [tick * unit, tick ? asGiven(formatNumber(tick)) + suffix : "0"];
+  });
+  return { least, most: (extend ? last * step : end) * unit, ticks, unit, suffix };
 }
 
-/** A value's place along an axis, for an attribute or a style. */
-export function percentOf(value: number, { most }: Axis): string {
-  return `${Number(((100 * value) / most).toFixed(2))}%`;
+/** A value's place along an axis: 0 at its start and 1 at its end. */
+export function shareOf(value: number, { least, most }: Axis): number {
+  return (value - least) / (most - least);
+}
+
+/** The same, for an attribute or a style. */
+export function percentOf(value: number, axis: Axis): string {
+  return `${Number((100 * shareOf(value, axis)).toFixed(2))}%`;
 }

@@ -29,6 +29,7 @@ figcaption{font-weight:600;margin-bottom:.5rem}
 .plot line{stroke:var(--tone);stroke-width:1.25}.plot .grid{stroke:var(--grid);stroke-width:1}
 .plot .limit{stroke-dasharray:5 4}.plot .knee{stroke-dasharray:2 3}.plot .dashes{stroke-dasharray:6 4}
 .plot path{fill:none;stroke:var(--tone);stroke-width:2;stroke-linejoin:round;vector-effect:non-scaling-stroke}
+.plot .area{fill:var(--tone);stroke:none}figure .area{opacity:.16}
 .plot circle{fill:var(--tone);stroke:var(--card)}
 
 .bar-chart .bars{display:grid;grid-template-columns:fit-content(35%) 1fr;gap:.35rem .75rem;align-items:center;padding-right:1.5rem}

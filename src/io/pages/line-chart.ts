@@ -1,13 +1,13 @@
 // A line chart in SVG that needs no script. All is placed in percent, so its text keeps its size at any width.
-import { type Axis, percentOf } from "./axis.js";
+import { type Axis, percentOf, shareOf } from "./axis.js";
 import { html, type Markup } from "./markup.js";
 
 export interface Series {
   name: string;
   /** A null breaks the line. */
   points: readonly (readonly [x: number, y: number | null])[];
-  /** Measurements are dots, and a model is a line. */
-  style?: "line" | "dots" | "dashes";
+  /** Measurements are dots, and a model is a line. The points of an area go round its edge. */
+  style?: "line" | "dots" | "dashes" | "area";
   /** Its place in the palette; by default its place in the list. */
   colour?: number;
 }
@@ -37,7 +37,7 @@ export const PALETTE_SIZE = 6;
 const SIDE = 1000;
 
 export function lineChart({ title, xTitle, x, y, series, uprights = [], levels = [] }: LineChart): Markup {
-  const up = (value: number): string => percentOf(y.most - value, y);
+  const up = (value: number): string => percentOf(y.least + y.most - value, y);
   const across = (value: number): string => percentOf(value, x);
   const toneOf = (line: Series, index: number): string =>
     `series-${(line.colour ?? index) % PALETTE_SIZE} ${line.style ?? "line"}`;
@@ -72,12 +72,12 @@ ${series.map((line, index) => line.style !== "dots" && html`<path class="${toneO
 
 function pathOf({ points }: Series, x: Axis, y: Axis): string {
   // A point far above the plot is brought nearer, as browsers drop paths with huge coordinates.
-  const heightOf = (value: number): number => SIDE * (1 - Math.min(value / y.most, 100));
+  const heightOf = (value: number): number => SIDE * (1 - Math.min(shareOf(value, y), 100));
   return points
     .map(([at, value], index) => {
       if (value === null) return "";
       const move = index && points[index - 1][1] !== null ? "L" : "M";
-      return `${move}${((SIDE * at) / x.most).toFixed(1)} ${heightOf(value).toFixed(1)}`;
+      return `${move}${(SIDE * shareOf(at, x)).toFixed(1)} ${heightOf(value).toFixed(1)}`;
     })
     .join("");
 }

@@ -2,7 +2,7 @@
 import type { LimitCheck, LoadCurve } from "../../plan/assessment/assessment-types.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
 import { capacityPhrase, figureName, limitValue, listPhrase, type Wording } from "../plan/plan-wording.js";
-import { axisOf, PERCENT, PLAIN, unitOf } from "./axis.js";
+import { type Axis, axisOf, PERCENT, PLAIN, unitOf } from "./axis.js";
 import { type LineChart, largestIn, lineChart, PALETTE_SIZE, type Rule, type Series } from "./line-chart.js";
 import { type Content, html } from "./markup.js";
 
@@ -12,8 +12,14 @@ type Figures = readonly (number | null)[];
 const TIME_HEADROOM = 2.5;
 
 export function loadCharts(wording: Wording): Content {
+  const charts = loadChartsOf(wording);
+  return charts.length > 0 && html`<div class="charts">${charts.map(lineChart)}</div>`;
+}
+
+/** The throughput, the mean response time, and then the figure of each other limit. */
+export function loadChartsOf(wording: Wording): LineChart[] {
   const { curve, checks, solution } = wording.assessment;
-  if (!curve) return false;
+  if (!curve) return [];
   const frame = frameOf(wording, curve);
   const estimated = (title: string, exact = solution?.exact): string =>
     exact === false ? `${title} (estimated)` : title;
@@ -29,12 +35,8 @@ export function loadCharts(wording: Wording): Content {
   const levelOf = (check: LimitCheck): Rule[] =>
     check.most === null ? [] : [{ name: `limit, ${limitValue(check, wording)}`, at: check.most, tone: "limit" }];
   const timeChart = (title: string, series: Series[], levels: Rule[]): LineChart => {
-    const atNow = series.map(
-      ({ points }) => points.findLast(([load, time]) => load <= wording.assessment.load.now && time !== null)?.[1] ?? 0,
-    );
-    const matters = Math.max(...atNow, ...levels.map(({ at }) => at));
-    const top = Math.max(matters, Math.min(largestIn(series), TIME_HEADROOM * (matters || Infinity)));
-    return { ...frame, title, y: axisOf(top, unitOf(top, wording.time)), series, levels };
+    const y = timeAxisOf(series, levels, wording.assessment.load.now, wording.time);
+    return { ...frame, title, y, series, levels };
   };
 
   const throughputs = withClasses("throughput");
@@ -68,7 +70,20 @@ export function loadCharts(wording: Wording): Content {
     if (check.limit === "maxResponseTime") charts.push(timeChart(title, series, levelOf(check)));
     else charts.push({ ...frame, title, y: axisOf(top, PERCENT), series, levels: levelOf(check) });
   });
-  return html`<div class="charts">${charts.map(lineChart)}</div>`;
+  return charts;
+}
+
+/** The axis for some curves of a time, where the load is `now`. */
+export function timeAxisOf(
+  series: readonly Series[],
+  levels: readonly Rule[],
+  now: number,
+  time: Wording["time"],
+): Axis {
+  const atNow = series.map(({ points }) => points.findLast(([load, value]) => load <= now && value !== null)?.[1] ?? 0);
+  const matters = Math.max(...atNow, ...levels.map(({ at }) => at));
+  const top = Math.max(matters, Math.min(largestIn(series), TIME_HEADROOM * (matters || Infinity)));
+  return axisOf(top, unitOf(top, time));
 }
 
 /** What all the charts share. */

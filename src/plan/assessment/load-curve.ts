@@ -1,5 +1,6 @@
 // The figures at evenly spaced loads, for a chart.
 import type { RequestSolution, Solution } from "../../solve/solve-types.js";
+import type { GrowingLoad } from "../capacity/growing-load.js";
 import { kneeLoad, saturationLoad } from "../capacity/landmarks.js";
 import { type LoadSearch, trialAt } from "../capacity/load-search.js";
 import { isPercentile } from "../check-limits.js";
@@ -21,16 +22,10 @@ export function loadCurveOf(
   capacities: readonly (number | null)[],
   withPercentiles: boolean,
 ): LoadCurve | null {
-  const { network, isRate, own, largest } = search.load;
-  const saturation = finite(saturationLoad(search.load));
-  const knee = finite(Math.min(kneeLoad(search.load), saturation ?? Infinity));
-  // Where users grow beside the arrivals, they fill the bottleneck long before the arrivals alone would.
-  const wall = largest === Infinity ? saturation : null;
-  const farthest = Math.max(own, wall ?? knee ?? 0, ...capacities.map((load) => load ?? 0));
-  const end = roundUp((wall === null ? MARGIN : 1) * farthest);
-  if (!(end > 0 && end < Infinity)) return null;
-
-  const last = Math.min(isRate ? end : Math.ceil(end), largest);
+  const { network, isRate } = search.load;
+  const extent = curveExtentOf(search.load, capacities);
+  if (!extent) return null;
+  const { knee, last } = extent;
   const steps = Array.from({ length: POINTS }, (_, point) => (last * (point + 1)) / POINTS);
   const load = isRate ? steps : steps.map(Math.ceil);
   const trials = load.map((at) => trialAt(search, at));
@@ -48,6 +43,19 @@ export function loadCurveOf(
       isPercentile(limit) && !withPercentiles ? null : trials.map((trial) => finite(readingOf(trial, limit).value)),
     ),
   };
+}
+
+/** The load at which a curve ends, and the landmarks on its way. */
+export function curveExtentOf(
+  load: GrowingLoad,
+  capacities: readonly (number | null)[] = [],
+): { last: number; knee: number | null; saturation: number | null } | null {
+  const saturation = finite(saturationLoad(load));
+  const knee = finite(Math.min(kneeLoad(load), saturation ?? Infinity));
+  const farthest = Math.max(load.own, saturation ?? knee ?? 0, ...capacities.map((most) => most ?? 0));
+  const end = roundUp((saturation === null ? MARGIN : 1) * farthest);
+  if (!(end > 0 && end < Infinity)) return null;
+  return { last: Math.min(load.isRate ? end : Math.ceil(end), load.largest), knee, saturation };
 }
 
 function roundUp(value: number): number {
