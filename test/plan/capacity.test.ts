@@ -206,6 +206,15 @@ onBothEngines("capacity", ({ capacity, curve, solve, ModelError }) => {
     expect(capacity(twoClosedClasses, limits, { grow: ["browse"] }).classes[0].population).toBeGreaterThanOrEqual(6);
   });
 
+  test("a slow class that never queues is limited by its weight in the mean", () => {
+    const classes = [
+      { name: "fast", arrivalRate: 9 },
+      { name: "slow", arrivalRate: 500 },
+    ];
+    const model = { classes, stations: [{ name: "link", servers: "infinite", demand: { fast: 1, slow: 11 } }] };
+    expectClose(capacity(model, { maxResponseTime: 2 }, { grow: ["slow"] }).classes[1], { arrivalRate: 1 });
+  });
+
   test("it names the target that breaks, and says whether it rests on an estimate", () => {
     const target = { of: "buy", maxResponseTime: 2 };
     const limits = { targets: [{ of: "browse", maxResponseTime: 50 }, target] };

@@ -73,7 +73,10 @@ export function capacityIn(search: LoadSearch, all: readonly Limit[], hint?: Hin
 
 /** One job, or as many as rounding lets the classes start with, or next to no arrivals. */
 function lightestOf(load: GrowingLoad): number {
-  if (load.isRate) return LIGHTEST_TRAFFIC * Math.min(kneeLoad(load), load.sample / LIGHTEST_TRAFFIC);
+  if (load.isRate) {
+    const knee = kneeLoad(load);
+    return LIGHTEST_TRAFFIC * (knee < Infinity ? knee : load.sample);
+  }
   const most = Math.max(...load.growing.map(({ population }) => population));
   return load.growing.filter(({ population }) => population === most).length;
 }

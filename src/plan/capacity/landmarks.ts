@@ -49,7 +49,8 @@ export function settlingLoad({ network, growing, sample }: GrowingLoad): number 
   ]);
   const factors = growing.map((jobs) => {
     const fullness = fullnessUnder(network, [jobs]).filter((share) => share > 0);
-    if (!fullness.length) return 0;
+    // A class that never queues still moves a mean over all classes, by its weight in it.
+    if (!fullness.length) return 1;
     // Users stop at their first bottleneck, but arrivals go on to fill the stations before it.
     const share = fullness.reduce((a, b) => (jobs.open ? Math.min(a, b) : Math.max(a, b)));
     return 1 / share + (jobs.open ? 0 : places / jobs.population);
