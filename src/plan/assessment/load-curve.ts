@@ -45,17 +45,19 @@ export function loadCurveOf(
   };
 }
 
-/** The load at which a curve ends, and the landmarks on its way. */
+/** The load at which a curve ends, its knee, and the arrival rate at which it rises without end. */
 export function curveExtentOf(
   load: GrowingLoad,
   capacities: readonly (number | null)[] = [],
-): { last: number; knee: number | null; saturation: number | null } | null {
+): { last: number; knee: number | null; wall: number | null } | null {
   const saturation = finite(saturationLoad(load));
   const knee = finite(Math.min(kneeLoad(load), saturation ?? Infinity));
-  const farthest = Math.max(load.own, saturation ?? knee ?? 0, ...capacities.map((most) => most ?? 0));
-  const end = roundUp((saturation === null ? MARGIN : 1) * farthest);
+  // Where users grow beside the arrivals, they fill the bottleneck long before the arrivals alone would.
+  const wall = load.largest === Infinity ? saturation : null;
+  const farthest = Math.max(load.own, wall ?? knee ?? 0, ...capacities.map((most) => most ?? 0));
+  const end = roundUp((wall === null ? MARGIN : 1) * farthest);
   if (!(end > 0 && end < Infinity)) return null;
-  return { last: Math.min(load.isRate ? end : Math.ceil(end), load.largest), knee, saturation };
+  return { last: Math.min(load.isRate ? end : Math.ceil(end), load.largest), knee, wall };
 }
 
 function roundUp(value: number): number {
