@@ -15,7 +15,7 @@ export function batchScratchLength(input: usize, count: i32, stations: i32, pool
     const method = wholeAt(cell, Input.Method), jobs = wholeAt(cell, Input.Jobs);
     if (method == Method.Halving) mostHalved = max(mostHalved, jobs);
     else if (method == Method.Contour) mostRoots = max(mostRoots, wholeAt(cell, Input.Roots));
-    else if (method != Method.Skip) longest = max(longest, jobs - wholeAt(cell, Input.FirstThinking));
+    else if (method == Method.Recurrence || method == Method.Tilted) longest = max(longest, jobs - wholeAt(cell, Input.FirstThinking));
   }
   for (let m = 0; m < pools; m++) {
     let most = 1;
@@ -49,7 +49,7 @@ export function solveBatch(
     isPaired = model + 1 < count && canPair(cell, method);
     setPaired(isPaired);
     if (method == Method.Contour) solveOnContour(cell, result, stations, wantsQueues, work);
-    if (method == Method.Contour || method == Method.Skip) continue;
+    if (method == Method.Contour || method == Method.Skip || method == Method.Saturated) continue;
 
     const jobs = read(cell, Input.Jobs);
     let scale = read(cell, Input.LeastScale);

@@ -2,7 +2,7 @@ export { batchScratchLength, solveBatch } from "./batch";
 export { cubatureScratchLength, sumOverGrids } from "./cubature";
 export { curveScratchLength, extendCurve } from "./curve";
 export { addTail, convolve } from "./factor";
-export { squareByFft } from "./fft";
+export { scaleDoubles, squareByFft } from "./fft";
 export { latticeMeanValueRow } from "./lattice-mean-values";
 export { latticeMultiplyAdd } from "./lattice-wide";
 export { foldSingles, queueSums, singlesScratchLength } from "./singles";

@@ -14,3 +14,11 @@ export function erlangSum(servers: number, load: number): number {
   }
   return sum;
 }
+
+/**
+ * Erlang's delay formula: the chance that an arrival at M/M/c finds every server busy.
+ * `spare` is servers − load, which a caller may know to more digits than the difference has.
+ */
+export function erlangC(servers: number, load: number, spare = servers - load, sum = erlangSum(servers, load)): number {
+  return servers / (spare * sum + load);
+}

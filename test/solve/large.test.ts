@@ -42,7 +42,7 @@ onBothEngines("a large closed network", ({ solve, curve, distribution }) => {
     expectClose(solution, { throughput: 1_500_000 / 8, stations: [{ queueLength: 750_000 }, { utilization: 0.75 }] });
   });
 
-  test("keeps its digits in the log domain, where ln G is in the millions", () => {
+  test("keeps its digits in the wide domain, where ln G is in the millions", () => {
     const speedup = Array.from({ length: 200_000 }, (_, k) => 1 / (k + 1));
     const { method, stations } = solve({ population: 200_000, stations: alike(2, { demand: 3, speedup }) });
     expect(method).toBe("log");

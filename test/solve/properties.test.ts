@@ -78,7 +78,7 @@ onBothEngines("any closed network", ({ solve, curve, distribution }) => {
     });
   });
 
-  test("has the same figures scaled and in the log domain", () => {
+  test("has the same figures scaled and in the wide domain", () => {
     forAll(closedModels({ population: 400, stations: 8, orders: 3 }), (model) => {
       expectClose(solve(model, { method: "log" }), figuresOf(solve(model, { method: "convolution" })));
     });

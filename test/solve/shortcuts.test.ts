@@ -5,6 +5,7 @@ import { halvingPays } from "../../src/solve/closed/batch-plan.js";
 import { saturationPopulation } from "../../src/solve/closed/chernoff.js";
 import { amounts, forAll } from "../arbitraries.js";
 import { expectClose, onBothEngines } from "../engines.js";
+import { pathTaken } from "./path-taken.js";
 
 const named = (stations) => stations.map((station, m) => ({ name: `s${m}`, ...station }));
 const nearby = fc.integer({ min: -3, max: 3 });
@@ -12,13 +13,14 @@ const table = (length, power) => Array.from({ length }, (_, k) => (k + 1) ** pow
 /** The same station as a speedup table, which takes the general path. */
 const asTable = ({ servers = 1, ...station }) => ({ ...station, speedup: table(servers, 1) });
 
-onBothEngines("a shortcut gives the figures of the plain path", ({ solve, curve }) => {
-  function expectPlain(model, method?) {
-    const { method: ran, ...figures } = solve(model);
+onBothEngines("a shortcut gives the figures of the plain path", ({ solve, curve, backend }) => {
+  /** Returns the path that was taken. */
+  function expectPlain(model) {
+    const { method: _ran, ...figures } = solve(model);
     const { method: _, ...plain } = solve(model, { method: "log" });
     // Tied stations may be named either way.
     expectClose({ ...figures, bottleneck: null }, { ...plain, bottleneck: null }, 1e-11);
-    if (method) expect(ran).toBe(method);
+    return pathTaken(backend(), model);
   }
 
   test("halving, from its first population up, at every parity", () => {
@@ -29,11 +31,14 @@ onBothEngines("a shortcut gives the figures of the plain path", ({ solve, curve 
       fc.integer({ min: 900, max: 999 }).map((d) => d / 1000),
     );
     const further = fc.oneof(nearby, fc.nat(5000));
-    forAll(fc.tuple(fc.array(demand, { maxLength: 25, size: "max" }), further), ([demands, step]) => {
-      const stations = named([1, ...demands].map((demand) => ({ demand })));
+    forAll(fc.tuple(fc.array(demand, { maxLength: 20, size: "max" }), further), ([demands, step]) => {
+      // Two tied bottlenecks never saturate.
+      const stations = named(
+        [10, 10, ...demands.map((demand) => Math.min(10, 10 * demand))].map((demand) => ({ demand })),
+      );
       let first = 1;
       while (!halvingPays(stations.length, first)) first++;
-      expectPlain({ population: first + step, stations }, "convolution");
+      expect(expectPlain({ population: first + step, stations }).name).toBe(step < 0 ? "Recurrence" : "Halving");
     });
   });
 
@@ -51,6 +56,18 @@ onBothEngines("a shortcut gives the figures of the plain path", ({ solve, curve 
       const stations = named(list.map(({ servers }, m) => ({ servers, demand: servers * utilizations[m] })));
       expectPlain({ population, thinkTime, stations });
       expectPlain({ population, thinkTime, stations: stations.map(asTable) });
+
+      const far = { population: population + 100_000, thinkTime };
+      const { name, length } = pathTaken(backend(), { ...far, stations });
+      expect({ name, length }).toEqual(
+        extraServers ? { name: "Tilted", length: population - step } : { name: "Saturated", length: far.population },
+      );
+      const general = pathTaken(backend(), {
+        ...far,
+        stations: [...stations, { name: "t", demand: 0.01, speedup: [1, 2] }],
+      });
+      expect(general.name).toBe("general");
+      expect(general.length).toBeLessThan(far.population / 5);
     });
   });
 
@@ -60,30 +77,62 @@ onBothEngines("a shortcut gives the figures of the plain path", ({ solve, curve 
     forAll(
       fc.tuple(thinkTimes, fc.integer({ min: 50, max: 130 }), demands),
       ([thinkTime, percent, others]) => {
-        const stations = named([100, ...others].map((demand) => ({ demand: demand / 100 })));
-        expectPlain({ population: Math.round((thinkTime * percent) / 100), thinkTime, stations });
+        // A pool keeps the model from the contour.
+        const stations = named([{ demand: 2, servers: 2 }, ...others.map((demand) => ({ demand: demand / 100 }))]);
+        const path = expectPlain({ population: Math.round((thinkTime * percent) / 100), thinkTime, stations });
+        expect(path.name).toBe("Tilted");
+        if (thinkTime >= 500) expect(path.firstThinking).toBeGreaterThan(0);
       },
       60,
     );
   });
 
+  test("a contour, for a long think time or for many single servers, from well below the knee to past it", () => {
+    const demands = (count) => named(Array.from({ length: count }, (_, m) => ({ demand: 1 - m / (8 * count) })));
+    const shapes = [
+      [1, 20_000],
+      [5, 9000],
+      [12, 2000],
+      [60, 0],
+      [200, 0],
+      [60, 700],
+    ];
+    for (const [count, thinkTime] of shapes) {
+      const names = [0.5, 0.9, 1, 1.03].map(
+        (share) =>
+          expectPlain({
+            population: Math.round(share * (thinkTime || 25 * count)),
+            thinkTime,
+            stations: demands(count),
+          }).name,
+      );
+      expect(names, `${count} stations`).toEqual(["Contour", "Contour", "Contour", expect.any(String)]);
+    }
+  });
+
   test.each([689, 690, 691, 2500])("a pool's polynomial, with %i servers", (servers) => {
     const stations = named([{ servers, demand: servers }, { servers: 3, demand: 2.9 }, { demand: 0.5 }]);
-    for (const share of [0.2, 1, 1.1, 3])
-      expectPlain({ population: Math.round(share * servers), thinkTime: 5, stations });
+    for (const share of [0.2, 1, 1.1, 3]) {
+      const population = Math.round(share * servers);
+      expect(expectPlain({ population, thinkTime: 5, stations }).name).toBe(
+        Math.min(servers, population) > 690 ? "general" : "Tilted",
+      );
+    }
   });
 
   test("a batch's rough tilt, with so many pools that it misses", () => {
     for (const count of [10, 40, 120]) {
       const stations = named(Array.from({ length: count }, (_, m) => ({ servers: 16, demand: 16 - m / count })));
-      expectPlain({ population: 14 * count, stations });
+      expect(expectPlain({ population: 14 * count, stations }).name).not.toBe("wide");
     }
   });
 
   test.each([95, 97, 256, 257, 400])("windows between groups of single servers, with %i of them", (count) => {
     const stations = named(Array.from({ length: count }, (_, m) => ({ demand: m % 3 ? 1 - m / 1e4 : 1 / (m + 1) })));
-    for (const population of [3, 4000])
-      expectPlain({ population, stations: [...stations, { name: "t", demand: 1, speedup: [1, 2] }] });
+    for (const population of [3, 4000]) {
+      const path = expectPlain({ population, stations: [...stations, { name: "t", demand: 1, speedup: [1, 2] }] });
+      expect(path.name).toBe("general");
+    }
     expectPlain({ population: 4000, stations });
   });
 

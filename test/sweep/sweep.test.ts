@@ -59,7 +59,7 @@ onBothEngines("sweep", (engine) => {
     expectAsSolved(site, { points, outputs: ["responseTime", "web.queueLength"] });
   });
 
-  test("gives the log domain to the points that need it", () => {
+  test("gives the wide domain to the points that need it", () => {
     const speedup = Array.from({ length: 400 }, (_, k) => 1 / (k + 1) ** 2);
     const stations = ["a", "b"].map((name) => ({ name, demand: 1, speedup }));
     expect([3, 400].map((population) => engine.solve({ population, stations }).method)).toEqual(["convolution", "log"]);

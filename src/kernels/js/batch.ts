@@ -24,7 +24,7 @@ export function solveBatch(batch: BatchTables): void {
   for (let model = 0; model < count; model++) {
     const method = input[Input.Method * count + model];
     if (method === Method.Contour) solveOnContour(batch, model, demands, sums);
-    if (method === Method.Contour || method === Method.Skip) continue;
+    if (method === Method.Contour || method === Method.Skip || method === Method.Saturated) continue;
     const population = input[Input.Jobs * count + model];
     let scale = input[Input.LeastScale * count + model];
     for (let m = 0; m < stations; m++) {

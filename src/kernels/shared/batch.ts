@@ -3,6 +3,8 @@
 /** How the kernel solves one model. */
 export enum Method {
   Skip,
+  /** Skipped too: the model is so far past its knee that the open network's formulas solve it. */
+  Saturated,
   /** Buzen's recurrence on demands divided by the largest. Single servers only. */
   Recurrence,
   /** The same figures in O(stations² × log population). */

@@ -1,6 +1,6 @@
 import { MARGIN } from "../shared/series.js";
 import { twiddlesFor } from "../twiddles.js";
-import { copyIn } from "./copy.js";
+import { copyIn, copyOut } from "./copy.js";
 import { allocate, begin, heap } from "./memory.js";
 
 export function foldByFft(
@@ -19,8 +19,10 @@ export function foldByFft(
   const angles = [copyIn(cosines), copyIn(sines)] as const;
   const memory = heap().fill(0, real, imaginary + size);
   memory.set(a, real);
-  for (let i = 0; i < b.length; i++) memory[imaginary + i] = b[i] * balance;
+  memory.set(b, imaginary);
+  wasm.scaleDoubles(imaginary * 8, b.length, balance);
   wasm.squareByFft(real * 8, imaginary * 8, size, ...angles);
-  const scale = 1 / (2 * size * balance);
-  for (let i = 0; i < out.length; i++) out[i] = memory[imaginary + skip + i] * scale;
+  const first = skip - (skip % 2);
+  wasm.scaleDoubles((imaginary + first) * 8, skip - first + out.length, 1 / (2 * size * balance));
+  copyOut((imaginary + skip) * 8, out);
 }

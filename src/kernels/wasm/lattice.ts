@@ -29,7 +29,7 @@ function latticeMeanValues({ populations, thinkTimes }: Lattice, demands: readon
   const counts = allocate(2 * width * populations.length) / 8;
   const ones = allocate((kept + 1) * stepSize) / 8;
   const values = heap().fill(1, ones, ones + (kept + 1) * stepSize);
-  values.fill(0, counts, ones);
+  values.fill(0, counts, counts + 2 * width * populations.length);
   for (let j = 0; j < width; j++) values[counts + j] = j;
   /** Where the figures of n − r begin, for the points n of this step. */
   const before = (step: number, r: number): number => (r ? at(step - strides[r - 1]) : at(step - 1) - 1);

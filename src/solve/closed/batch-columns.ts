@@ -90,9 +90,9 @@ export function createBatch(count: number, shapes: readonly StationShape[], want
   const [freePools, freeSingles] = [slots.slice(0, pools), slots.slice(pools)];
   const stationOf = (shape: StationShape, m: number): BatchStation => {
     const copies = (shape.isPool ? freePools : freeSingles).splice(0, sizes[m]);
-    if (shape.mostReplicas === 1) return { ...copies[0], shape, replicas: undefined, copies: [] };
-    const servers = shape.isPool ? column() : undefined;
-    return { demand: column(), servers, queueLength: column(), shape, replicas: column(), copies };
+    const { demand, servers, queueLength } = copies[0];
+    if (shape.mostReplicas === 1) return { demand, servers, queueLength, shape, replicas: undefined, copies: [] };
+    return { demand: column(), servers: servers && column(), queueLength: column(), shape, replicas: column(), copies };
   };
 
   return {

@@ -16,7 +16,7 @@ const LEAST_UTILIZATION = 1e-90;
  * below e^−50 = 2e-22 on each side, which is 4e-13 of the least G(N) that is accepted.
  */
 const DEVIATIONS = 10;
-/** Saturation is never proven closer to the knee than this many jobs, so it is not tried there. */
+/** Saturation is never proven within this many times the second busiest server's queue of the knee. */
 const SATURATION_MARGIN = 64;
 /** With no delay, fewer single servers than this never make a contour short. */
 const LEAST_CONTOUR_STATIONS = 24;
@@ -42,12 +42,17 @@ export function planRow(kernel: KernelColumns, row: number, population: number, 
 function planSingles(kernel: KernelColumns, row: number, population: number): Method {
   const { stations, slots, bySlot: demands } = kernel;
   const halves = halvingPays(stations, population);
-  if (stations >= LEAST_CONTOUR_STATIONS) {
-    const work = halves ? 4.5 * stations ** 2 * Math.log2(population / stations) : 2 * stations * population;
-    if (work > leastContourWork(stations)) {
-      for (let m = 0; m < stations; m++) demands[m] = slots[m].demand[row];
-      if (planContour(kernel, row, 0, roughScale(demands, 0, population), work)) return Method.Contour;
+  if (halves || stations >= LEAST_CONTOUR_STATIONS) {
+    let bottleneck = 0;
+    for (let m = 0; m < stations; m++) {
+      demands[m] = slots[m].demand[row];
+      if (demands[m] > demands[bottleneck]) bottleneck = m;
     }
+    kernel.bottleneck[row] = bottleneck;
+    if (halves && jobsToSaturate(demands, bottleneck, 0, 0, population) < population) return Method.Saturated;
+    const work = halves ? 4.5 * stations ** 2 * Math.log2(population / stations) : 2 * stations * population;
+    const mayPay = stations >= LEAST_CONTOUR_STATIONS && work > leastContourWork(stations);
+    if (mayPay && planContour(kernel, row, 0, roughScale(demands, 0, population), work)) return Method.Contour;
   }
   // Divided by the largest demand, G is 1 or more, so only overflow can harm it, and that shows.
   kernel.leastScale[row] = kernel.thinking[row] = kernel.firstThinking[row] = kernel.lastThinking[row] = 0;
@@ -75,18 +80,15 @@ function planTilt(kernel: KernelColumns, row: number, population: number, delay:
     if (perServer[m] < least && demand[row] > 0) least = perServer[m];
   }
 
-  const largest = perServer[bottleneck];
-  let jobs = population;
-  if (population > degree + delay / largest + SATURATION_MARGIN) {
-    jobs = Math.min(population, saturationPopulation(perServer, bottleneck, delay, degree));
-  }
+  kernel.bottleneck[row] = bottleneck;
+  const jobs = jobsToSaturate(perServer, bottleneck, delay, degree, population);
+  if (jobs < population && kernel.pools === 0) return Method.Saturated;
   const scale = roughScale(perServer, delay + poolDelay, jobs);
   if (!(scale > 0 && scale < Infinity && least / scale > LEAST_UTILIZATION)) return Method.Skip;
 
   const thinking = delay / scale;
   const spread = DEVIATIONS * Math.sqrt(thinking);
   kernel.jobs[row] = jobs;
-  kernel.bottleneck[row] = bottleneck;
   const work = (jobs - Math.max(0, thinking - spread)) * (2 * slots.length + WEIGHT_WORK);
   const mayPay = kernel.pools === 0 && work > leastContourWork(slots.length);
   if (mayPay && planContour(kernel, row, delay, scale, work)) return Method.Contour;
@@ -96,4 +98,19 @@ function planTilt(kernel: KernelColumns, row: number, population: number, delay:
   kernel.firstThinking[row] = Math.max(0, Math.floor(thinking - spread));
   kernel.lastThinking[row] = thinking > 0 ? Math.min(jobs, Math.ceil(thinking + spread + DEVIATIONS ** 2 / 3)) : 0;
   return Method.Tilted;
+}
+
+/** The population, or as many jobs as saturate the bottleneck if those are fewer. */
+function jobsToSaturate(
+  demands: Float64Array,
+  bottleneck: number,
+  delay: number,
+  degree: number,
+  population: number,
+): number {
+  const largest = demands[bottleneck];
+  let second = 0;
+  for (let m = 0; m < demands.length; m++) if (m !== bottleneck && demands[m] > second) second = demands[m];
+  const mayBe = (population - degree - delay / largest) * (largest - second) > SATURATION_MARGIN * largest;
+  return mayBe ? Math.min(population, saturationPopulation(demands, bottleneck, delay, degree)) : population;
 }

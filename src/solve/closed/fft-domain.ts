@@ -107,8 +107,13 @@ function expanded({ start, end, values, ratio }: Factor, most: number): Float64A
   return weights;
 }
 
+/** Two sums, as each addition waits for the one before it. */
 function normOf(values: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i] * values[i];
-  return Math.sqrt(sum);
+  let even = values.length % 2 ? values[values.length - 1] ** 2 : 0;
+  let odd = 0;
+  for (let i = 1; i < values.length; i += 2) {
+    even += values[i - 1] * values[i - 1];
+    odd += values[i] * values[i];
+  }
+  return Math.sqrt(even + odd);
 }

@@ -28,6 +28,7 @@ export function solveBatch(kernels: Kernels, batch: Batch): void {
   kernels.solveBatch(kernel);
 
   for (let row = 0; row < count; row++) {
+    if (kernel.method[row] === Method.Saturated) solveSaturated(batch, row);
     status[row] = holds(kernel, row) ? Status.Solved : Status.Unsolved;
     const surplus = population[row] - kernel.jobs[row];
     if (surplus > 0) kernel.slots[kernel.bottleneck[row]].queueLength[row] += surplus;
@@ -48,6 +49,23 @@ function spreadOverCopies({ demand, servers, copies }: BatchStation, replicas: F
   });
 }
 
+/** The bottleneck is never idle, so the other stations are M/M/1 queues that it feeds, and it holds all other jobs. */
+function solveSaturated({ population, delay, throughput, kernel }: Batch, row: number): void {
+  const bottleneck = kernel.slots[kernel.bottleneck[row]];
+  const scale = bottleneck.demand[row];
+  let queued = 0;
+  for (const slot of kernel.slots) {
+    if (slot === bottleneck) continue;
+    slot.queueLength[row] = slot.demand[row] / (scale - slot.demand[row]);
+    queued += slot.queueLength[row];
+  }
+  throughput[row] = 1 / scale;
+  kernel.scale[row] = scale;
+  kernel.total[row] = 1;
+  kernel.thinking[row] = delay[row] / scale;
+  bottleneck.queueLength[row] = population[row] - kernel.thinking[row] - queued;
+}
+
 function holds({ method, total, share }: KernelColumns, row: number): boolean {
   if (method[row] === Method.Skip || !(total[row] > SMALLEST_TOTAL && total[row] < LARGEST_TOTAL)) return false;
   if (method[row] === Method.Contour) return share[row] > LEAST_CONTOUR_SHARE;
@@ -58,7 +76,9 @@ function holds({ method, total, share }: KernelColumns, row: number): boolean {
 export function logGOf({ population, kernel }: Batch, row: number): number {
   const { slots, jobs, scale } = kernel;
   const logDivisor =
-    kernel.method[row] === Method.Contour ? logOpenTotalOf(kernel, row) : logWindowDivisorOf(kernel, row);
+    kernel.method[row] === Method.Contour || kernel.method[row] === Method.Saturated
+      ? logOpenTotalOf(kernel, row)
+      : logWindowDivisorOf(kernel, row);
   const logG = Math.log(kernel.total[row]) + logDivisor + jobs[row] * Math.log(scale[row]);
   const surplus = population[row] - jobs[row];
   if (surplus === 0) return logG;
@@ -77,10 +97,12 @@ function logWindowDivisorOf(kernel: KernelColumns, row: number): number {
   return logPoissonWeight(kernel.firstThinking[row], kernel.thinking[row]) + exponent * Math.LN2;
 }
 
-/** A contour divides G by its sum over all populations, e^thinking/Π(1 − utilization). */
+/** The sum of G over all populations, e^thinking/Π(1 − utilization), with a saturated bottleneck left out. */
 function logOpenTotalOf({ slots, scale, thinking }: KernelColumns, row: number): number {
   const total = drifting(1);
-  for (const { demand } of slots)
-    assign(total, total.mantissa * (scale[row] / (scale[row] - demand[row])), total.exponent);
+  for (const { demand } of slots) {
+    if (demand[row] < scale[row])
+      assign(total, total.mantissa * (scale[row] / (scale[row] - demand[row])), total.exponent);
+  }
   return thinking[row] + logOf(total);
 }

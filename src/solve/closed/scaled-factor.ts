@@ -2,9 +2,9 @@
 
 import { borrow } from "../../kernels/workspace.js";
 import { hasTable, type NetworkStation, speedupAt } from "../../model/station.js";
+import { logRatio } from "../../numerics/log-weights.js";
 import { logPoissonWeight } from "../../numerics/poisson.js";
-import { drifting, logOf } from "../../numerics/wide.js";
-import { type Factor, multiplyByWeight } from "./weight-series.js";
+import type { Factor } from "./weight-series.js";
 
 /** What one walk over a station's weights finds. The search for a tilt needs no more, so nothing is stored yet. */
 export interface WeightWindow {
@@ -28,6 +28,7 @@ export interface ScaledFactor extends Factor {
 
 /** A table whose weights stray further than this from their first peak is left to the wide domain. */
 const WIDEST_SWING = 1e150;
+const LARGEST_PRODUCT = 1e300;
 /** Past any population, and small enough that sums of ends stay exact. */
 const LONGEST_TAIL = 2 ** 31;
 
@@ -91,9 +92,15 @@ export function scaledFactor(
 /** The logarithm of what `scaledFactor` divides the weights by. */
 export function logSumOf({ station, load, peak, sum }: WeightWindow): number {
   if (!hasTable(station)) return logPoissonWeight(peak, load) + Math.log(sum);
-  const weight = drifting(sum);
-  multiplyByWeight(weight, load, (jobs) => station.speedup[jobs - 1], peak);
-  return logOf(weight);
+  // Up to the first peak every step is 1 or more. Logarithms of runs of them are fewer, and round less.
+  let logarithm = Math.log(sum);
+  let product = 1;
+  for (let k = 0; k < peak; k++) {
+    const next = product * (load / station.speedup[k]);
+    if (next > LARGEST_PRODUCT) logarithm += Math.log(product) + logRatio(load, station.speedup[k]);
+    product = next > LARGEST_PRODUCT ? 1 : next;
+  }
+  return logarithm + Math.log(product);
 }
 
 /** The job count up to which the weights rise, and that after which they never do. They differ only where a table falls. */

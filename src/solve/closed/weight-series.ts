@@ -55,8 +55,9 @@ export function trimmed(start: number, values: Float64Array, floor: number): Ser
 /** k·f(k): folded in place of f, it counts the station's jobs. */
 export function countingJobs(factor: Factor): Factor {
   const busy = withoutEmptyState(factor);
-  const values = borrow(busy.values.length);
-  for (let i = 0; i < values.length; i++) values[i] = busy.values[i] * (busy.start + i);
+  const { start, values: weights } = busy;
+  const values = borrow(weights.length);
+  for (let i = 0; i < values.length; i++) values[i] = weights[i] * (start + i);
   return { ...busy, values, slope: 1 / lastOf(factor) };
 }
 

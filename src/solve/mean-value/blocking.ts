@@ -1,5 +1,5 @@
 // What Linearizer knows of a pool or a speedup table: how it behaves alone, under open arrivals.
-import { erlangSum } from "../../numerics/erlang.js";
+import { erlangC, erlangSum } from "../../numerics/erlang.js";
 
 /** Below this load a table's formula cancels, and waiting is under a millionth of the service time. */
 const LIGHT_LOAD = 1e-6;
@@ -17,7 +17,7 @@ export function blockingAt(servers: number, table: readonly number[] | undefined
   if (table) return tableBlocking(table, load, utilization);
   const sum = erlangSum(servers, load);
   if (sum === Infinity) return [0, 0, 1];
-  const waits = servers / ((servers - load) * sum + load);
+  const waits = erlangC(servers, load, servers - load, sum);
   const h = waits / utilization;
   return [h, h * ((servers - load - 1) / utilization + waits * (sum - 1)), 1];
 }

@@ -2,7 +2,7 @@
 
 import type { Network } from "../../model/network.js";
 import { hasTable, isDelay } from "../../model/station.js";
-import { erlangSum } from "../../numerics/erlang.js";
+import { erlangC } from "../../numerics/erlang.js";
 import { logWeights } from "../../numerics/log-weights.js";
 import type { ClassMeans, Means } from "../means.js";
 import { loadAt, spareAt } from "./load.js";
@@ -45,7 +45,7 @@ export function solveOpen(network: Network): Means {
 /** M/M/c, by Erlang's delay formula. */
 export function poolQueueLength(servers: number, load: number, spare: number): number {
   if (servers === 1) return load / spare;
-  const waits = servers / (spare * erlangSum(servers, load) + load);
+  const waits = erlangC(servers, load, spare);
   return load + (waits * load) / spare;
 }
 

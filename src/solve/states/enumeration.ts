@@ -1,9 +1,12 @@
+import type { WideNumbers } from "../../kernels/series.js";
 import { ModelError } from "../../model/error.js";
 import { checkCost } from "../../model/limits.js";
 import type { Network } from "../../model/network.js";
 import { speedupAt } from "../../model/station.js";
 import { showCount } from "../../model/wording.js";
 import { sumError } from "../../numerics/sum.js";
+import { logOf, narrow, over, times, timesPowerOfTwo, type Wide, wide } from "../../numerics/wide.js";
+import { MOST_DRIFT } from "../../numerics/wide-limits.js";
 import { type ClassMeans, idleClasses, type Means } from "../means.js";
 
 /** A few seconds of work. */
@@ -12,12 +15,6 @@ const MAX_STATES = 10_000_000;
 const CELL_WORK = 40;
 /** Sums are rescaled when a weight passes their unit by this power of two, far short of overflow. */
 const HEADROOM = 200;
-
-/** Entry k is 2^exponents[k] · e^logs[k]. The whole exponents add exactly, and the logarithms stay small. */
-interface Factor {
-  exponents: Float64Array;
-  logs: Float64Array;
-}
 
 /** One class's jobs at one place: a station, or thinking, which comes after the last station. */
 interface Cell {
@@ -43,9 +40,11 @@ export function solveByEnumeration(network: Network): Means {
   checkSize(cells, populations, visitors);
 
   const placeFactors = visitors.map((most, place) =>
-    factorOf(most, (n) => (place < stations.length ? n / speedupAt(stations[place], n) : 1)),
+    factorOf(most, (n) => (place < stations.length ? over(wide(n), wide(speedupAt(stations[place], n))) : wide(1))),
   );
-  const cellFactors = cells.map((own, r) => own.map(({ demand }) => factorOf(populations[r], (k) => demand / k)));
+  const cellFactors = cells.map((own, r) =>
+    own.map(({ demand }) => factorOf(populations[r], (k) => over(wide(demand), wide(k)))),
+  );
   const present = new Int32Array(visitors.length);
 
   /** G = sum · 2^unit. `tallies` gather each state's weight times its figures, in the same unit. */
@@ -53,27 +52,29 @@ export function solveByEnumeration(network: Network): Means {
     for (const [r, own] of cells.entries()) for (const [i, cell] of own.entries()) cell.jobs = i ? 0 : jobs[r];
     let [sum, dropped, unit] = [0, 0, -Infinity];
     do {
-      let [exponent, log] = [0, 0];
+      let [exponent, mantissa] = [0, 1];
       present.fill(0);
       for (let r = 0; r < cells.length; r++) {
         for (let i = 0; i < cells[r].length; i++) {
           const cell = cells[r][i];
           present[cell.place] += cell.jobs;
           exponent += cellFactors[r][i].exponents[cell.jobs];
-          log += cellFactors[r][i].logs[cell.jobs];
+          mantissa *= cellFactors[r][i].values[cell.jobs];
         }
+        // A thousand classes could overflow the product of their mantissas.
+        if (mantissa > MOST_DRIFT) ({ mantissa, exponent } = wide(mantissa, exponent));
       }
       for (let place = 0; place < present.length; place++) {
         exponent += placeFactors[place].exponents[present[place]];
-        log += placeFactors[place].logs[present[place]];
+        mantissa *= placeFactors[place].values[present[place]];
       }
-      const size = exponent + Math.round(log / Math.LN2);
+      const size = exponent + Math.round(Math.log2(mantissa));
       if (size > unit + HEADROOM) {
         const shrink = 2 ** (unit - size);
         scale(tallies, shrink);
         [sum, dropped, unit] = [sum * shrink, dropped * shrink, size];
       }
-      const weight = Math.exp((exponent - unit) * Math.LN2 + log);
+      const weight = timesPowerOfTwo(mantissa, exponent - unit);
       dropped += sumError(sum, weight, sum + weight);
       sum += weight;
       for (let r = 0; r < tallies.length; r++) {
@@ -93,9 +94,9 @@ export function solveByEnumeration(network: Network): Means {
   populations.forEach((population, r) => {
     if (!population) return;
     const fewer = sumStates(populations.with(r, population - 1), []);
-    means[r].throughput = Math.exp((fewer.unit - whole.unit) * Math.LN2 + Math.log(fewer.sum / whole.sum));
+    means[r].throughput = narrow(wide(fewer.sum / whole.sum, fewer.unit - whole.unit));
   });
-  return { method: "enumeration", logG: whole.unit * Math.LN2 + Math.log(whole.sum), classes: means };
+  return { method: "enumeration", logG: logOf(wide(whole.sum, whole.unit)), classes: means };
 }
 
 /** Moves a class to its next placing; after the last it starts over and answers false, like an odometer's wheel. */
@@ -111,14 +112,12 @@ function advance(cells: readonly Cell[]): boolean {
 }
 
 /** The products step(1)···step(k) for k = 0..last. */
-function factorOf(last: number, step: (k: number) => number): Factor {
-  const factor = { exponents: new Float64Array(last + 1), logs: new Float64Array(last + 1) };
-  for (let k = 1, mantissa = 1; k <= last; k++) {
-    mantissa *= step(k);
-    const shift = Math.round(Math.log2(mantissa));
-    mantissa *= 2 ** -shift;
-    factor.exponents[k] = factor.exponents[k - 1] + shift;
-    factor.logs[k] = Math.log(mantissa);
+function factorOf(last: number, step: (k: number) => Wide): WideNumbers {
+  const factor = { values: new Float64Array(last + 1).fill(1), exponents: new Float64Array(last + 1) };
+  for (let k = 1, product = wide(1); k <= last; k++) {
+    product = times(product, step(k));
+    factor.values[k] = product.mantissa;
+    factor.exponents[k] = product.exponent;
   }
   return factor;
 }
