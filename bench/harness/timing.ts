@@ -14,7 +14,7 @@ export type Lap = () => number;
 /** Results go here, so that no compiler can drop the work behind them. */
 const sink: unknown[] = [undefined];
 
-export function processorMs(): number {
+function processorMs(): number {
   const { user, system } = process.cpuUsage();
   return (user + system) / 1000;
 }

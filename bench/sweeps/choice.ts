@@ -4,32 +4,52 @@ import { type CheckedSweep, checkSweep } from "../../dist/sweep/check-sweep.js";
 import { strategiesOf, strategyFor, sweepRunner } from "../../dist/sweep/runner.js";
 import type { Strategy } from "../../dist/sweep/sweep-strategy.js";
 import { checkAgreement } from "../harness/figures.js";
+import { scattered } from "../harness/models.js";
 import { publish, showCount, showRatio, showTime } from "../harness/report.js";
-import { processorMs } from "../harness/timing.js";
 import { randomPlan, tiedPlan } from "./random-plans.js";
 
-const PLANS = Number(process.env.PLANS ?? 200);
+const PLANS = Number(process.env.PLANS ?? 150);
 const FIRST_SEED = Number(process.env.SEED ?? 1);
 /** A strategy that is expected to take this many times as long as the chosen one took is not tried. */
 const HOPELESS = 10;
 /** Below this many milliseconds the choice is not worth a user's notice, nor the planning that it takes. */
 const NOTICEABLE_MS = 1;
 const LAP_MS = 15;
+const [SAMPLES, SAMPLE_ROWS] = [8, 16];
 
 const kernels = fastestKernels();
 const labelOf = ({ name, added }: Strategy): string => (added ? `${name} (${added.join(", ")})` : name);
 
-/** The quickest of a few runs, as the first also pays for compiling. */
+/** A few short runs, spread over the sweep. Their figures are compared, and they time a strategy that shares nothing. */
+function samplesOf({ length }: CheckedSweep): [start: number, end: number][] {
+  const rows = Math.min(SAMPLE_ROWS, length);
+  return Array.from({ length: SAMPLES }, (_, index) => {
+    const start = Math.floor(scattered(index + 1) * (length - rows + 1));
+    return [start, start + rows];
+  });
+}
+
+/** The quickest of a few laps, as the first also pays for compiling. */
 function timeOf(sweep: CheckedSweep, strategy: Strategy): { ms: number; figures: number[] } {
+  const samples = samplesOf(sweep);
+  const sharesNothing = strategy.name === "rows" || strategy.name === "batches";
+  const isSampled = sharesNothing && sweep.length > SAMPLES * SAMPLE_ROWS && expectedMs(sweep, strategy) > LAP_MS;
   let [ms, spent] = [Infinity, 0];
-  let columns: Float64Array[] = [];
-  for (let runs = 0; runs < 20 && spent < (runs < 2 ? 10 : 1) * LAP_MS; runs++) {
-    const start = processorMs();
-    ({ columns } = sweepRunner(kernels, sweep, strategy)(0, sweep.length));
-    const took = processorMs() - start;
+  let parts: Float64Array[] = [];
+  for (let laps = 0; laps < 20 && spent < (laps < 2 ? 10 : 1) * LAP_MS; laps++) {
+    const before = performance.now();
+    const solveRun = sweepRunner(kernels, sweep, strategy);
+    const whole = isSampled ? undefined : solveRun(0, sweep.length).columns;
+    parts = samples.flatMap((rows) => whole?.map((column) => column.subarray(...rows)) ?? solveRun(...rows).columns);
+    const took = performance.now() - before;
     [ms, spent] = [Math.min(ms, took), spent + took];
   }
-  return { ms, figures: columns.flatMap((column) => Array.from(column)) };
+  const scale = isSampled ? sweep.length / (SAMPLES * SAMPLE_ROWS) : 1;
+  return { ms: ms * scale, figures: parts.flatMap((part) => Array.from(part)) };
+}
+
+function expectedMs({ length }: CheckedSweep, { cost }: Strategy): number {
+  return (cost(length) * length) / 1e6;
 }
 
 export function run(): void {
@@ -38,13 +58,14 @@ export function run(): void {
     (_, index) => [`seed ${FIRST_SEED + index}`, randomPlan(FIRST_SEED + index)] as const,
   );
   const tied = [20, 200, 2000].map((count) => [`${count} populations of a tie`, tiedPlan(count)] as const);
-  const results = [...plans, ...tied].map(([label, { model, plan }]) => {
-    const sweep = checkSweep(model, plan);
+  const withChoice = [...plans, ...tied]
+    .map(([label, { model, plan }]) => [label, checkSweep(model, plan)] as const)
+    .filter(([, sweep]) => [...strategiesOf(sweep)].length > 1);
+  const results = withChoice.map(([label, sweep]) => {
     const chosen = strategyFor(sweep);
-    const expectedMs = ({ cost }: Strategy): number => (cost(sweep.length) * sweep.length) / 1e6;
     const { ms, figures } = timeOf(sweep, chosen);
     const others = [...strategiesOf(sweep)].filter(
-      (other) => labelOf(other) !== labelOf(chosen) && expectedMs(other) < HOPELESS * ms,
+      (other) => labelOf(other) !== labelOf(chosen) && expectedMs(sweep, other) < HOPELESS * ms,
     );
     const timed = others.map((other) => {
       const lap = timeOf(sweep, other);
@@ -54,7 +75,7 @@ export function run(): void {
     const best = Math.min(ms, ...timed.map((lap) => lap.ms));
     const axes = sweep.parameters.map(({ name, values }) => `${name} × ${values.length}`).join(", ");
     const laps = [{ strategy: chosen, ms }, ...timed].map(
-      (lap) => `${labelOf(lap.strategy)} ${showTime(lap.ms)}, expected ${showTime(expectedMs(lap.strategy))}`,
+      (lap) => `${labelOf(lap.strategy)} ${showTime(lap.ms)}, expected ${showTime(expectedMs(sweep, lap.strategy))}`,
     );
     return { ms, ratio: ms / best, account: `${label}, ${axes}: ${laps.join("; ")}` };
   });

@@ -33,10 +33,9 @@ export function sweptServiceOf(
   const forFigures = parameters.filter(({ field }) => SERVICE_FIELDS.includes(field));
   const forVisits = parameters.filter(({ field }) => field === "visits");
   const reaching = (candidates: readonly Parameter[], name: string, hasFigure: boolean): Parameter | undefined => {
-    const [first, second] = candidates.filter((parameter) => {
-      const named = requestSetBy(network, parameter);
-      return named === undefined ? hasFigure : named === name;
-    });
+    const named = candidates.filter((parameter) => requestSetBy(network, parameter) === name);
+    const general = candidates.filter((parameter) => requestSetBy(network, parameter) === undefined);
+    const [first, second] = hasFigure || named.length ? [...general, ...named] : [];
     if (second) throw setTwice(first, second);
     return first;
   };

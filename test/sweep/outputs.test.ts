@@ -10,6 +10,7 @@ const shop = {
   stations: [
     { name: "web", demand: 0.03, servers: 2 },
     { name: "db", serviceTime: 0.004, visits: { browse: 2, buy: 9 } },
+    { name: "cdn", demand: { browse: 0.01 }, servers: "infinite" },
   ],
 };
 const api = {
@@ -82,6 +83,11 @@ onBothEngines("a sweep", (engine) => {
     [
       "a request's demand beside that of all",
       { grid: { "web.demand": [1], "requests.buy.stations.web.demand": [1] } },
+      /same thing/,
+    ],
+    [
+      "the same for a request that had no figure there",
+      { grid: { "requests.buy.stations.cdn.demand": [1], "cdn.demand": [1] } },
       /same thing/,
     ],
     ["a percentile beside a finite queue", { grid: { "db.maxWaiting": [1] }, outputs: ["p95"] }, /simulate/],

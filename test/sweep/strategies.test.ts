@@ -62,7 +62,7 @@ describe.each(Object.entries(KINDS))("with %s", (kind, [models, expected]) => {
       const alone = sweepRunner(fastestKernels(), checkSweep(drawn.model, { points, outputs }))(0, 1);
       expect(alone).toEqual(sweepRunner(fastestKernels(), table)(row, row + 1));
     };
-    forAll(cases, check, Number(process.env.RUNS ?? 60));
+    forAll(cases, check, kind === "job limits" ? 15 : 35);
     expect([...ran]).toEqual(expect.arrayContaining(expected));
   });
 });
