@@ -76,16 +76,20 @@ onBothEngines("provision", ({ provision, solve, ModelError }) => {
     ["closed", fc.record({ population: fc.integer({ min: 1, max: 7 }), thinkTime: fc.constantFrom(0, 1, 4) })],
     ["open", fc.record({ arrivalRate: hundredths(10, 300) })],
   ])("it matches brute force on small %s models", (_, load) => {
-    forAll(requests(load), (request) => {
-      const { model, limits, costs } = request;
-      const cheapest = cheapestByBruteForce(request, 13);
-      if (cheapest === undefined) return expect(() => provision(model, { limits, costs })).toThrow(ModelError);
-      const found = provision(model, { limits, costs });
-      expectClose(found, { cost: cheapest, lowerBound: cheapest, provenOptimal: true });
-      expect(isWithin(withCounts(model, found.servers), limits)).toBe(true);
-      expect(found.solution).toEqual(solve(withCounts(model, found.servers)));
-      expectToSurviveJson(found);
-    });
+    forAll(
+      requests(load),
+      (request) => {
+        const { model, limits, costs } = request;
+        const cheapest = cheapestByBruteForce(request, 13);
+        if (cheapest === undefined) return expect(() => provision(model, { limits, costs })).toThrow(ModelError);
+        const found = provision(model, { limits, costs });
+        expectClose(found, { cost: cheapest, lowerBound: cheapest, provenOptimal: true });
+        expect(isWithin(withCounts(model, found.servers), limits)).toBe(true);
+        expect(found.solution).toEqual(solve(withCounts(model, found.servers)));
+        expectToSurviveJson(found);
+      },
+      40,
+    );
   });
 
   test("a server added at one pool can call for one at another", () => {
