@@ -1,5 +1,4 @@
-import { availableParallelism, cpus, type } from "node:os";
-import { markdownTable, writeTable } from "../tables.js";
+import { markdownTable, nameMachine, writeTable } from "../tables.js";
 
 export const PERFORMANCE_PAGE = "docs/performance.md";
 
@@ -10,11 +9,11 @@ export interface Table {
   tools?: readonly string[];
 }
 
-/** Writes a table with the machine under it, as suites can be run one at a time and on different machines. */
+/** Writes a table whose figures depend on the machine. */
 export function publish(page: string, name: string, { header, rows, tools = [] }: Table): void {
-  const processor = `${cpus()[0]?.model.trim() ?? "an unknown processor"} (${availableParallelism()} processors)`;
-  const setting = [processor, `${type()} ${process.arch}`, `Node ${process.versions.node}`, ...tools];
-  writeTable(page, name, `${markdownTable(header, rows)}\n\nMeasured on ${setting.join(", ")}.`);
+  const versions = tools.length > 0 ? `\n\nWith ${tools.join(", ")}.` : "";
+  writeTable(page, name, markdownTable(header, rows) + versions);
+  nameMachine(page);
 }
 
 export function skip(name: string, reason: string): void {
