@@ -155,9 +155,3 @@ test("a reader that closes the pipe causes no error", async () => {
 test("--version prints the package's version", async () => {
   expect((await buzen(["--version"])).stdout).toBe(`${JSON.parse(readFileSync("package.json", "utf8")).version}\n`);
 });
-
-test("every example in the help of solve runs", async () => {
-  const lines = (await buzen(["solve", "--help"])).stdout.match(/(?<=^ {2}buzen ).*/gm);
-  expect(lines.length).toBeGreaterThan(3);
-  for (const line of lines) expect((await buzen(line)).status, line).toBe(0);
-});

@@ -36,15 +36,15 @@ export function register(program: Command): void {
     .addHelpText(
       "after",
       examplesHelp([
-        ["How many users can the site take?", "buzen plan examples/three-tier.yaml --max-response-time 200ms"],
-        ["Do 95% of checkouts end within 800 ms?", "buzen plan examples/shop.yaml -r checkout.p95=800ms"],
+        ["How many users can the site take?", "buzen init three-tier && buzen plan three-tier.yaml -r 200ms"],
+        ["Do 95% of checkouts end within 800 ms?", "buzen init shop && buzen plan shop.yaml -r checkout.p95=800ms"],
+        ["What must we buy for twice the users?", "buzen plan three-tier.yaml --set load=2 --cost app=15 --cost db=90"],
+        ["A page to hand over", "buzen plan shop.yaml -r checkout.p95=800ms -o plan.html"],
+        ["What if queries were faster?", "buzen plan three-tier.yaml --set db.serviceTime=2ms"],
         [
-          "What must we buy for twice the users?",
-          "buzen plan examples/three-tier.yaml --set load=2 --cost app=15 --cost db=90",
+          "Fail the build when the API outgrows its servers",
+          "buzen init open-api && buzen plan open-api.yaml -u 85% --check",
         ],
-        ["A page to hand over", "buzen plan examples/shop.yaml -r checkout.p95=800ms -o plan.html"],
-        ["What if queries were faster?", "buzen plan examples/three-tier.yaml --set db.serviceTime=2ms"],
-        ["Fail the build when the API outgrows its servers", "buzen plan examples/open-api.yaml -u 85% --check"],
       ]),
     )
     .action(async (path: string, flags: PlanFlags) => (await import("../plan/run-plan.js")).run(path, flags));

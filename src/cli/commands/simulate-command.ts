@@ -26,7 +26,7 @@ export function register(program: Command): void {
     .addHelpText(
       "after",
       examplesHelp([
-        ["Check the solver against a simulation", "buzen simulate model.yaml"],
+        ["Check the solver against a simulation", "buzen init -o model.yaml && buzen simulate model.yaml"],
         [
           "See what uneven service times do at the database",
           "buzen simulate model.yaml --service db=lognormal --cv db=3",

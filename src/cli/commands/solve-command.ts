@@ -34,11 +34,11 @@ export function register(program: Command): void {
     .addHelpText(
       "after",
       examplesHelp([
-        ["What limits the site?", "buzen solve examples/three-tier.yaml"],
-        ["Can it take twice the users?", "buzen solve examples/three-tier.yaml --population 8000"],
-        ["And with a larger database?", "buzen solve examples/three-tier.yaml -n 8000 --set db.servers=16"],
-        ["How long does the database's queue get?", "buzen solve examples/three-tier.yaml --distribution db"],
-        ["A model from JMT, for another program to read", "buzen solve examples/call-center.jmva --json"],
+        ["What limits the site?", "buzen init three-tier && buzen solve three-tier.yaml"],
+        ["Can it take twice the users?", "buzen solve three-tier.yaml --population 8000"],
+        ["And with a larger database?", "buzen solve three-tier.yaml -n 8000 --set db.servers=16"],
+        ["How long does the database's queue get?", "buzen solve three-tier.yaml --distribution db"],
+        ["For another program to read", "buzen solve three-tier.yaml --json"],
       ]),
     )
     .action(run);

@@ -45,7 +45,10 @@ export function register(program: Command): void {
     .addHelpText(
       "after",
       examplesHelp([
-        ["Throughput and response time as the load grows", "buzen sweep site.yaml --vary population=1..500"],
+        [
+          "Throughput and response time as the load grows",
+          "buzen init -o site.yaml && buzen sweep site.yaml --vary population=1..500",
+        ],
         [
           "A grid of 24,000 models, to a file",
           "buzen sweep site.yaml --vary population=1..500 --vary db.demand=5ms..20ms:16 \\\n" +
