@@ -41,10 +41,10 @@ export function run(): void {
   const timed = Object.entries(WORKLOADS).map(time);
   publish(PERFORMANCE_PAGE, "engines", { header: HEADER, rows: timed.map(gainsRow) });
 
-  const paces = timed.flatMap(({ name, workload: { steps }, times }) =>
+  const stepTimes = timed.flatMap(({ name, workload: { steps }, times }) =>
     steps ? [[name, ...times.map((milliseconds) => showPace(milliseconds, steps))]] : [],
   );
-  publish(PERFORMANCE_PAGE, "pace", { header: ["workload", ...RIVALS], rows: paces });
+  publish(PERFORMANCE_PAGE, "pace", { header: ["workload", ...RIVALS], rows: stepTimes });
 
   const slight = Object.entries(SLIGHT_WORKLOADS).map(time);
   publish(PERFORMANCE_PAGE, "slight", { header: HEADER, rows: slight.map(gainsRow) });

@@ -1,14 +1,12 @@
 // The M/M/c queue, for where only means are known. By Little's law its mean number of jobs is throughput × residence time.
-import { erlangSum } from "../numerics/erlang.js";
+import { erlangC } from "../numerics/erlang.js";
 import { lastReal } from "../plan/bisect.js";
 
 /** The mean number of jobs, waiting and in service, where `busy` servers of so many are busy on average. */
 export function jobsAt(servers: number, busy: number): number {
   if (servers === Infinity || busy === 0) return busy;
   if (busy >= servers) return Infinity;
-  const loss = 1 / erlangSum(servers, busy);
-  const waits = (servers * loss) / (servers - busy * (1 - loss));
-  return busy + (waits * busy) / (servers - busy);
+  return busy + (erlangC(servers, busy) * busy) / (servers - busy);
 }
 
 /** The share of the time at a station that is service and not waiting, where it holds `jobs` on average. */

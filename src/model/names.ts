@@ -20,6 +20,8 @@ export function checkNamedList<Item extends { name: string }>(
     throw new ModelError(message, [field]);
   }
   const seen = list.length > FEW_NAMES ? new Set<string>() : undefined;
+  // A bit for each last character so far. Comparing texts is slow, and a name with a new ending needs none.
+  let endings = 0;
   for (let index = 0; index < list.length; index++) {
     const item: unknown = list[index];
     if (!isRecord(item)) {
@@ -31,10 +33,12 @@ export function checkNamedList<Item extends { name: string }>(
       const message = `Entry ${index + 1} of ${field}: name must be text that is not empty, got ${show(name)}.`;
       throw new ModelError(message, [field, index, "name"]);
     }
-    if (seen ? seen.add(name).size === index : isRepeated(list, index, name)) {
+    const ending = 1 << name.charCodeAt(name.length - 1);
+    if (seen ? seen.add(name).size === index : endings & ending && isRepeated(list, index, name)) {
       const message = `Two ${field} have the name ${show(name)}. Give each ${noun} its own.`;
       throw new ModelError(message, [field, index, "name"]);
     }
+    endings |= ending;
   }
 }
 

@@ -2,7 +2,7 @@
 
 import type { Network } from "../model/network.js";
 import { hasTable, isDelay } from "../model/station.js";
-import { erlangSum } from "../numerics/erlang.js";
+import { erlangC } from "../numerics/erlang.js";
 import { logWeights } from "../numerics/log-weights.js";
 import { loadAt, spareAt } from "../solve/open/load.js";
 import { sum } from "./totals.js";
@@ -13,7 +13,7 @@ export function waitingChance(network: Network, index: number): number {
   const load = loadAt(network, index);
   if (load === 0 || isDelay(station)) return 0;
   const { servers, replicas } = station;
-  return (servers * replicas) / (spareAt(network, index, load) * erlangSum(servers, load / replicas) + load);
+  return erlangC(servers, load / replicas, spareAt(network, index, load) / replicas);
 }
 
 /** The variance of the number of jobs present. The replicas' queues are independent, so their variances add. */

@@ -29,10 +29,12 @@ const oneClass = (method: "convolution" | "log" | "fft"): Solver => ({
   run: (kernels, network, asked) => solveClosed(kernels, network, asked === "auto" ? asked : method),
 });
 
+/** With one class nothing else competes, so the work need not be estimated. */
+const FOR_ONE_CLASS: readonly Solver[] = [{ ...oneClass("convolution"), work: () => 0 }];
+
 /** Of two solvers with one name, the first that accepts a network runs. */
 const SOLVERS: readonly Solver[] = [
-  // With one class nothing else competes, so the work need not be estimated.
-  { ...oneClass("convolution"), work: () => 0 },
+  ...FOR_ONE_CLASS,
   latticeConvolutionSolver,
   latticeMvaSolver,
   integralSolver,
@@ -89,7 +91,8 @@ export function leastWorkOf(network: Network): number {
 }
 
 /** The solvers to try in turn: the one asked for, or for `auto` the exact ones, cheapest first. */
-function solversFor(network: Network, method: Method): Solver[] {
+function solversFor(network: Network, method: Method): readonly Solver[] {
+  if (method === "auto" && hasOneClass(network)) return FOR_ONE_CLASS;
   if (method !== "auto") {
     const solver = SOLVERS.find((solver) => solver.method === method && solver.accepts(network));
     if (solver) return [solver];

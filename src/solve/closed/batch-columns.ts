@@ -30,6 +30,10 @@ export interface BatchStation extends Slot {
   copies: Slot[];
 }
 
+export interface ReplicatedStation extends BatchStation {
+  replicas: Float64Array;
+}
+
 export enum Status {
   /** The row's outputs mean nothing. Solve its model by itself. */
   Unsolved,
@@ -53,6 +57,8 @@ export interface Batch {
 /** What only the solver reads and writes. shared/batch.ts explains the columns. */
 export interface KernelColumns extends BatchTables {
   slots: Slot[];
+  /** The stations whose replicas are spread over several slots. */
+  replicated: ReplicatedStation[];
   method: Float64Array;
   jobs: Float64Array;
   leastScale: Float64Array;
@@ -95,11 +101,13 @@ export function createBatch(count: number, shapes: readonly StationShape[], want
     return { demand: column(), servers: servers && column(), queueLength: column(), shape, replicas: column(), copies };
   };
 
+  const queues = shapes.map(stationOf);
+
   return {
     count,
     population: column(),
     delay: column(),
-    stations: shapes.map(stationOf),
+    stations: queues,
     status: new Uint8Array(count),
     throughput: columnOf(output, Output.Throughput),
     kernel: {
@@ -110,6 +118,7 @@ export function createBatch(count: number, shapes: readonly StationShape[], want
       input,
       output,
       slots,
+      replicated: queues.filter((station): station is ReplicatedStation => station.replicas !== undefined),
       method: columnOf(input, Input.Method),
       jobs: columnOf(input, Input.Jobs),
       leastScale: columnOf(input, Input.LeastScale),

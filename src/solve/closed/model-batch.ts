@@ -4,7 +4,7 @@ import type { Kernels } from "../../kernels/interface.js";
 import { Method } from "../../kernels/shared/batch.js";
 import { logPoissonWeight } from "../../numerics/poisson.js";
 import { assign, drifting, logOf } from "../../numerics/wide.js";
-import { type Batch, type BatchStation, type KernelColumns, Status } from "./batch-columns.js";
+import { type Batch, type KernelColumns, type ReplicatedStation, Status } from "./batch-columns.js";
 import { planRow } from "./batch-plan.js";
 
 /** A tilted G(N) below this share of all weight could feel what the delay's window drops. */
@@ -17,12 +17,12 @@ const SMALLEST_TOTAL = 1e-200;
 
 /** Fills in `status`, and the outputs of the rows that it marks as solved. */
 export function solveBatch(kernels: Kernels, batch: Batch): void {
-  const { count, population, delay, stations, status, kernel } = batch;
-  for (const station of stations) if (station.replicas) spreadOverCopies(station, station.replicas);
+  const { count, population, delay, status, kernel } = batch;
+  const { replicated } = kernel;
+  for (const station of replicated) spreadOverCopies(station);
   for (let row = 0; row < count; row++) planRow(kernel, row, population[row], delay[row]);
-  for (const { replicas, copies } of stations) {
-    for (let row = 0; replicas && row < count; row++)
-      if (replicas[row] > copies.length) kernel.method[row] = Method.Skip;
+  for (const { replicas, copies } of replicated) {
+    for (let row = 0; row < count; row++) if (replicas[row] > copies.length) kernel.method[row] = Method.Skip;
   }
 
   kernels.solveBatch(kernel);
@@ -33,13 +33,13 @@ export function solveBatch(kernels: Kernels, batch: Batch): void {
     const surplus = population[row] - kernel.jobs[row];
     if (surplus > 0) kernel.slots[kernel.bottleneck[row]].queueLength[row] += surplus;
   }
-  for (const { replicas, copies, queueLength } of stations) {
-    for (let row = 0; replicas && row < count; row++) queueLength[row] = replicas[row] * copies[0].queueLength[row];
+  for (const { replicas, copies, queueLength } of replicated) {
+    for (let row = 0; row < count; row++) queueLength[row] = replicas[row] * copies[0].queueLength[row];
   }
 }
 
 /** Copies that a row does not use get one server and no demand, so they weigh exactly 1. */
-function spreadOverCopies({ demand, servers, copies }: BatchStation, replicas: Float64Array): void {
+function spreadOverCopies({ demand, servers, replicas, copies }: ReplicatedStation): void {
   copies.forEach((copy, index) => {
     for (let row = 0; row < demand.length; row++) {
       const isUsed = index < replicas[row];

@@ -20,26 +20,19 @@ export function solveClosed(kernels: Kernels, network: Network, method: Convolut
 /** The fast path has no speedup stations, at which alone this is read. */
 const NO_BUSY: number[] = [];
 
-function solveInBatch(kernels: Kernels, { stations, classes }: Network): Means | undefined {
-  const { population, thinkTime, demands } = classes[0];
-  const batch = batchFor(stations);
-  if (!batch) return undefined;
-  let delay = thinkTime;
-  for (let index = 0, m = 0; index < stations.length; index++) {
-    const station = stations[index];
-    if (isDelay(station)) delay += demands[index];
-    else {
-      const { demand, servers, replicas } = batch.stations[m++];
-      demand[0] = demands[index];
-      if (servers) servers[0] = station.servers;
-      if (replicas) replicas[0] = station.replicas;
-    }
+function solveInBatch(kernels: Kernels, network: Network): Means | undefined {
+  // The last batch is used again where it has the right shape, as making one costs more than solving a small model.
+  let batch = recall<Batch>("batch of one");
+  if (!batch || !fillBatch(batch, network)) {
+    batch = batchFor(network.stations);
+    if (!batch) return undefined;
+    fillBatch(keep("batch of one", batch, batch.kernel.input.length), network);
   }
-  batch.population[0] = population;
-  batch.delay[0] = delay;
   solveBatch(kernels, batch);
   if (batch.status[0] !== Status.Solved) return undefined;
 
+  const { stations } = network;
+  const { demands } = network.classes[0];
   const throughput = batch.throughput[0];
   const queueLengths = demands.slice();
   for (let index = 0, m = 0; index < stations.length; index++) {
@@ -48,24 +41,32 @@ function solveInBatch(kernels: Kernels, { stations, classes }: Network): Means |
   return { method: "convolution", logG: logGOf(batch, 0), classes: [{ throughput, queueLengths, busy: NO_BUSY }] };
 }
 
-/** The last batch is used again where it has the right shape, as making one costs more than solving a small model. */
 function batchFor(stations: readonly NetworkStation[]): Batch | undefined {
-  const last = recall<Batch>("batch of one");
-  if (last && hasShapeOf(last, stations)) return last;
   const queues = stations.filter((station) => !isDelay(station));
   if (!queues.length || queues.length > MOST_BATCH_STATIONS || queues.some(hasTable)) return undefined;
   const shapes = queues.map(({ servers, replicas }) => ({ isPool: servers > 1, mostReplicas: replicas }));
-  const batch = createBatch(1, shapes, true);
-  return keep("batch of one", batch, batch.kernel.input.length);
+  return createBatch(1, shapes, true);
 }
 
-function hasShapeOf(batch: Batch, stations: readonly NetworkStation[]): boolean {
+/** False where the batch has another shape than the network. */
+function fillBatch(batch: Batch, { stations, classes }: Network): boolean {
+  const { population, thinkTime, demands } = classes[0];
+  let delay = thinkTime;
   let m = 0;
-  for (const station of stations) {
-    if (isDelay(station)) continue;
+  for (let index = 0; index < stations.length; index++) {
+    const station = stations[index];
+    if (isDelay(station)) {
+      delay += demands[index];
+      continue;
+    }
     if (m === batch.stations.length || hasTable(station)) return false;
-    const { isPool, mostReplicas } = batch.stations[m++].shape;
-    if (isPool !== station.servers > 1 || mostReplicas !== station.replicas) return false;
+    const { shape, demand, servers, replicas } = batch.stations[m++];
+    if (shape.isPool !== station.servers > 1 || shape.mostReplicas !== station.replicas) return false;
+    demand[0] = demands[index];
+    if (servers) servers[0] = station.servers;
+    if (replicas) replicas[0] = station.replicas;
   }
+  batch.population[0] = population;
+  batch.delay[0] = delay;
   return m === batch.stations.length;
 }
