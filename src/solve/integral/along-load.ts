@@ -16,7 +16,7 @@ import {
   poleStrengthOf,
 } from "./inner-integral.js";
 import { addTimes, type Integrand, type Point } from "./saddle.js";
-import { powerFactor, readSums, stationFactors } from "./station-readings.js";
+import { EXPONENTIAL, powerFactor, readSums, stationFactors } from "./station-readings.js";
 import { type Contour, chooseContour, type MovingPole, talbotRule } from "./talbot-rule.js";
 import { pointWork } from "./work.js";
 
@@ -27,8 +27,6 @@ const MOST_NODES = 44;
 const MOST_CLASSES = 7;
 /** A queue has a pole of one order more than the integrand, which costs about this much depth. */
 const CONTOUR_MARGIN = 1.5;
-/** e^(w − 1) as a polynomial in w. */
-const EXPONENTIAL = /* @__PURE__ */ Array.from({ length: 21 }, (_, k) => Math.exp(logPoisson(k, 1)));
 
 /** The integrand's first pole is taken apart from its station, so it may be a merger of several. */
 export const planAlongLoad: Planner = (integrand, saddle, fineness) => {

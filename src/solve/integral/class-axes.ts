@@ -9,7 +9,9 @@ const GAUSS_SIZES = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 19, 22, 26, 30, 
 /** Classes with up to this many jobs can take the trapezoid rule. */
 const CIRCLE_UP_TO = 5000;
 /** Smaller circles need fewer points, but their sums cancel. Together they may cancel by e to this power. */
-const CIRCLE_CANCELLATION = 7;
+const CIRCLE_CANCELLATION = 5;
+/** Less, where that would magnify the rounding past this many last bits. */
+const MOST_LAST_BITS = 1e4;
 /** The contour moves away from a pole that is nearer than this many standard deviations. */
 const NEAR_POLE = 5;
 /** It moves as far as the saddle would if the pole's order were up to this much higher. */
@@ -44,15 +46,36 @@ export function chooseClassAxes(
     if (!axis) circles++;
     axes.push(axis ?? { isCircle: true, retreat: retreats[r], sizes: [], depths: [0] });
   }
+  // Each job in service, and each copy of a station, adds a last bit to the rounding of a point.
+  let lastBits = 0;
+  for (const { factor, terms } of locals) lastBits += factor.copies * (1 + terms.mean);
+  const cancellation = Math.max(1, Math.min(CIRCLE_CANCELLATION, Math.log(MOST_LAST_BITS / lastBits))) / circles;
   for (let r = 0; r < populations.length; r++) {
-    if (!axes[r].isCircle) continue;
-    let waiting = 0;
-    for (const { factor, steepness, shares } of locals) waiting += factor.copies * steepness * shares[r];
-    axes[r].retreat = retreatFor(CIRCLE_CANCELLATION / circles / populations[r], Math.min(1, waiting / populations[r]));
-    const points = Math.ceil((fineness.depth + fineness.classDepths[r]) / axes[r].retreat);
-    axes[r].sizes.push(Math.max(populations[r] + 1, points) + fineness.steps);
+    if (axes[r].isCircle) axes[r] = circleAxis(populations[r], r, cancellation, locals, fineness);
   }
   return axes;
+}
+
+/** A circle of K points mistakes N + K jobs for N, so K is where those have become unlikely enough. */
+function circleAxis(
+  population: number,
+  r: number,
+  cancellation: number,
+  locals: readonly LocalFactor[],
+  { depth, steps, classDepths }: Fineness,
+): ClassAxis {
+  let [waiting, bend] = [0, 0];
+  for (const { factor, terms, steepness, shares } of locals) {
+    waiting += (factor.copies * steepness * shares[r]) / population;
+    bend += (factor.copies * (Math.max(0, terms.excess) + steepness ** 2) * shares[r] ** 2) / population;
+  }
+  const retreat = retreatFor(cancellation / population, Math.min(1, waiting));
+  // From 0, where the class's throughput grows with its jobs, to 1, where it is saturated.
+  const saturation = Math.min(1, 3 * bend + 0.02 + 0.1 * steps);
+  let size = 0;
+  for (let fall = 0; fall < depth + classDepths[r]; )
+    fall += retreat + Math.log((population + ++size) / (population + saturation * size));
+  return { isCircle: true, retreat, sizes: [Math.max(population + 1, size + 1) + steps], depths: [0] };
 }
 
 /** A retreat of t cancels, in ln, t for each job that waits at a saturated station and t − 1 + e^(−t) for any other. */

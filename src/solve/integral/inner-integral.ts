@@ -6,6 +6,9 @@ import type { Factor } from "./generating-function.js";
 import type { Terms } from "./numerator.js";
 import type { Integrand, Point } from "./saddle.js";
 
+/** A point is skipped where its weight is this far, in ln, below the error that is allowed. */
+export const SKIPPED_BELOW = 12;
+
 /** How finely to integrate. */
 export interface Fineness {
   /** −ln of the error to aim for. */

@@ -109,7 +109,7 @@ function refine(
     const classDepths = lost.map(
       (share, r) => fineness.classDepths[r] + Math.max(0, Math.min(12, Math.log(share / MOST_LOST) - DEPTH_STEP)),
     );
-    fineness = { depth: fineness.depth + DEPTH_STEP, steps, classDepths };
+    fineness = { depth: fineness.depth + DEPTH_STEP * Math.min(steps, 2), steps, classDepths };
     [before, growthsBefore] = [pass, growths];
   }
   return undefined;

@@ -2,13 +2,17 @@
 import { type ClassAxis, chooseClassAxes } from "./class-axes.js";
 import { circleRule, gaussClassRule, tiltRule } from "./class-rules.js";
 import { type Axis, countPoints, gridsOf } from "./grids.js";
-import { type Context, type InnerSums, type LocalFactor, localFactorsAt, type Planner } from "./inner-integral.js";
+import {
+  type Context,
+  type InnerSums,
+  type LocalFactor,
+  localFactorsAt,
+  type Planner,
+  SKIPPED_BELOW,
+} from "./inner-integral.js";
 import { type Integrand, type Point, pointAt } from "./saddle.js";
 import { powerFactor, readSums, stationFactors } from "./station-readings.js";
 import { pointWork } from "./work.js";
-
-/** A point is skipped where its weight is this far, in ln, below the error that is allowed. */
-const SKIPPED_BELOW = 12;
 
 export const planOverClasses: Planner = (integrand, saddle, fineness) => {
   const locals = localFactorsAt(integrand, saddle);

@@ -1,9 +1,13 @@
 // The stations' part in an integral over the classes: what the kernel reads at each point, and what its sums mean.
 // A is a station's numerator, and w its load x over the load at the centre.
 import type { GridFactor } from "../../kernels/js/cubature.js";
+import { logPoisson } from "../../numerics/poisson.js";
 import { filled } from "./generating-function.js";
 import type { InnerSums, LocalFactor } from "./inner-integral.js";
 import type { Point } from "./saddle.js";
+
+/** e^(w − 1) as a polynomial in w. */
+export const EXPONENTIAL = /* @__PURE__ */ Array.from({ length: 21 }, (_, k) => Math.exp(logPoisson(k, 1)));
 
 /** A factor for each station, and then one for each station whose busy time is wanted. */
 export function stationFactors(
