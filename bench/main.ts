@@ -6,6 +6,7 @@ await runSuites({
   growth: () => import("./speed/growth.js"),
   "first-call": () => import("./speed/first-call.js"),
   methods: () => import("./speed/methods.js"),
+  crowds: () => import("./speed/crowds.js"),
   native: () => import("./speed/native.js"),
   octave: () => import("./speed/octave.js"),
   peak: () => import("./speed/peak.js"),

@@ -4,6 +4,7 @@ import { runSuites } from "../harness/suites.js";
 await runSuites({
   errors: () => import("./errors.js"),
   approximation: () => import("./approximation.js"),
+  crowds: () => import("./crowd-errors.js"),
   coverage: () => import("./coverage.js"),
   "job-limits": () => import("./job-limits.js"),
   percentiles: () => import("./percentiles.js"),

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { closedModels, forAll, multiclassModels, openModels } from "../arbitraries.js";
 import { expectClose, onBothEngines } from "../engines.js";
-import { api, asOneClass, expectToSurviveJson, mixedClasses, site, twoOpenClasses, withStation } from "./models.js";
+import { api, asOneClass, expectToSurviveJson, site, twoOpenClasses, withStation } from "./models.js";
 
 function scaled(model, index, factor) {
   const field = model.stations[index].demand === undefined ? "serviceTime" : "demand";
@@ -84,7 +84,7 @@ onBothEngines("sensitivity", ({ sensitivity, solve }) => {
     expect(Math.abs(lesser.throughput - (shortfall(population) - shortfall(population - 1)))).toBeLessThan(1e-9);
   });
 
-  test("several classes keep their digits up to a long queue, and are refused by name past it", () => {
+  test("several classes keep their digits at a long queue, and in a class that is hardly ever there", () => {
     const stations = [0.7, 0.69999, 0.1].map((demand, k) => ({ name: `s${k}`, demand }));
     const split = (population, thinkTime = 50) => ({
       classes: [
@@ -97,17 +97,18 @@ onBothEngines("sensitivity", ({ sensitivity, solve }) => {
     for (const [index, { responseTime }] of sensitivity(split(15_000)).stations.entries()) {
       expect(Math.abs(responseTime - merged[index].responseTime)).toBeLessThan(1e-8);
     }
-    expect(() => sensitivity(split(100_000))).toThrow(/under 1e-7 for the class "many".* at "s0"/);
-    expect(() => sensitivity(split(100, 1e15))).toThrow(/under 1e-7 for the class "one"/);
+    const [, rare] = sensitivity(split(100, 1e15)).classes;
+    const [, lessRare] = sensitivity(split(100, 1e9)).classes;
+    expect(rare.stations[0].responseTime).toBeGreaterThan(0.4);
+    expect(rare.stations[0].responseTime).toBeCloseTo(lessRare.stations[0].responseTime, 8);
   });
 
   test("one class in a list has the same elasticities", () => {
     const { stations } = sensitivity(site);
-    expect(sensitivity(asOneClass(site))).toEqual({ stations, classes: [{ name: "all", stations }] });
+    expect(sensitivity(asOneClass(site))).toEqual({ stations, exact: true, classes: [{ name: "all", stations }] });
   });
 
-  test("overload, and open and closed classes together, are refused", () => {
+  test("overload is refused", () => {
     expect(() => sensitivity({ ...api, arrivalRate: 50 })).toThrow(/"db" is overloaded/);
-    expect(() => sensitivity(mixedClasses)).toThrow(/sensitivity .*"browse" is open while "buy" is closed/);
   });
 });

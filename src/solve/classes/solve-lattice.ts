@@ -51,11 +51,8 @@ function workOf(lattice: QueueNetwork, method: LatticeMethod): number {
     if (station.replicas === 1) continue;
     const visitors = demands.reduce((sum, demand, r) => sum + (demand && lattice.populations[r]), 0);
     const isMerged = method === "convolution" && isWorthMerging(station, visitors);
-    const more = latticeCostOf(
-      { ...lattice, queues: [...lattice.queues, { ...queue, depth: isMerged ? visitors : depth }] },
-      method,
-    );
-    work += (more.work - latticeCostOf(lattice, method).work) * (isMerged ? 1 : station.replicas - 1) || 0;
+    const copy = { ...lattice, queues: [{ ...queue, depth: isMerged ? visitors : depth }] };
+    work += latticeCostOf(copy, method).work * (isMerged ? 1 : station.replicas - 1);
   }
   return work;
 }

@@ -14,12 +14,8 @@ export interface Centred {
 }
 
 export function centre(whole: GeneratingFunction): Centred | undefined {
-  const { populations, thinkTimes, factors } = whole;
-  // The throughputs if no job ever waited.
-  const guesses = populations.map(
-    (population, r) =>
-      population / factors.reduce((time, { demands, copies }) => time + copies * demands[r], thinkTimes[r]),
-  );
+  const { populations } = whole;
+  const guesses = freeThroughputsOf(whole);
   const rough = withPoles(rescale(whole, guesses));
   const found = findSaddle(
     rough,
@@ -27,13 +23,45 @@ export function centre(whole: GeneratingFunction): Centred | undefined {
     rough.poles.map(({ order }) => order),
   );
   if (!found) return undefined;
-  const scales = guesses.map((guess, r) => guess * found.rates[r]);
+  return centredAt(
+    whole,
+    guesses.map((guess, r) => guess * found.rates[r]),
+    found.stretches,
+  );
+}
+
+/** If no job ever waited. */
+function freeThroughputsOf({ populations, thinkTimes, factors }: GeneratingFunction): number[] {
+  return populations.map(
+    (population, r) =>
+      population / factors.reduce((time, { demands, copies }) => time + copies * demands[r], thinkTimes[r]),
+  );
+}
+
+function centredAt(whole: GeneratingFunction, scales: number[], stretches?: number[]): Centred {
+  const { populations, factors } = whole;
   const integrand = withPoles(rescale(whole, scales));
-  const saddle = pointAt(integrand, filled(populations.length), found.stretches);
+  const saddle = pointAt(integrand, filled(populations.length), stretches);
   let logScale = 0;
   for (let r = 0; r < scales.length; r++) logScale += integrand.thinkTimes[r] - populations[r] * Math.log(scales[r]);
   for (let f = 0; f < factors.length; f++) logScale += factors[f].copies * saddle.terms[f].log;
   return { integrand, saddle, scales, logScale };
+}
+
+/** The bound holds at any z inside the poles. A function that needs more jobs than there are has no saddle, and falls with z. */
+export function logBoundWithoutSaddle(whole: GeneratingFunction): number {
+  const guesses = freeThroughputsOf(whole);
+  let least = Infinity;
+  for (let fall = 1; fall < 300; fall *= 2) {
+    const bound = logBoundOf(
+      centredAt(
+        whole,
+        guesses.map((guess) => guess * Math.exp(-fall)),
+      ),
+    );
+    if (bound < least) least = bound;
+  }
+  return least;
 }
 
 /** Chernoff's bound: the function over z^N is at least its coefficient, and within a modest factor of it at the saddle. */

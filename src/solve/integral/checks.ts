@@ -2,8 +2,8 @@
 import { dot, type GeneratingFunction, type Moments } from "./generating-function.js";
 import type { Pass } from "./pass.js";
 
-/** Every figure must agree this well with the pass before, which is far less accurate itself. */
-export const AGREEMENT = 4e-10;
+/** Every figure must agree this well with the pass before, whose own error is at least ten times as large. */
+export const AGREEMENT = 1e-9;
 /** The share of a class's jobs that may go missing. It can run well below the figures' error, so the limit is tighter. */
 export const MOST_LOST = 2e-11;
 /** The same for the defects of the integrals over poles, which run at about ten times the figures' error. */

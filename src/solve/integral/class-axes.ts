@@ -9,7 +9,7 @@ const GAUSS_SIZES = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 19, 22, 26, 30, 
 /** Classes with up to this many jobs can take the trapezoid rule. */
 const CIRCLE_UP_TO = 5000;
 /** Smaller circles need fewer points, but their sums cancel. Together they may cancel by e to this power. */
-const CIRCLE_CANCELLATION = 5;
+const CIRCLE_CANCELLATION = 4;
 /** Less, where that would magnify the rounding past this many last bits. */
 const MOST_LAST_BITS = 1e4;
 /** The contour moves away from a pole that is nearer than this many standard deviations. */

@@ -1,9 +1,8 @@
 // Rules for one class's contour integral: with s = 1 + δ, the mean of a function of s under the weight
 // e^(N·s)·s^(−N−1), whose moments are N(N − 1)···(N − k + 1) / N^k.
+import { keep, recall } from "../../kernels/workspace.js";
 import { type ComplexRule, complexGaussRule, gaussRule, recurrenceOf } from "../../numerics/gauss.js";
 import { logPoisson } from "../../numerics/poisson.js";
-
-const hermiteNodes: number[][] = [];
 
 /** Larger rules lose their digits to rounding. */
 export function mostGaussNodes(population: number): number {
@@ -13,6 +12,7 @@ export function mostGaussNodes(population: number): number {
 /** In t = δ·√N the weight is nearly a Gaussian along the imaginary axis, so the nodes lie near Hermite's. */
 export function gaussClassRule(population: number, size: number): ComplexRule | undefined {
   const spread = 1 / Math.sqrt(population);
+  const hermiteNodes = recall<number[][]>("Hermite's nodes") ?? keep<number[][]>("Hermite's nodes", [], 0);
   hermiteNodes[size] ??= gaussRule(
     recurrenceOf(
       size,

@@ -17,14 +17,16 @@ export interface Axis extends Steps {
 const SPARSE_FROM = 600;
 /** What two axes add together is larger than the product of what each adds, by about e to this power. */
 const INTERACTION = 1.6;
-const MOST_GRIDS = 200_000;
+/** Past these, even counting the products takes too long. */
+const MOST_GRIDS = 50_000;
+const MOST_AXES = 64;
 /** Setting up a small product takes as long as this many points. */
 const GRID_POINTS = 6;
 
 /** Conjugate points are summed once. */
 export function countPoints(axes: readonly Steps[], depth: number): number {
   const full = productSize(axes);
-  return (full < SPARSE_FROM ? full : Math.min(full, sparseSize(axes, depth, full))) / 2;
+  return (full < SPARSE_FROM || axes.length > MOST_AXES ? full : Math.min(full, sparseSize(axes, depth, full))) / 2;
 }
 
 export function gridsOf(axes: readonly Axis[], depth: number): Pick<Cubature, "rules" | "grids"> | undefined {

@@ -10,10 +10,8 @@ import { saddleWork } from "./work.js";
 /** Each level multiplies the work by about ten. */
 const MOST_POLES = 8;
 /** By how much each node cuts the error when no other pole is near: for u, and for a merger's t. */
-const THINK_TIME_DECAY = 0.006;
-const MERGING_DECAY = 0.08;
-/** With fewer classes, the integral over stations never wins. */
-const STATIONS_FROM = 4;
+const THINK_TIME_DECAY = 0.01;
+const MERGING_DECAY = 0.11;
 /** At some branches of a nest, the poles that stay are this many standard deviations nearer than at the saddle. */
 const APPROACH = 1.5;
 
@@ -65,10 +63,14 @@ export function strategiesFor(unsorted: Integrand, point: Point, fineness: Finen
     strategies.push({ integrand, saddle, poles, sizes, planners: plans.map(({ planner }) => planner), work });
   };
 
-  const planners = populations.length < STATIONS_FROM ? [planOverClasses] : [planOverClasses, planOverStations];
+  const planners = [planOverClasses, planOverStations];
   consider(0, [], integrand, saddle, planners);
   const merged: Pole = { loads: filled(populations.length), spare: 0, order: 0, factor: 0 };
-  for (let poles = 1; poles <= Math.min(ranked.length, MOST_POLES) && 8 ** (poles - 1) * overhead < least; poles++) {
+  for (
+    let poles = 1;
+    poles <= Math.min(ranked.length, MOST_POLES) && 2 * 8 ** (poles - 1) * overhead < least;
+    poles++
+  ) {
     addTimes(merged.loads, integrand.poles[poles - 1].loads, saddle.stretches[poles - 1]);
     merged.order += integrand.poles[poles - 1].order;
     const staying = ranked.slice(poles);

@@ -1,5 +1,6 @@
 // Gauss rules for the real variables that stand in for poles. Each is built for a close guess at its integrand, so a
 // handful of nodes does what would take forty of Legendre's.
+import { keep, recall } from "../../kernels/workspace.js";
 import { fitRecurrence, gaussRule, type Rule, recurrenceOf } from "../../numerics/gauss.js";
 
 /**
@@ -25,7 +26,6 @@ export interface OuterNode {
 
 /** The weight is followed until it has fallen by e to this power, and by one more for each node. */
 const FALL = 32;
-const legendreRules: Rule[] = [];
 
 export function deviationOf({ orders, centre, curvature, end }: Shape): number {
   return 1 / Math.sqrt(curvature + orders[0] / centre ** 2 + (end < Infinity ? orders[1] / (1 - centre) ** 2 : 0));
@@ -45,6 +45,7 @@ export function outerRule(shape: Shape, size: number): OuterNode[] {
   });
 
   const samples = 16 * Math.ceil((44 + 1.4 * size) / 16);
+  const legendreRules = recall<Rule[]>("Legendre's rules") ?? keep<Rule[]>("Legendre's rules", [], 0);
   legendreRules[samples] ??= gaussRule(
     recurrenceOf(
       samples,

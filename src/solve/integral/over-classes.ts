@@ -16,6 +16,8 @@ import { pointWork } from "./work.js";
 
 export const planOverClasses: Planner = (integrand, saddle, fineness) => {
   const locals = localFactorsAt(integrand, saddle);
+  // With nothing but think time left, the integral over stations is a single point.
+  if (locals.every(({ factor, terms, steepness }) => !steepness && !terms.mean && !factor.readsBusy)) return undefined;
   const { populations } = integrand;
   const axes = chooseClassAxes(populations, locals, fineness);
   if (!axes) return undefined;

@@ -18,6 +18,8 @@ import { EXPONENTIAL, powerFactor } from "./station-readings.js";
 import { meanOf, stationAxis } from "./station-rules.js";
 import { pointWork } from "./work.js";
 
+/** With fewer classes, the integral over them is always quicker. */
+const LEAST_CLASSES = 4;
 /** Building one station's rules, in multiply-adds. */
 const AXIS_WORK = 25_000;
 /** The powers reach e^δ, which could overflow where the axes together are longer than this. */
@@ -32,6 +34,7 @@ export const planOverStations: Planner = (integrand, saddle, fineness) => {
   const locals = localFactorsAt(integrand, saddle);
   if (locals.some(({ factor }) => factor.readsBusy)) return undefined;
   const varying = locals.filter((local) => meanOf(local) > 0);
+  if (populations.length < LEAST_CLASSES && varying.length) return undefined;
   const axes: Axis[] = [];
   let length = 0;
   for (const local of varying) {

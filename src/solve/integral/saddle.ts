@@ -4,7 +4,7 @@ import { type Terms, termsAt } from "./numerator.js";
 
 /** The saddle is only the centre of the rules, so this many standard deviations from it is near enough. */
 const NEAR_ENOUGH = 0.004;
-const MOST_STEPS = 200;
+const MOST_STEPS = 120;
 /** From this step on, all variables move by one common fraction of Newton's step. That is slower, and does not cycle. */
 const CAREFUL_FROM = 12;
 /** A step leaves at least this share of a variable that must stay positive. */

@@ -14,7 +14,9 @@ import { momentsOf } from "./summands.js";
 import { MOST_WORK, saddleWork } from "./work.js";
 
 /** The integral takes at least as long as this many searches for a saddle. */
-const LEAST_SADDLES = 5;
+const LEAST_SADDLES = 3;
+/** In small classes every pole is near, which takes about this many more searches, over the mean population. */
+const SADDLES_TIMES_JOBS = 3000;
 
 export const integralSolver: Solver = {
   method: "integral",
@@ -34,7 +36,9 @@ export function solveMixedByIntegral(kernels: Kernels, network: Network, method:
 }
 
 function leastWorkOf({ classes, stations }: Network): number {
-  return LEAST_SADDLES * saddleWork(classes.length, stations.length);
+  let jobs = 1;
+  for (const { population } of classes) jobs += population;
+  return (LEAST_SADDLES + (SADDLES_TIMES_JOBS * classes.length) / jobs) * saddleWork(classes.length, stations.length);
 }
 
 /** Under `auto` it gives way as soon as it knows that the lattice is cheaper. */

@@ -1,6 +1,6 @@
 // The moments of a network, as the weighted mean of those of its summands. Most networks have only one.
 import type { Kernels } from "../../kernels/interface.js";
-import { centre, logBoundOf } from "./centring.js";
+import { centre, logBoundOf, logBoundWithoutSaddle } from "./centring.js";
 import { filled, type Moments } from "./generating-function.js";
 import { integrate, type LastJob } from "./integrate.js";
 import { countSummands, type Layout, type Summand, summandsOf } from "./network-factors.js";
@@ -8,7 +8,7 @@ import { addTimes } from "./saddle.js";
 
 /** A summand is left out where its bound is this far, in ln, below another summand. */
 const NEGLIGIBLE = 45;
-const MOST_SUMMANDS = 20_000;
+const MOST_SUMMANDS = 5000;
 
 /** As `integrate` gives them, but with a row for each group of stations. */
 export function momentsOf(
@@ -21,8 +21,8 @@ export function momentsOf(
   const candidates = [];
   for (const summand of summandsOf(layout)) {
     const centred = centre(summand);
-    if (!centred) return undefined;
-    candidates.push({ summand, centred, logBound: summand.logCoefficient + logBoundOf(centred) });
+    const logBound = summand.logCoefficient + (centred ? logBoundOf(centred) : logBoundWithoutSaddle(summand));
+    candidates.push({ summand, centred, logBound });
   }
   candidates.sort((a, b) => b.logBound - a.logBound);
 
@@ -30,7 +30,7 @@ export function momentsOf(
   let largest = -Infinity;
   for (const { summand, centred, logBound } of candidates) {
     if (logBound < largest - NEGLIGIBLE) break;
-    const moments = integrate(kernels, centred, budget, lastJobs);
+    const moments = centred && integrate(kernels, centred, budget, lastJobs);
     if (!moments || candidates.length === 1) return moments;
     summands.push(summand);
     found.push(moments);

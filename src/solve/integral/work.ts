@@ -10,5 +10,5 @@ export function pointWork(axes: number, terms: number, power: number): number {
 
 /** Finding one saddle, and preparing the sum around it. */
 export function saddleWork(classes: number, factors: number): number {
-  return 15_000 + 3000 * (classes + factors) + 200 * classes * factors;
+  return 60_000 + 10_000 * (classes + factors) + 400 * classes * factors;
 }

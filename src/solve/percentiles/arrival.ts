@@ -4,7 +4,7 @@ import { ModelError } from "../../model/error.js";
 import type { Network } from "../../model/network.js";
 import { disciplineOf } from "../../model/requests.js";
 import { hasTable, isDelay, type NetworkStation } from "../../model/station.js";
-import { replicaMarginal } from "../closed/marginal.js";
+import { marginalOf } from "../classes/class-marginal.js";
 import type { Means } from "../means.js";
 import { visitorsOf } from "../mixed/shared-station.js";
 import { loadAt, spareAt } from "../open/load.js";
@@ -16,6 +16,8 @@ import { type QueueMoments, surroundingsOf } from "./queue-covariance.js";
 
 /** A mean wait below this share of the service time is the rounding of the means. */
 const NO_WAIT = 1e-12;
+/** Percentiles end 1e-8 from 1, where rarer queues than this do not show. */
+const LEAST_PROBABILITY = 1e-20;
 /** Each marginal costs a solve, so that all of them cost the square of the stations. Past this many they are fitted. */
 const MOST_MARGINALS = 30;
 
@@ -86,19 +88,11 @@ export function withoutArrival(network: Network, classIndex: number): Network {
 export function exactQueue({ kernels, method }: Solved, network: Network, index: number): FoundQueue | undefined {
   if (method === "approximate") return undefined;
   try {
-    return queueOfWeights(0, exactMarginal(kernels, network, index, method));
+    return queueOfWeights(0, marginalOf(kernels, network, index, LEAST_PROBABILITY));
   } catch (error) {
     if (error instanceof ModelError) return undefined;
     throw error;
   }
-}
-
-export function exactMarginal(kernels: Kernels, network: Network, index: number, _: Method): Float64Array {
-  if (network.classes.length === 1) return replicaMarginal(kernels, network, index);
-  throw new ModelError(
-    'The exact percentiles of a visit take one closed class. Use method: "approximate" for an estimate.',
-    ["classes"],
-  );
 }
 
 /** A queue that does not depend on the other stations: a lone finite one, or one that no other user visits. */

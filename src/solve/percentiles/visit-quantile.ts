@@ -8,13 +8,14 @@ import { hasJobLimits, type Network } from "../../model/network.js";
 import { findRequests } from "../../model/requests.js";
 import { hasTable, isDelay } from "../../model/station.js";
 import { show, showFigure } from "../../model/wording.js";
+import { marginalOf } from "../classes/class-marginal.js";
 import { findMeans, methodOf } from "../methods.js";
 import { visitorsOf } from "../mixed/shared-station.js";
 import { loadAt, spareAt } from "../open/load.js";
 import { checkStable } from "../open/overload.js";
 import { checkInRange } from "../solve.js";
 import type { Method, SolveOptions } from "../solve-types.js";
-import { exactMarginal, withoutArrival } from "./arrival.js";
+import { withoutArrival } from "./arrival.js";
 import { chanceOf, openQueue } from "./found-queue.js";
 import { journeysOf } from "./journey.js";
 import { oneVisitTime } from "./journey-time.js";
@@ -100,9 +101,7 @@ function firstComeTime(kernels: Kernels, network: Network, index: number, method
     classes.length > 1 ? findMeans(kernels, network, method).classes.map(({ throughput }) => throughput) : [1];
   const rates = classes.map(({ visits }, c) => throughputs[c] * visits[index]);
   const total = rates.reduce((sum, rate) => sum + rate);
-  const marginals = rates.map((rate, c) =>
-    rate ? exactMarginal(kernels, withoutArrival(network, c), index, method) : [],
-  );
+  const marginals = rates.map((rate, c) => (rate ? marginalOf(kernels, withoutArrival(network, c), index) : []));
   const found = new Float64Array(Math.max(...marginals.map(({ length }) => length)));
   for (const [c, marginal] of marginals.entries()) {
     for (let jobs = 0; jobs < marginal.length; jobs++) found[jobs] += (rates[c] / total) * marginal[jobs];
