@@ -76,7 +76,7 @@ onBothEngines("The integral", ({ solve }) => {
 
   test("refuses many classes on many saturated stations, and points to the estimate", () => {
     const model = crowdOf(1, new Array(12).fill(100), 50, { stations: 12, plain: true, thinks: false });
-    model.stations.forEach(({ demand }, m) => Object.assign(demand, { [`c${m}`]: 1000 }));
+    for (const [m, { demand }] of model.stations.entries()) demand[`c${m}`] = 1000;
     expect(() => solve(model)).toThrow(ModelError);
     expect(() => solve(model)).toThrow(/method: "approximate"/);
   });
