@@ -37,8 +37,3 @@ export function showTime(milliseconds: number): string {
   if (milliseconds < 1) return `${showRounded(milliseconds * 1e3, 3)} µs`;
   return milliseconds < 1e3 ? `${showRounded(milliseconds, 3)} ms` : `${showRounded(milliseconds / 1e3, 3)} s`;
 }
-
-/** Nanoseconds for each of `steps`. */
-export function showPace(milliseconds: number, steps: number): string {
-  return showRounded((milliseconds * 1e6) / steps);
-}

@@ -2,7 +2,7 @@
 import { reference, wasm } from "../harness/engines.js";
 import { checkAgreement, figuresOf } from "../harness/figures.js";
 import { contendedDemands } from "../harness/models.js";
-import { PERFORMANCE_PAGE, publish, showPace, showRatio, showTime } from "../harness/report.js";
+import { PERFORMANCE_PAGE, publish, showRatio, showTime } from "../harness/report.js";
 import { lapOf, race } from "../harness/timing.js";
 import { oneModel, openNetwork, WORKLOADS, type Workload } from "./workloads.js";
 
@@ -40,11 +40,6 @@ function gainsRow({ name, workload, times }: Timed): string[] {
 export function run(): void {
   const timed = Object.entries(WORKLOADS).map(time);
   publish(PERFORMANCE_PAGE, "engines", { header: HEADER, rows: timed.map(gainsRow) });
-
-  const stepTimes = timed.flatMap(({ name, workload: { steps }, times }) =>
-    steps ? [[name, ...times.map((milliseconds) => showPace(milliseconds, steps))]] : [],
-  );
-  publish(PERFORMANCE_PAGE, "pace", { header: ["workload", ...RIVALS], rows: stepTimes });
 
   const slight = Object.entries(SLIGHT_WORKLOADS).map(time);
   publish(PERFORMANCE_PAGE, "slight", { header: HEADER, rows: slight.map(gainsRow) });

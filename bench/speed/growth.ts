@@ -2,7 +2,7 @@
 import { reference, wasm } from "../harness/engines.js";
 import { checkAgreement, figuresOf } from "../harness/figures.js";
 import { contendedDemands } from "../harness/models.js";
-import { PERFORMANCE_PAGE, publish, showCount, showPace, showTime } from "../harness/report.js";
+import { PERFORMANCE_PAGE, publish, showCount, showRounded, showTime } from "../harness/report.js";
 import { lapOf, race } from "../harness/timing.js";
 import { textbookMva } from "../textbook.js";
 import { oneModel } from "./workloads.js";
@@ -28,7 +28,7 @@ function rowOf([stations, population]: number[]): string[] {
 
   const rivals = [...(overflows ? [] : [textbook]), mva, () => ours(reference), () => ours(wasm)];
   const times = race(rivals.map(lapOf), ROUNDS);
-  const cells = times.map((time) => `${showTime(time)} (${showPace(time, stations * population)})`);
+  const cells = times.map((time) => `${showTime(time)} (${showRounded((time * 1e6) / (stations * population))})`);
   return [showCount(stations), showCount(population), ...(overflows ? ["overflows"] : []), ...cells];
 }
 

@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import * as buzen from "buzen";
 import { checkAgreement, figuresOf } from "../harness/figures.js";
 import { type ClosedModel, isLoadDependent, rateOf } from "../harness/models.js";
-import { PERFORMANCE_PAGE, publish, showRatio, showTime, skip } from "../harness/report.js";
+import { PERFORMANCE_PAGE, publish, showRatio, skip } from "../harness/report.js";
 import { LAP_MS, type Lap, lapOf, race } from "../harness/timing.js";
 import { WORKLOADS, type Workload } from "./workloads.js";
 
@@ -57,12 +57,11 @@ function rowsOf(name: string, { models: listModels, ours }: Workload, programs: 
     return lap();
   };
   const [simd, ...native] = race([settledLap, ...laps], ROUNDS);
-  const cells = programs.flatMap((_, build) => {
+  const cells = programs.map((_, build) => {
     const times = native.slice(build * methods.length, (build + 1) * methods.length);
-    const best = Math.min(...times);
-    return [`${showTime(best)} (${methods[times.indexOf(best)]})`, showRatio(best / simd)];
+    return showRatio(Math.min(...times) / simd);
   });
-  return [[name, showTime(simd), ...cells]];
+  return [[name, ...cells]];
 }
 
 export function run(): void {
@@ -79,7 +78,7 @@ export function run(): void {
       return program;
     });
     publish(PERFORMANCE_PAGE, "native", {
-      header: ["workload", "`buzen`", "C", "gain over C", "C with `-ffast-math`", "gain over that"],
+      header: ["workload", "gain over C", "gain over C with `-ffast-math`"],
       rows: Object.entries(WORKLOADS).flatMap(([name, build]) => rowsOf(name, build(), programs)),
       tools: [stdout.split("\n")[0].replace(/ \(.*\)/, "")],
     });

@@ -21,8 +21,6 @@ import {
 
 export interface Workload {
   description: string;
-  /** Stations × jobs × models, where the textbook's cost is in proportion to that. */
-  steps?: number;
   /** The models, where they are independent and of one closed class. */
   models?: () => ClosedModel[];
   /** Returns the figures in the order of `figuresOf`. */
@@ -40,7 +38,6 @@ export function oneModel(population: number, demands: Float64Array, remark = "")
   const queueLengths = figures.subarray(1);
   return {
     description: sizeOf(demands.length, population) + remark,
-    steps: demands.length * population,
     models: () => [model],
     textbook() {
       figures[0] = textbookConvolution(demands, constants, queueLengths);
@@ -72,7 +69,6 @@ function manyModels(count: number, stations: number, population: number, thinkTi
   const queueLengths = new Float64Array(stations);
   return {
     description: `${showCount(count)} models of ${sizeOf(stations, population)}${thinkTime ? ", a think time" : ""}`,
-    steps: count * stations * population,
     models: () => rows.map((demands) => singleServers(population, demands, thinkTime)),
     textbook() {
       const figures = new Float64Array(count * outputs.length);
@@ -98,7 +94,6 @@ function grid(side: number, stations: number, population: number): Workload {
   const constants = new Float64Array(population + 1);
   return {
     description: `${side}³ points on ${sizeOf(stations, population)}`,
-    steps: side * side * stations * population,
     textbook() {
       const throughputs = new Float64Array(side ** 3);
       for (let pair = 0; pair < side * side; pair++) {
