@@ -127,8 +127,8 @@ export async function run(): Promise<void> {
   const rows: string[][] = [];
   for (const kind of KINDS) {
     const { megabytes, seconds, peak } = await measure(kind);
-    const miss = peak < MEMORY_TARGET_MB ? "" : ` (over the target of ${MEMORY_TARGET_MB})`;
-    rows.push([kind.name, `${megabytes.toFixed(0)} MB`, `${seconds.toFixed(1)} s`, `${peak.toFixed(0)} MB${miss}`]);
+    if (peak > MEMORY_TARGET_MB) console.error(`${kind.name}: over the target of ${MEMORY_TARGET_MB} MB.`);
+    rows.push([kind.name, `${megabytes.toFixed(0)} MB`, `${seconds.toFixed(1)} s`, `${peak.toFixed(0)} MB`]);
   }
   const table = markdownTable(["ten million", "text", "processor time", "peak memory"], rows);
   writeTable("docs/measuring.md", "traces", `${table}\n\n${cpus()[0].model.trim()}, Node ${process.version}.`);
