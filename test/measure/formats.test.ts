@@ -275,3 +275,12 @@ test.each([
   expect(() => analyzeTrace(log)).toThrow(ModelError);
   expect(() => analyzeTrace(log)).toThrow(message);
 });
+
+test("of a target and an achieved rate, the achieved one is the throughput", () => {
+  const { comparison } = fitModel(
+    lines("target rps,achieved rps,latency (ms)", "100,100,12", "300,300,25", "600,480,250"),
+  );
+  expect(comparison.at(-1)).toEqual(
+    fitModel(lines("rps,latency (ms)", "100,12", "300,25", "480,250")).comparison.at(-1),
+  );
+});

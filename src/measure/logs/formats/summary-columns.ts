@@ -12,7 +12,10 @@ const NODES_COLUMN = new RegExp(
 const MEAN = "(mean|avg|average)";
 const THINGS = "(req(uest)?|op(eration)?|tx|txn|trans(action)?|quer(y|ie)|hit|call|job|msg|message)s?";
 const PER_SECOND = `([rtq]p[sm]|${THINGS}(per|p)?s(ec(ond)?)?(?<=pers|sec|second))`;
-const THROUGHPUT_COLUMN = new RegExp(`^${MEAN}?((throughput|tput|thruput)${PER_SECOND}?|${PER_SECOND}|x)${MEAN}?$`);
+const ACHIEVED = "(achieved|actual|measured|observed|total)";
+const THROUGHPUT_COLUMN = new RegExp(
+  `^${ACHIEVED}?${MEAN}?((throughput|tput|thruput)${PER_SECOND}?|${PER_SECOND}|x)${MEAN}?${ACHIEVED}?$`,
+);
 const RATE_COLUMN = /^((arrival|request|offered|target)(rate|rps|load)|rate|lambda|λ)$/;
 const RESPONSE_COLUMN = new RegExp(`^(${MEAN}?(resp(onse)?(time)?|latency|lat|rt|duration)${MEAN}?|r)$`);
 const FAILED_COLUMN = /^(err(or)?s?|fail(ed|ures?)?|rejected)(rate|share|pct)?$/;
