@@ -1,7 +1,7 @@
 // What the classes and the stations' rates alone say about a network, before anything is solved.
 
 import type { Network } from "../model/network.js";
-import { hasTable, type NetworkStation, peakSpeedup, settlesAt, speedupAt } from "../model/station.js";
+import { hasTable, type NetworkStation, peakSpeedup, settlesAt, slowsUnderLoad, speedupAt } from "../model/station.js";
 
 /** A table such as [1.1, 2.2, 3.3] is in proportion but for rounding. */
 const ROUNDING = 1e-14;
@@ -56,6 +56,15 @@ export function fullest(
 /** No station slows as jobs join it. Throughput then rises with the population and with every server added. */
 export function neverThrashes(network: Network): boolean {
   return everyStep(network, (before, after) => after >= before);
+}
+
+/** Whether a station that slows under load can gather any number of jobs: no region around it turns the rest away. */
+export function canThrashWithoutEnd({ stations, classes, regions }: Network): boolean {
+  const shielded = new Set(regions.flatMap((region) => (region.maxWaiting < Infinity ? region.stations : [])));
+  return stations.some(
+    (station, index) =>
+      slowsUnderLoad(station) && !shielded.has(index) && classes.some(({ demands }) => demands[index] > 0),
+  );
 }
 
 /** No job is served faster for having company. Response time then rises with the load. */

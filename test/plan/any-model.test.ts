@@ -102,4 +102,30 @@ onBothEngines("planning against brute force", (engine) => {
     const price = fc.integer({ min: 1, max: 5 });
     forAll(fc.tuple(questions, fc.tuple(price, price)), check, runs);
   });
+
+  test("a percentile that holds until other requests overload their station ends at that saturation", () => {
+    const model = {
+      arrivalRate: 10,
+      mix: { page: 1, report: 1 },
+      stations: [
+        { name: "web", demand: { page: 0.001 } },
+        { name: "db", demand: { report: 0.1 } },
+      ],
+    };
+    const found = capacity(model, { targets: [{ of: "page", quantile: 0.95, maxResponseTime: 1 }] });
+    expect(found).toMatchObject({ outcome: "limited", limitedBy: "saturation", station: "db" });
+    expectClose(found.arrivalRate, 20, 1e-9);
+  });
+
+  test("a station that thrashes behind a region that sheds load keeps its response time under any load", () => {
+    const model = {
+      population: 10,
+      thinkTime: 1,
+      stations: [{ name: "db", demand: 0.1, speedup: [1, 2, 1] }],
+      regions: [{ name: "pool", stations: ["db"], maxJobs: 3, maxWaiting: 2 }],
+    };
+    // Five jobs, served at 10 a second, take half a second each.
+    expect(capacity(model, { maxResponseTime: 0.6 }).outcome).toBe("unlimited");
+    expect(capacity(model, { maxResponseTime: 0.49 }).outcome).toBe("limited");
+  });
 });

@@ -2,7 +2,7 @@
 import { ModelError } from "../../model/error.js";
 import { narrowCrossing, type Point, type Resolution } from "../bisect.js";
 import type { Limit } from "../check-limits.js";
-import { neverThrashes } from "../rates.js";
+import { canThrashWithoutEnd } from "../rates.js";
 import { readingOf } from "../trial.js";
 import { kneeLoad, saturationLoad, settlingLoad } from "./landmarks.js";
 import { excessAt, knownPoints, type LoadSearch, trialAt } from "./load-search.js";
@@ -70,7 +70,7 @@ function climb(search: LoadSearch, limit: Limit, start: number, guess: number | 
   if (known) return { within: start, beyond: known.at, hasSettled: false };
   const saturation = saturationLoad(load);
   // Thrashing can set in after any lull, and lengthens the times. It only ever lowers a utilization.
-  const canSettle = saturation === Infinity && (limit.name !== "maxResponseTime" || neverThrashes(load.network));
+  const canSettle = saturation === Infinity && (limit.name !== "maxResponseTime" || !canThrashWithoutEnd(load.network));
   const settling = settlingLoad(load);
   const figureAt = (at: number): number => readingOf(trialAt(search, at), limit).value;
   const likely = guess ?? kneeLoad(load, limit.name === "maxUtilization" ? Math.min(limit.most, 1) : NEAR_KNEE);

@@ -25,9 +25,9 @@ export function trialAt({ engine, load, trials }: LoadSearch, at: number): Trial
 /** How far the limit is exceeded at a load, from -1 for a figure of 0, through 0 at the limit, to 1 under overload. */
 export function excessAt(search: LoadSearch, limit: Limit, at: number): number {
   const trial = trialAt(search, at);
+  search.read.set(limit, (search.read.get(limit) ?? new Set<number>()).add(at));
   if (!trial.solution) return 1;
   if (limit.most === Infinity) return -1;
-  search.read.set(limit, (search.read.get(limit) ?? new Set<number>()).add(at));
   // An arrival rate can give way by a last bit, so its figure need never be over the limit at all.
   const most = search.load.isRate ? limit.most : limit.most * (1 + ROUNDING_AT_LIMIT);
   const { value } = readingOf(trial, limit);
