@@ -1,5 +1,8 @@
 // Figures and names as a reader wants to see them.
 
+/** Stands for the response time of requests that nobody makes, which 0 would misstate. */
+export const NOT_MADE = "none made";
+
 /** More digits than this would claim a precision that no measured demand has. */
 const DIGITS = 4;
 /** Outside this range a figure is shorter in exponent form. */

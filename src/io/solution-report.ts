@@ -3,7 +3,16 @@ import { hasJobLimits, type Network, type NetworkClass } from "../model/network.
 import { unequalFcfsStations } from "../model/requests.js";
 import { hasTable } from "../model/station.js";
 import type { RequestSolution, Solution, StationSolution } from "../solve/solve-types.js";
-import { asGiven, formatCount, formatNumber, formatPercent, formatTime, rateFormatter, safeText } from "./format.js";
+import {
+  asGiven,
+  formatCount,
+  formatNumber,
+  formatPercent,
+  formatTime,
+  NOT_MADE,
+  rateFormatter,
+  safeText,
+} from "./format.js";
 import {
   formatUtilization,
   MARK,
@@ -110,8 +119,8 @@ function partsTable(
       name,
       descriptions[index],
       rate(throughput),
-      formatTime(responseTime, inSeconds),
-      rejects ? formatPercent(rejectedShare) : "",
+      throughput ? formatTime(responseTime, inSeconds) : NOT_MADE,
+      rejects && throughput ? formatPercent(rejectedShare) : "",
     ]),
   );
 }

@@ -242,3 +242,11 @@ test("--method approximate marks every figure", async () => {
   const { stdout } = await plan(["examples/multi-class.yaml", "--method", "approximate"]);
   expect(stdout).toMatch(/Throughput +≈ .*\n(.*\n)+ +Limits +met, by estimate/);
 });
+
+test("a target for a request that nobody makes is called untested, and has no time of 0", async () => {
+  const model = "arrivalRate: 5/s\nmix: { view: 1, export: 0 }\nstations:\n  - { name: db, demand: 10ms }\n";
+  const { stdout } = await plan(["-", "-r", "export=1ms"], model);
+  expect(stdout).toMatch(/Limits +met, with export mean untested/);
+  expect(stdout).toMatch(/export mean +none made +1 ms +untested\n/);
+  expect((await buzen("solve -", model)).stdout).toMatch(/export +0\.0% +0 +none made/);
+});

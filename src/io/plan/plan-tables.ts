@@ -3,7 +3,7 @@
 import type { AssessedStation, Assessment, ShoppingList } from "../../plan/assessment/assessment-types.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
 import { tightestTarget } from "../../plan/assessment/tightest-target.js";
-import { formatCount, formatPercent } from "../format.js";
+import { formatCount, formatPercent, NOT_MADE } from "../format.js";
 import { type Column, NO_TABLE, type Table } from "../table.js";
 import {
   capacityPhrase,
@@ -25,13 +25,13 @@ const right = (...titles: string[]): Column[] => titles.map((title) => ({ title 
 export function limitsTable(wording: Wording): Table {
   const { assessment } = wording;
   const rows = assessment.checks.map((check) => {
-    const found = headroomOf(check, assessment);
+    const found = check.isUntested ? undefined : headroomOf(check, assessment);
     const room = found?.outcome === "limited" ? measuredLoad(assessment.load, found) : null;
     return [
       figureName(check, wording),
       figureValue(check, wording),
       limitValue(check, wording),
-      check.met ? "met" : "BROKEN",
+      check.isUntested ? "untested" : check.met ? "met" : "BROKEN",
       found ? capacityPhrase(found, wording) : "",
       formatChange(assessment.load.now, room),
     ];
@@ -94,7 +94,7 @@ export function responseTimesTable({ assessment, time, rate }: Wording, most = I
   const rows = ordered.map(({ kind, of, throughput, mean, percentiles: found }) => [
     of === null ? "all requests" : hasBoth && kind === "class" ? `${of} (class)` : of,
     mark + rate(throughput),
-    mark + time(mean),
+    throughput ? mark + time(mean) : NOT_MADE,
     ...(found ? [found.p50, found.p95, found.p99].map((value) => (found.exact ? "" : "≈ ") + time(value)) : []),
   ]);
   const columns = [left(""), ...right("Throughput", "Mean", ...(hasPercentiles ? ["p50", "p95", "p99"] : []))];

@@ -4,7 +4,7 @@ import type { Assessment, LimitCheck, Status, Upgrade } from "../../plan/assessm
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
 import { percentileName } from "../../plan/check-limits.js";
 import type { Capacity } from "../../plan/plan-types.js";
-import { asGiven, formatCount, formatPercent, formatTime, rateFormatter } from "../format.js";
+import { asGiven, formatCount, formatPercent, formatTime, NOT_MADE, rateFormatter } from "../format.js";
 
 /** An assessment, with the means to write its figures. */
 export interface Wording {
@@ -58,8 +58,9 @@ export function figureName({ limit, of, quantile }: LimitCheck, { assessment }: 
 }
 
 /** The figure at the model's load. An estimate starts with `≈`. */
-export function figureValue({ limit, value, exact }: LimitCheck, { time }: Wording): string {
+export function figureValue({ limit, value, exact, isUntested }: LimitCheck, { time }: Wording): string {
   if (value === null) return "overloaded";
+  if (isUntested) return NOT_MADE;
   return (exact ? "" : "≈ ") + (limit === "maxResponseTime" ? time(value) : formatPercent(value));
 }
 

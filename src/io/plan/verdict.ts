@@ -28,6 +28,7 @@ export function figurePhrase(check: LimitCheck, wording: Wording): string {
   const { limit, value, exact, station } = check;
   const [about, most] = [exact ? "" : "an estimated ", `(limit ${limitValue(check, wording)})`];
   if (value === null) return `${station} is overloaded`;
+  if (check.isUntested) return `${subjectOf(check, wording)} is untested (no such request is made)`;
   if (limit === "maxResponseTime") return `${subjectOf(check, wording)} is ${about}${wording.time(value)} ${most}`;
   if (limit === "maxRejectedShare") return `${about}${formatPercent(value)} of requests are turned away ${most}`;
   return station === null ? "no station is ever busy" : `${station} is ${about}${formatPercent(value)} busy ${most}`;
@@ -36,7 +37,7 @@ export function figurePhrase(check: LimitCheck, wording: Wording): string {
 /** The main figures, with their labels. */
 export function summaryFacts(wording: Wording): [string, string][] {
   const { assessment, time, rate } = wording;
-  const { solution, withinLimits, exact, caveats } = assessment;
+  const { solution, withinLimits, exact, caveats, checks } = assessment;
   const mark = solution?.exact ? "" : "≈ ";
   const over = assessment.responseTimes.length > 1 ? ", over all requests" : "";
   const figures: [string, string][] = solution
@@ -49,6 +50,8 @@ export function summaryFacts(wording: Wording): [string, string][] {
   if (rejected)
     figures.push(["Turned away", `${rejected < NOTABLE_SHARE ? "" : mark}${formatPercent(rejected)} of requests`]);
   const doubts = [...(exact ? [] : ["by estimate"]), ...(caveats.length ? ["if the model's guesses are right"] : [])];
+  const untested = checks.filter(({ isUntested }) => isUntested).map((check) => figureName(check, wording));
+  if (untested.length) doubts.push(`with ${listPhrase(untested)} untested`);
   const verdict = [withinLimits ? "met" : "BROKEN", ...doubts].join(", ");
   return [...figures, ["Bottleneck", bottleneckPhrase(wording)], ["Limits", verdict]];
 }

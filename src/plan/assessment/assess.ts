@@ -43,7 +43,7 @@ export function assess(kernels: Kernels, model: Model, limits: Limits, options?:
   const { method } = question.engine;
   const elasticities =
     status.solution && unlessRefused(question, "sensitivity", () => sensitivity(kernels, model, { method }));
-  const edges = capacities.map((found) => measuredLoad(status.load, found));
+  const edges = capacities.map((found, at) => (status.checks[at].isUntested ? null : measuredLoad(status.load, found)));
   const earlier = before && checkModel(before);
   return {
     limits,

@@ -36,6 +36,8 @@ export interface LimitCheck {
   /** Null under overload. */
   value: number | null;
   met: boolean;
+  /** True for a target whose requests nobody makes. Its `value` is then 0, and it counts as met. */
+  isUntested: boolean;
   /** False where `value` is an estimate. */
   exact: boolean;
   /** The station or region that has most to do with the figure. */

@@ -8,7 +8,7 @@ import { type LoadSearch, loadSearchOf, trialAt } from "../capacity/load-search.
 import type { Limit } from "../check-limits.js";
 import { fullest } from "../rates.js";
 import { sum } from "../totals.js";
-import { breaks, culpritOf, type Engine, readingOf, type Trial, trialOf } from "../trial.js";
+import { breaks, culpritOf, type Engine, isTested, readingOf, type Trial, trialOf } from "../trial.js";
 import type { AssessedLoad, LimitCheck, Omission, Status } from "./assessment-types.js";
 
 /** What an assessment asks of a model and of each of its upgrades. */
@@ -61,6 +61,7 @@ export function checksOf(trial: Trial, limits: readonly Limit[]): LimitCheck[] {
       most: limit.name === "maxResponseTime" ? finite(limit.most) : Math.min(limit.most, 1),
       value: finite(value),
       met: !breaks(trial, limit),
+      isUntested: limit.target?.of !== undefined && trial.solution !== null && !isTested(trial, limit),
       exact: exact && trial.solution?.exact !== false,
       station: culpritOf(trial, limit),
     };
