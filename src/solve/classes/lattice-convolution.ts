@@ -52,7 +52,7 @@ export function planTerms(queues: readonly Queue[], isWanted: (queue: Queue) => 
   const terms: Term[] = [];
   const readings = new Map<Queue, Reading[]>();
 
-  /** Adds base + source × y / rate(jobs). With no source, the term feeds itself: base / (1 − y / rate(jobs)). */
+  /** Adds the term base + source × y / rate(jobs). By default it is its own source, which gives base / (1 − y / rate(jobs)). */
   const add = (queue: Queue, jobs: number, base: number, source = GIVEN_TERMS + terms.length): number =>
     GIVEN_TERMS - 1 + terms.push({ base, source, weights: serviceTimes(queue, jobs) });
 
@@ -63,7 +63,10 @@ export function planTerms(queues: readonly Queue[], isWanted: (queue: Queue) => 
     return term;
   };
 
-  /** `full` holds the states with `depth` jobs or more. Summing its tail once more counts the jobs past depth − 1. */
+  /**
+   * Reads the states with `depth` jobs or more, which are y / rate times the term `full`. Each has depth − 1 jobs and
+   * k ≥ 1 more. Dividing by 1 − y / rate once more counts each state k times.
+   */
   const readTail = (full: number, queue: Queue): Reading[] => {
     const weights = serviceTimes(queue, queue.depth);
     return [
@@ -83,7 +86,10 @@ export function planTerms(queues: readonly Queue[], isWanted: (queue: Queue) => 
     return head.concat(readTail(add(queue, queue.depth, source), queue));
   };
 
-  /** Dividing a factor out of G would subtract, so each half of a group is folded in for the other. */
+  /**
+   * Each queue needs the product of all other factors. Dividing its own out of G would subtract, so the group is
+   * halved, and each half is read with the other half multiplied in.
+   */
   const readByHalves = (others: number, group: readonly Queue[]): void => {
     if (group.length === 1 && isWanted(group[0])) readings.set(group[0], read(others, group[0]));
     if (group.length <= 1) return;

@@ -5,13 +5,13 @@ import { showCount } from "../../model/wording.js";
 import { countTerms } from "./lattice-convolution.js";
 import type { QueueNetwork } from "./queues.js";
 
-/** Starting a row takes as long as this many of its points. */
+/** A row is all job counts of the first class. Starting one takes as long as this many of its points. */
 const ROW_START_POINTS = 24;
 /** The most points that a kernel pads a row with. */
 const ROW_PADDING = 8;
 /** A multiply-add on wide numbers takes as long as this many on doubles. */
 const WIDE_WORK = 6;
-/** A term's weight and corner for one class, as objects. */
+/** A term's weight and final values for one class, as objects. */
 const TERM_BYTES_PER_CLASS = 300;
 
 export type LatticeMethod = "mva" | "convolution";

@@ -2,7 +2,7 @@
 import { dot, type GeneratingFunction, type Moments } from "./generating-function.js";
 import type { Pass } from "./pass.js";
 
-/** Every figure must agree this well with the pass before, whose own error is at least ten times as large. */
+/** Every figure must agree this well with a coarser pass, whose own error is at least ten times as large. */
 export const AGREEMENT = 1e-9;
 /** The share of a class's jobs that may go missing. It can run well below the figures' error, so the limit is tighter. */
 export const MOST_LOST = 2e-11;

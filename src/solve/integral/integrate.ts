@@ -57,9 +57,9 @@ export function integrate(
     let logScale = centred.logScale;
     for (const population of populations) logScale += logPoisson(population, population);
     // The integrals over poles leave out a 1 / (order − 1)! for each, and an (order − 1)! for a merger that stays.
-    const orders = job.integrand.poles.slice(0, poles).map(({ order }) => order);
-    for (const order of orders) logScale -= logFactorial(order - 1);
-    if (poles > sizes.length) logScale += logFactorial(orders.reduce((sum, order) => sum + order, -1));
+    const poleOrders = job.integrand.poles.slice(0, poles).map(({ order }) => order);
+    for (const order of poleOrders) logScale -= logFactorial(order - 1);
+    if (poles > sizes.length) logScale += logFactorial(poleOrders.reduce((sum, order) => sum + order, -1));
     const unscaled = (row: number[]): number[] => row.map((mean, r) => (r < scales.length ? mean * scales[r] : mean));
     return passes.map((pass, k) => ({
       logG: pass.logG + logScale + (k && Math.log(scales[lastJobs[k - 1].classIndex])),
@@ -78,6 +78,7 @@ function refine(
   lastJobs: readonly LastJob[],
 ): Pass[] | undefined {
   let before: Pass | undefined;
+  let finenessBefore = fineness;
   let growthsBefore: number[][] = [];
   for (let steps = 1; steps <= MOST_PASSES; steps++) {
     const trust = steps <= 2 ? 0.9 : 2 ** (2 - steps);
@@ -92,13 +93,23 @@ function refine(
       passes.push(fewer);
     }
     const growths = lastJobs.map((_, k) => growthsOf(job.integrand, pass, passes[k + 1]));
-    const holds =
-      before &&
+    const isSound =
       lost.every((share) => share <= MOST_LOST) &&
       pass.levelErrors.every((error) => error <= MOST_DEFECT) &&
-      differenceOf(pass, before) <= AGREEMENT &&
-      growths.every((row, k) => row.every((jobs, f) => Math.abs(jobs - growthsBefore[k][f]) <= lastJobs[k].tolerance));
-    if (holds) return passes;
+      growths.every((row, k) =>
+        row.every((jobs, f) => Math.abs(jobs - growthsBefore[k]?.[f]) <= lastJobs[k].tolerance),
+      );
+    if (isSound && before && differenceOf(pass, before) <= AGREEMENT) return passes;
+    // Where the pass before had too few nodes in its nest, it is cheaper to mend that one than to run a finer one.
+    if (isSound && before?.levelErrors.some((error) => error > AGREEMENT)) {
+      const mended = runPass(
+        job,
+        sizes.map((size) => size + 1),
+        finenessBefore,
+        trust,
+      );
+      if (mended && differenceOf(pass, mended) <= AGREEMENT) return passes;
+    }
 
     // Errors fall about geometrically with the nodes, which tells how many more are needed.
     sizes = sizes.map((size, level) => {
@@ -109,8 +120,8 @@ function refine(
     const classDepths = lost.map(
       (share, r) => fineness.classDepths[r] + Math.max(0, Math.min(12, Math.log(share / MOST_LOST) - DEPTH_STEP)),
     );
+    [before, finenessBefore, growthsBefore] = [pass, fineness, growths];
     fineness = { depth: fineness.depth + DEPTH_STEP * Math.min(steps, 2), steps, classDepths };
-    [before, growthsBefore] = [pass, growths];
   }
   return undefined;
 }

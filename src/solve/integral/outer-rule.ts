@@ -5,10 +5,10 @@ import { fitRecurrence, gaussRule, type Rule, recurrenceOf } from "../../numeric
 
 /**
  * A log-concave weight in v, from 0 to `end`. With d = v − centre, its logarithm is
- * (orders[0] − 1)·ln v + (orders[1] − 1)·ln(1 − v) + slope·d + (curvature / skew²)·(ln(1 + skew·d) − skew·d).
+ * (exponents[0] − 1)·ln v + (exponents[1] − 1)·ln(1 − v) + slope·d + (curvature / skew²)·(ln(1 + skew·d) − skew·d).
  */
 export interface Shape {
-  orders: [number, number];
+  exponents: [number, number];
   end: number;
   centre: number;
   slope: number;
@@ -18,7 +18,7 @@ export interface Shape {
 
 export interface OuterNode {
   value: number;
-  /** ln of its weight in an integral of v^(orders[0] − 1)·(1 − v)^(orders[1] − 1) times a function. */
+  /** ln of its weight in an integral of v^(exponents[0] − 1)·(1 − v)^(exponents[1] − 1) times a function. */
   logWeight: number;
   /** Its expected part of the whole integral. */
   share: number;
@@ -27,15 +27,17 @@ export interface OuterNode {
 /** The weight is followed until it has fallen by e to this power, and by one more for each node. */
 const FALL = 32;
 
-export function deviationOf({ orders, centre, curvature, end }: Shape): number {
-  return 1 / Math.sqrt(curvature + orders[0] / centre ** 2 + (end < Infinity ? orders[1] / (1 - centre) ** 2 : 0));
+export function deviationOf({ exponents, centre, curvature, end }: Shape): number {
+  return (
+    1 / Math.sqrt(curvature + exponents[0] / centre ** 2 + (end < Infinity ? exponents[1] / (1 - centre) ** 2 : 0))
+  );
 }
 
 export function outerRule(shape: Shape, size: number): OuterNode[] {
-  const { orders, centre, end, slope, curvature, skew } = shape;
+  const { exponents, centre, end, slope, curvature, skew } = shape;
   const logOfPowers = (d: number): number =>
-    (orders[0] > 1 ? (orders[0] - 1) * Math.log1p(d / centre) : 0) +
-    (orders[1] > 1 ? (orders[1] - 1) * Math.log1p(-d / (1 - centre)) : 0);
+    (exponents[0] > 1 ? (exponents[0] - 1) * Math.log1p(d / centre) : 0) +
+    (exponents[1] > 1 ? (exponents[1] - 1) * Math.log1p(-d / (1 - centre)) : 0);
   const logOfRest = (d: number): number => slope * d + curvature * d * d * bentSquare(skew * d);
   const deviation = deviationOf(shape);
   const [low, high] = [-centre, end - centre].map((limit) => {
@@ -58,8 +60,8 @@ export function outerRule(shape: Shape, size: number): OuterNode[] {
   const masses = offsets.map((t, j) => weights[j] * Math.exp(logOfPowers(t * deviation) + logOfRest(t * deviation)));
   const logTotal =
     Math.log((high - low) * masses.reduce((sum, mass) => sum + mass)) +
-    (orders[0] - 1) * Math.log(centre) +
-    (orders[1] > 1 ? (orders[1] - 1) * Math.log1p(-centre) : 0);
+    (exponents[0] - 1) * Math.log(centre) +
+    (exponents[1] > 1 ? (exponents[1] - 1) * Math.log1p(-centre) : 0);
   const rule = gaussRule(fitRecurrence({ nodes: offsets, weights: masses }, size));
   return rule.nodes.map((t, j) => ({
     value: centre + t * deviation,

@@ -92,7 +92,7 @@ function thinkTimeLevel({ integrand, saddle, stretches, logWeight }: Branch): Le
   const response = respond(delayed(centre), point, extraJobs);
   const skew = skewOf(integrand.populations, response, dot(extraJobs, response), centre, Infinity);
   return {
-    shape: { orders: [order, 1], end: Infinity, centre, slope: -order / centre, ...skew },
+    shape: { exponents: [order, 1], end: Infinity, centre, slope: -order / centre, ...skew },
     branchAt(u) {
       const integrand = delayed(u);
       const found = findSaddle(integrand, follow(saddle, response, u - centre), otherStretches);
@@ -139,7 +139,7 @@ function mergingLevel({ integrand, saddle, stretches, logWeight }: Branch): Leve
   const logUnits = a.order * Math.log(unitA) + b.order * Math.log(unitB);
   return {
     shape: {
-      orders: [b.order, a.order],
+      exponents: [b.order, a.order],
       end: 1,
       centre,
       slope,

@@ -22,7 +22,7 @@ import { pointWork } from "./work.js";
 const LEAST_CLASSES = 4;
 /** Building one station's rules, in multiply-adds. */
 const AXIS_WORK = 25_000;
-/** The powers reach e^δ, which could overflow where the axes together are longer than this. */
+/** The powers grow as e^δ, which could overflow where the axes together are longer than this. */
 const LONGEST_AXES = 400;
 /** Classes from this size on then have e^δ divided out, by a polynomial that holds over their range. */
 const LEVELLED_FROM = 30;
