@@ -3,6 +3,7 @@
 import { Input } from "../src/kernels/shared/batch";
 import { DRIFT_STEPS } from "../src/kernels/shared/series";
 import { read } from "./batch-table";
+import { FEW_STATIONS, passOverFew } from "./few-singles";
 import { addPoolJobs, buildPools, poolDegree, poolWorkPairs } from "./pools";
 import {
   correctDrift, DRIFT, driftOf, foldTiles, RECORD_BYTES, recordAt, RUNNING, sumTiles, TILE, wholeTilesOf,
@@ -12,7 +13,7 @@ import { clearPairs, largerLane, mulAdd, pairAt } from "./vector";
 /** The most pairs of `work` that `solveByRecurrence` uses: the stations' records, g, and the pools' polynomials. */
 @inline
 export function recurrenceWorkPairs(stations: i32, pools: i32, longest: i32, servers: i32): i32 {
-  return (stations * RECORD_BYTES) / 16 + max(longest, servers + 1) + 1 + TILE + poolWorkPairs(pools, servers);
+  return (max(stations, FEW_STATIONS) * RECORD_BYTES) / 16 + max(longest, servers + 1) + 1 + TILE + poolWorkPairs(pools, servers);
 }
 
 /** Leaves each station's Σ jobs * weight in `sums`, and G(N), G(N - 1) and the sum of all G in `totals`. */
@@ -31,12 +32,15 @@ export function solveByRecurrence(
     if (last + TILE >= DRIFT_STEPS) v128.store(record, driftOf(demand, scale, utilization), DRIFT);
     idle = f64x2.mul(idle, f64x2.sub(f64x2.splat(1), utilization));
   }
+  for (let m = stations; m < FEW_STATIONS; m++) v128.store(recordAt(records, m), f64x2.splat(0));
+  const isFew = stations <= FEW_STATIONS;
   // Tiles are counted from the end of g, so the first may begin in these zeros.
-  const g = pairAt(end, TILE);
+  const g = pairAt(recordAt(records, max(stations, FEW_STATIONS)), TILE);
   clearPairs(g, -TILE, 0);
   const thinkingSum = fillThinking(cell, g, last);
   const length = wholeTilesOf(last + 1);
-  foldTiles(pairAt(g, last + 1 - length), length, records, end, false);
+  if (isFew) passOverFew(g, last + 1, 0, records, end, true);
+  else foldTiles(pairAt(g, last + 1 - length), length, records, end, false);
 
   // The product of the pools' polynomials, which is 1 where there are none.
   const product = buildPools(records, servers, pools, pairAt(g, last + 1));
@@ -52,8 +56,9 @@ export function solveByRecurrence(
   v128.store(totals, f64x2.div(f64x2.mul(thinkingSum, productSum), idle), 32);
   if (!wantsQueues) return;
 
-  const spared = wholeTilesOf(degree);
-  sumTiles(pairAt(g, last - wholeTilesOf(last)), wholeTilesOf(last), spared, records, end, false);
+  const spared = isFew ? degree : wholeTilesOf(degree);
+  if (isFew) passOverFew(g, last, spared, records, end, false);
+  else sumTiles(pairAt(g, last - wholeTilesOf(last)), wholeTilesOf(last), spared, records, end, false);
   // The last steps of each Horner sum, weighted by that product.
   clearPairs(sums, 0, stations);
   for (let j = spared; j >= 0; j--) {

@@ -62,7 +62,7 @@ const figuresOf = ({ throughput, stations }, row) => ({
 
 onBothKernels("the batch kernel", (kernels) => {
   test.each(["Recurrence", "Halving"])("solves single servers by Method.%s, alone and in pairs", (method) => {
-    for (const stations of [1, 2, 3, 4, 7, 13]) {
+    for (const stations of [1, 2, 3, 4, 6, 7, 13]) {
       for (const population of [...around(2, 4, 8, 64), DRIFT_STEPS - 4, ...around(DRIFT_STEPS), 2 * DRIFT_STEPS + 3]) {
         const models = [0, 0, 0, 5].map((more, seed) => ({
           population: population + more,
@@ -83,7 +83,7 @@ onBothKernels("the batch kernel", (kernels) => {
           population: population + 2 * row,
           delay: row * 3,
           servers: servers.map((count) => count + row),
-          demands: numbers(servers.length + 2, 0.2, 0.9, row + 1),
+          demands: numbers(servers.length + (population % 2 ? 2 : 6), 0.2, 0.9, row + 1),
         }));
         const batch = batchOf(models);
         batch.kernel.method.fill(Method.Tilted);

@@ -50,7 +50,7 @@ function planSingles(kernel: KernelColumns, row: number, population: number): Me
     }
     kernel.bottleneck[row] = bottleneck;
     if (halves && jobsToSaturate(demands, bottleneck, 0, 0, population) < population) return Method.Saturated;
-    const work = halves ? 4.5 * stations ** 2 * Math.log2(population / stations) : 2 * stations * population;
+    const work = halves ? 4.5 * stations * stations * Math.log2(population / stations) : 2 * stations * population;
     const mayPay = stations >= LEAST_CONTOUR_STATIONS && work > leastContourWork(stations);
     if (mayPay && planContour(kernel, row, 0, roughScale(demands, 0, population), work)) return Method.Contour;
   }
@@ -96,7 +96,8 @@ function planTilt(kernel: KernelColumns, row: number, population: number, delay:
   kernel.leastScale[row] = scale;
   kernel.thinking[row] = thinking;
   kernel.firstThinking[row] = Math.max(0, Math.floor(thinking - spread));
-  kernel.lastThinking[row] = thinking > 0 ? Math.min(jobs, Math.ceil(thinking + spread + DEVIATIONS ** 2 / 3)) : 0;
+  kernel.lastThinking[row] =
+    thinking > 0 ? Math.min(jobs, Math.ceil(thinking + spread + (DEVIATIONS * DEVIATIONS) / 3)) : 0;
   return Method.Tilted;
 }
 

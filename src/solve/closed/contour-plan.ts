@@ -15,11 +15,13 @@ const WIDEST_ANGLE = 0.7;
 const LEAST_SPAN = 100;
 
 /** In the multiply-adds of the recurrence: a root's own work, and its work at each station. */
-const ROOT_WORK = 130;
-const STATION_WORK = 6;
+const ROOT_WORK = 150;
+const STATION_WORK = 8;
+const planningWork = (stations: number): number => 1000 + 100 * stations;
+
 /** The planning, and the fewest roots that a contour ever takes. */
 export function leastContourWork(stations: number): number {
-  return 500 + 20 * (ROOT_WORK + STATION_WORK * stations);
+  return planningWork(stations) + 20 * (ROOT_WORK + STATION_WORK * stations);
 }
 
 /** Fills in the row's plan if it takes less than `mostWork`. `scale` is the one that suits the row's jobs. */
@@ -33,7 +35,10 @@ export function planContour(
   const demands = kernel.bySlot;
   const jobs = kernel.jobs[row];
   let variance = delay / scale;
-  for (let m = 0; m < demands.length; m++) variance += (demands[m] * scale) / (scale - demands[m]) ** 2;
+  for (let m = 0; m < demands.length; m++) {
+    const spare = scale - demands[m];
+    variance += (demands[m] / spare) * (scale / spare);
+  }
   const lowered = scale * (1 + DEVIATIONS_BELOW / Math.sqrt(variance));
   const thinking = delay / lowered;
   const variances = kernel.variances;
@@ -72,7 +77,7 @@ function angleOf(variances: Float64Array, thinking: number, variance: number, wi
     const fall = thinking * gap + Math.log(product);
     // The arc is longer than its chord by this much at most.
     if (fall >= needed) return Math.sqrt(gap) * (1 + gap / 20);
-    gap *= 1.05 * (needed / fall) ** 2;
+    gap *= 1.05 * (needed / fall) * (needed / fall);
   }
   return Infinity;
 }

@@ -6,7 +6,7 @@ const CLOSE_ENOUGH = 0.5;
 const MOST_STEPS = 60;
 
 function isCloseEnough(mean: number, variance: number, population: number): boolean {
-  return (mean - population) ** 2 <= CLOSE_ENOUGH ** 2 * variance;
+  return (mean - population) * (mean - population) <= CLOSE_ENOUGH * CLOSE_ENOUGH * variance;
 }
 
 /** Newton's step on 1/mean, which is linear in the scale for a delay and for a single server. */
@@ -24,7 +24,9 @@ export function roughScale(demands: ArrayLike<number>, delay: number, population
   const think = delay / unit / population;
   const spare = queue / population;
   let scale =
-    (unit * (queue + think + spare + Math.sqrt((queue - think) ** 2 + spare * (spare + 2 * (queue + think))))) / 2;
+    (unit *
+      (queue + think + spare + Math.sqrt((queue - think) * (queue - think) + spare * (spare + 2 * (queue + think))))) /
+    2;
   for (let step = 0; step < MOST_STEPS; step++) {
     let mean = delay / scale;
     let variance = mean;
