@@ -38,9 +38,9 @@ export function bind<Arguments extends unknown[], Result>(
 
 export interface Solve {
   /**
-   * The mean figures of a closed, open or mixed network, exact unless the method is `approximate`.
-   * One closed class costs at most O(stations × population); several cost the product of their populations.
-   * Buzen's convolution algorithm.
+   * The mean figures of a closed, open or mixed network. They are exact unless the result's `exact` is false.
+   * One closed class costs at most O(stations × population), by Buzen's convolution. Several cost the product of their
+   * populations, or take an integral whose cost does not grow with them.
    */
   (model: ModelInput, options?: SolveOptions): Solution;
 }
