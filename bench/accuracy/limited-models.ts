@@ -99,6 +99,22 @@ function closed(random: Random, system: System): Model {
   return { ...system, population, thinkTime: population / (capacityOf(system) * between(random, 0.7, 1.3)) };
 }
 
+/** Two or three groups with their own mixes and think times, each of `least` users or up to twenty times as many. */
+function groups(random: Random, { mix: _, ...system }: System, least: number): Model {
+  const classes = Array.from({ length: count(random, 2, 3) }, (_, r) => ({
+    name: `group${r}`,
+    population: count(random, least, 20 * least),
+    thinkTime: between(random, 0.2, 5),
+    mix: { browse: between(random, 1, 6), search: between(random, 1, 3), checkout: between(random, 0.1, 3) },
+  }));
+  const rates = classes.map(({ population, thinkTime }) => population / thinkTime);
+  const weightOf = (name: "browse" | "search" | "checkout"): number =>
+    classes.reduce((sum, { mix }, r) => sum + (rates[r] * mix[name]) / (mix.browse + mix.search + mix.checkout), 0);
+  const mix = { browse: weightOf("browse"), search: weightOf("search"), checkout: weightOf("checkout") };
+  const scale = rates.reduce((sum, rate) => sum + rate) / (capacityOf({ ...system, mix }) * between(random, 0.7, 1.3));
+  return { ...system, classes: classes.map((jobs) => ({ ...jobs, thinkTime: jobs.thinkTime * scale })) };
+}
+
 const either = (random: Random, system: System): Model =>
   random() < 0.5 ? open(random, system, 1.3) : closed(random, system);
 
@@ -111,6 +127,8 @@ export const FAMILIES: Readonly<Record<string, (random: Random) => Model>> = {
   "a mix in a thread pool, open": (random) => open(random, mixed(random), 0.9),
   "a mix in a thread pool, closed": (random) => closed(random, mixed(random)),
   "a mix with a short queue": (random) => either(random, mixed(random, count(random, 1, 20) - 1)),
+  "several groups of users": (random) => groups(random, mixed(random), 100),
+  "several small groups": (random) => groups(random, mixed(random, count(random, 1, 20) - 1), 2),
   "a routing in limited memory": (random) => closed(random, routed(random)),
   "finite queues in a row": (random) => either(random, queues(random)),
   "finite queues with replicas": (random) =>

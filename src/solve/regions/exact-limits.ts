@@ -4,7 +4,7 @@ import { linksFrom } from "../../model/routes.js";
 import { type GateTree, isSlack } from "./gates.js";
 
 /**
- * Whether the decomposition is exact: one gate binds, it holds every station in use, and either
+ * Whether the decomposition is exact: there is one closed class at most, one gate binds, it holds every station in use, and either
  * - it turns jobs away without a wait, which only cuts off the product form's states, or
  * - it holds one station, at which each request has one exponential service, so that its jobs are a birth–death chain.
  */
@@ -13,7 +13,8 @@ export function isExact(network: Network, { gates }: GateTree): boolean {
   const loaded = network.classes.filter((jobs) => jobs.population > 0 || jobs.arrivalRate > 0);
   const requests = loaded.flatMap(requestsOf).filter(({ share }) => share > 0);
   const used = [...network.stations.keys()].filter((m) => requests.some(({ demands }) => demands[m] > 0));
-  if (others.length || !used.every((m) => gate.stations.includes(m))) return false;
+  const hasGroups = loaded.length > 1 && !loaded[0].open;
+  if (others.length || hasGroups || !used.every((m) => gate.stations.includes(m))) return false;
 
   // A visit that takes no time is still a visit, which may come between two others or need a place.
   const visited = [...network.stations.keys()].filter((m) => requests.some(({ visits }) => visits[m] > 0));

@@ -2,15 +2,14 @@
 // By Norton's theorem, a gate that holds n of a closed level's N jobs receives what the rest would pass with N − n.
 import type { Network } from "../../model/network.js";
 import { tableStation } from "../../model/station.js";
-import type { ClassMeans } from "../means.js";
 import { withReplicaApart } from "../replicas.js";
 import { throughputsOf } from "./equivalent-rates.js";
 import { AT_ONCE, type GateLoad, type GateQueue, solveGate } from "./gate-queue.js";
 import { type Gate, isGate, type Member } from "./gates.js";
 import { type Decomposition, type GateState, levelOf, withStation } from "./level.js";
 
-/** Solves a level and all below it, and returns the level's means. `build` makes it from the gates' current states. */
-export function solveLevel(whole: Decomposition, members: readonly Member[], build: () => Network): ClassMeans {
+/** Solves a level and all below it. `build` makes it from the gates' current states. */
+export function solveLevel(whole: Decomposition, members: readonly Member[], build: () => Network): void {
   members.forEach((member, position) => {
     const state = isGate(member) && whole.states[member.index];
     if (!state) return;
@@ -27,7 +26,6 @@ export function solveLevel(whole: Decomposition, members: readonly Member[], bui
     whole.stretches[member] = means.queueLengths[position] / load;
     whole.busyPerLoad[member] = (means.busy[position] ?? 0) / load;
   });
-  return means;
 }
 
 function loadOn(

@@ -1,9 +1,9 @@
 // From a settled decomposition to the figures of each request, station and region.
 import type { Network } from "../../model/network.js";
 import { finalSpeedup, peakSpeedup } from "../../model/station.js";
-import { waitOf } from "../figures.js";
 import type { ClassMeans, JobLimitMeans, Means, ServedRequest } from "../means.js";
 import type { RegionSolution } from "../solve-types.js";
+import { classRatesOf, regionWaitsOf } from "./class-rates.js";
 import { type Gate, isGate, type Member } from "./gates.js";
 import type { Decomposition } from "./level.js";
 import { overloadOf } from "./region-overload.js";
@@ -13,11 +13,9 @@ import { meanOver, type Strand } from "./stream.js";
 const NEARLY_ALL = 0.95;
 
 export function limitedMeansOf(whole: Decomposition, exact: boolean): Means {
-  const { network, tree, stream, states } = whole;
-  const waits = network.regions.map((_, index) =>
-    waitOf(states[index]?.queue?.waiting ?? 0, states[index]?.queue?.throughput ?? 0),
-  );
-  const rate = rateOf(whole, waits);
+  const { network, tree, stream } = whole;
+  const waits = regionWaitsOf(whole);
+  const rate = classRatesOf(whole).reduce((sum, own) => sum + own);
   const requests = network.classes.map((): ServedRequest[] => []);
   for (const strand of stream.strands) requests[strand.classIndex].push(servedRequestOf(whole, strand, rate, waits));
 
@@ -81,14 +79,6 @@ export function slackMeansOf({ regions }: Network, means: Means): Means {
     return { name, utilization, waiting: 0, waitingTime: 0, rejectedShare: 0 };
   });
   return { ...means, slackRegions };
-}
-
-/** The rate at which requests are made. In a closed network it follows from their times, so that Little's law holds. */
-function rateOf({ network, stream, stretches }: Decomposition, waits: readonly number[]): number {
-  const users = network.classes.find(({ population }) => population > 0);
-  if (!users) return network.classes.reduce((sum, { arrivalRate }) => sum + arrivalRate, 0);
-  const atStations = stream.demands.reduce((sum, demand, m) => sum + demand * stretches[m], users.thinkTime);
-  return users.population / waits.reduce((sum, wait, index) => sum + stream.admissions[index] * wait, atStations);
 }
 
 /** A product in which nothing times an endless wait is nothing. */
