@@ -150,6 +150,25 @@ onBothEngines("limits that are estimated", ({ solve }) => {
     expectClose(solve({ arrivalRate: 90, stations }).stations, [{ rejectedShare: 0.9 }, { utilization: 0.45 }]);
   });
 
+  test("equal classes have the figures of one class of them all", () => {
+    const classes = [100, 200].map((population) => ({ name: `of ${population}`, population, thinkTime: 3 }));
+    const { throughput, responseTime, regions } = solve(pool(4, { population: 300, thinkTime: 3 }));
+    const parts = [1, 2].map((thirds) => ({ throughput: (throughput * thirds) / 3, responseTime }));
+    expectClose(solve(pool(4, { classes })), { throughput, regions, classes: parts, exact: false }, 1e-6);
+  });
+
+  test("a batch job beside users is too unlike them, unless a rough estimate is asked for", () => {
+    const model = pool(4, {
+      classes: [
+        { name: "users", population: 30, thinkTime: 5 },
+        { name: "batch", population: 1 },
+      ],
+    });
+    model.stations = tiers.with(2, { name: "db", demand: { users: 0.005, batch: 1 } });
+    expectRefusal(() => solve(model), ['"users", "batch"', "simulate", 'method: "approximate"'], ["regions", 0]);
+    expect(solve(model, { method: "approximate" }).exact).toBe(false);
+  });
+
   test("an overloaded region names the fewest places that would do", () => {
     expectRefusal(() => solve(pool(2)), ['"pool"', "at least 4", "maxWaiting"], ["regions", 0, "maxJobs"]);
     expect(() => solve(pool(3))).toThrow("overloaded");
@@ -231,6 +250,7 @@ describe("an estimate is near a simulation of the real thing", () => {
     "nested pools that shed load",
     "a mix in a thread pool, closed",
     "a routing in limited memory",
+    "several groups of users",
     "finite queues in a row",
   ])("%s", (family) => {
     const model = FAMILIES[family](uniformDraw(3));

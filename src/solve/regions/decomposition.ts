@@ -21,6 +21,8 @@ import { streamOf } from "./stream.js";
 /** Far below the error of an estimate, so that a search over the load sees smooth figures. */
 const SETTLED = 1e-7;
 const MOST_ROUNDS = 500;
+/** A class's share that still moves by this much, and by over half of what it did three rounds ago, will not settle. */
+const SWING = 1e-4;
 
 type SolveProductForm = (network: Network, method: Method) => Means;
 
@@ -51,6 +53,7 @@ export function solveWithJobLimits(kernels: Kernels, network: Network, method: M
   const oddsSteps = odds.map(() => stepLengths());
   const rateSteps = rates.map(() => stepLengths());
 
+  const classMoves: number[] = [];
   let earlier: number[] = [];
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const load = loadOf(network, rates);
@@ -64,6 +67,11 @@ export function solveWithJobLimits(kernels: Kernels, network: Network, method: M
       figures.every((figure, at) => isSettled(figure, earlier[at])) &&
       found.every(({ room }, index) => isSettled(room, odds[index].room)) &&
       sharesOf(rates).every((share, r) => isSettled(share, foundRates[r]));
+
+    const movesOf = sharesOf(rates).map((share, r) => Math.abs(foundRates[r] - share));
+    classMoves.push(Math.max(...movesOf));
+    // Where two bottlenecks favour different classes, the queue jumps from one to the other.
+    if (round > 2 && classMoves[round] > SWING && classMoves[round] > classMoves[round - 3] / 2) break;
 
     for (const [index, to] of found.entries())
       odds[index] = hasSettled ? to : oddsToward(odds[index], to, oddsSteps[index]);

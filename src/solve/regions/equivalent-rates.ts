@@ -33,13 +33,10 @@ export function findEquivalentRates(whole: Decomposition, members: readonly Memb
   }
 }
 
-/** A closed level's throughput, indexed by its population. */
-export function throughputsOf({ kernels }: Decomposition, level: Network): Float64Array {
-  return solveCurve(kernels, closedNetworkOf(level), {
-    logG: false,
-    jobs: false,
-    stations: [],
-  }).throughput;
+/** A closed level's throughput, indexed by its population. Entries below `leastPopulation` may be 0. */
+export function throughputsOf({ kernels }: Decomposition, level: Network, leastPopulation = 0): Float64Array {
+  return solveCurve(kernels, closedNetworkOf(level), { logG: false, jobs: false, stations: [], leastPopulation })
+    .throughput;
 }
 
 /** A finite queue keeps the product form, so its departures count as exponential. */

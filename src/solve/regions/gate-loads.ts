@@ -1,12 +1,16 @@
 // The way down the tree of gates: the arrivals that each gate sees, its queue under them, and the stations' queues.
 // By Norton's theorem, a gate that holds n of a closed level's N jobs receives what the rest would pass with N − n.
 import type { Network } from "../../model/network.js";
-import { tableStation } from "../../model/station.js";
+import { slowsUnderLoad, tableStation } from "../../model/station.js";
 import { withReplicaApart } from "../replicas.js";
 import { throughputsOf } from "./equivalent-rates.js";
 import { AT_ONCE, type GateLoad, type GateQueue, solveGate } from "./gate-queue.js";
 import { type Gate, isGate, type Member } from "./gates.js";
 import { type Decomposition, type GateState, levelOf, withStation } from "./level.js";
+
+/** How long a queue is tried first, and the logarithm of a chance, beside the likeliest, at which it may end. */
+const FIRST_QUEUE = 256;
+const LOG_NEGLIGIBLE = -50;
 
 /** Solves a level and all below it. `build` makes it from the gates' current states. */
 export function solveLevel(whole: Decomposition, members: readonly Member[], build: () => Network): void {
@@ -42,11 +46,26 @@ function loadOn(
   const rest = withReplicaApart(level, position);
   const [{ thinkTime, demands: others }] = rest.classes;
   others[level.stations.length] = 0;
-  // Where the rest takes no time, every job that leaves is back at once.
-  const throughputs = thinkTime > 0 || others.some(Boolean) ? throughputsOf(whole, rest) : undefined;
-  const arrivalRateAt = (jobs: number): number =>
-    jobs < population ? (throughputs ? throughputs[population - jobs] * visits : AT_ONCE * rates[rates.length - 1]) : 0;
-  return { rates, scv, most: Math.min(most, population), arrivalRateAt };
+  const full = rates[rates.length - 1];
+  const upTo = (last: number): GateLoad => {
+    // Where the rest takes no time, every job that leaves is back at once.
+    const takesTime = thinkTime > 0 || others.some(Boolean);
+    const throughputs = takesTime ? throughputsOf(whole, rest, Math.max(0, population - last)) : undefined;
+    const end = last < most ? last : population;
+    const arrivalRateAt = (jobs: number): number =>
+      jobs < end ? (throughputs ? throughputs[population - jobs] * visits : AT_ONCE * full) : 0;
+    return { rates, scv, most: last, arrivalRateAt };
+  };
+  // An endless queue is followed only as far as it gets. The arrivals only fall as it grows, unless a table falls.
+  const mayEndSooner = gate.maxWaiting === Infinity && !whole.network.stations.some(slowsUnderLoad);
+  for (let last = rates.length + FIRST_QUEUE; mayEndSooner && last < population; last *= 4) {
+    const load = upTo(last);
+    let logChance = 0;
+    for (let jobs = rates.length; jobs < last; jobs++)
+      logChance = Math.min(0, logChance + Math.log(load.arrivalRateAt(jobs) / full));
+    if (logChance < LOG_NEGLIGIBLE * Math.max(1, scv)) return load;
+  }
+  return upTo(Math.min(most, population));
 }
 
 /** A region's inside is a closed network of its places. The free ones wait at one more station until a request takes them. */

@@ -33,6 +33,11 @@ export interface GateQueue {
 
 /** A state this unlikely, beside the likeliest, changes no figure. */
 const NEGLIGIBLE = 1e-20;
+/**
+ * Corrections make a table as long as the queue gets, at the square of that in work. They fade out between this length
+ * and twice it: a queue that long is set by the load, and hardly by chance.
+ */
+const LONGEST_CORRECTED = 1500;
 /** How far below full a queue is followed between two visits of one job. */
 const DEEPEST_EXCURSION = 100;
 /** Stands for a rate without bound, as a multiple of a usual one. */
@@ -42,11 +47,16 @@ export function solveGate(load: GateLoad): GateQueue {
   const plain = solveChain(load, 1);
   const isAlwaysFull = plain.lastPlaceRate > (AT_ONCE / 2) * load.rates[load.rates.length - 1];
   if (load.scv === 1 || plain.waiting === 0 || isAlwaysFull) return plain;
-  return solveChain(load, waitFactorOf(load.scv, load.rates.length, plain.spread));
+  const share = load.most < Infinity ? Math.min(1, 2 - plain.length / LONGEST_CORRECTED) : 1;
+  if (share <= 0) return plain;
+  return solveChain(load, 1 + share * (waitFactorOf(load.scv, load.rates.length, plain.spread) - 1));
 }
 
-/** `spread` is the mean of the geometric queue that varies as much as this one does while all places are taken. */
-function solveChain({ rates, arrivalRateAt, most }: GateLoad, waitFactor: number): GateQueue & { spread: number } {
+/** `spread` is the mean of the geometric queue that varies as much as this one does while all places are taken, and `length` the longest that is not negligible. */
+function solveChain(
+  { rates, arrivalRateAt, most }: GateLoad,
+  waitFactor: number,
+): GateQueue & { spread: number; length: number } {
   const places = rates.length;
   const full = rates[places - 1];
   const isEndless = most === Infinity;
@@ -58,7 +68,7 @@ function solveChain({ rates, arrivalRateAt, most }: GateLoad, waitFactor: number
     (rates[Math.min(jobs, places) - 1] - shiftAt(jobs)) / (1 - shiftAt(jobs - 1) / arrivalRateAt(jobs - 1));
   if (isEndless && !(arrivalRateAt(places) < full)) {
     const overload = { throughput: arrivalRateAt(places), waiting: Infinity, lastPlaceRate: AT_ONCE * full };
-    return { odds: NEVER_FULL, inside: places, corrections: [], spread: Infinity, ...overload };
+    return { odds: NEVER_FULL, inside: places, corrections: [], spread: Infinity, length: Infinity, ...overload };
   }
 
   const weights = logWeightsOf(last, (jobs) => logRatio(arrivalRateAt(jobs - 1), rateAt(jobs))).map(Math.exp);
@@ -97,6 +107,7 @@ function solveChain({ rates, arrivalRateAt, most }: GateLoad, waitFactor: number
     waiting: first / total,
     corrections: waitFactor === 1 ? [] : Array.from({ length: end - places + 1 }, (_, k) => rateAt(places + k) / full),
     lastPlaceRate: blocked > 0 ? full * Math.min(AT_ONCE, blocked / weights[places - 1]) : arrivalRateAt(places - 1),
+    length: end - places,
     spread: Math.sqrt(variance + 0.25) - 0.5,
   };
 }
