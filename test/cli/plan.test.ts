@@ -212,7 +212,7 @@ regions: [{ name: connections, stations: [rpc], maxJobs: 3 }]`;
 test("a pool that limits the system is named, and percentiles point to simulate", async () => {
   const { stdout } = await plan(["-", "-r", "100ms"], POOLED);
   expect(stdout).toMatch(/connections +3 → 4 places/);
-  expect(stdout).toContain("The pool connections limits the system.");
+  expect(stdout).toContain("The region connections limits the system.");
   expect(stdout).toMatch(/Use\s+simulate/);
   expect(await plan(["-", "-r", "p95=1s"], POOLED)).toMatchObject({
     status: 1,
@@ -249,4 +249,18 @@ test("a target for a request that nobody makes is called untested, and has no ti
   expect(stdout).toMatch(/Limits +met, with export mean untested/);
   expect(stdout).toMatch(/export mean +none made +1 ms +untested\n/);
   expect((await buzen("solve -", model)).stdout).toMatch(/export +0\.0% +0 +none made/);
+});
+
+test("a mistyped request in a model without classes is named as a request", async () => {
+  const model = "arrivalRate: 5/s\nmix: { view: 1, checkout: 1 }\nstations:\n  - { name: db, demand: 10ms }\n";
+  const { stderr } = await plan(["-", "-r", "chekout=1s"], model);
+  expect(stderr).toContain('There is no request or class "chekout". Did you mean "checkout"?');
+});
+
+test("an overloaded region is listed, and the times after an upgrade are marked as estimates", async () => {
+  const stations = ["a", "b"].map((name) => ({ name, demand: 1, servers: "infinite" }));
+  const model = { arrivalRate: 2.1, stations, regions: [{ name: "pool", stations: ["a", "b"], maxJobs: 4 }] };
+  const { stdout } = await plan(["-"], JSON.stringify(model));
+  expect(stdout).toMatch(/pool +4 places +over 100%/);
+  expect(stdout).toMatch(/4 → 5 places .*% +≈ [\d.]+\n/);
 });

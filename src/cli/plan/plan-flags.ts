@@ -82,7 +82,7 @@ export function growOf({ grow }: PlanFlags, { model }: ModelFile): string[] | un
 /** `checkout`, `p95`, `checkout.p95` or `checkout.mean`. A request's or class's own name wins. */
 function figureOf(network: Network, text: string): Pick<Target, "of" | "quantile"> {
   if (text === "") return {};
-  const names = [...requestNamesOf(network), ...network.classes.map(({ name }) => name)];
+  const names = [...requestNamesOf(network), ...network.classes.map(({ name }) => name)].filter(Boolean);
   const dot = text.lastIndexOf(".", text.search(/\.?p\d+\.\d+$/i) >= 0 ? text.lastIndexOf(".") - 1 : Infinity);
   const [owner, last] = [text.slice(0, Math.max(dot, 0)), text.slice(dot + 1).toLowerCase()];
   const quantile = names.includes(text) ? undefined : quantileOf(last);

@@ -61,7 +61,11 @@ function rowsOf(simulation: Simulation, network: Network, inSeconds: boolean): R
   );
   return [
     ...rowsFor("system", simulation),
-    ...[...groups].flatMap(([name, figures]) => rowsFor(name, figures)),
+    ...[...groups].flatMap(([name, figures]) => {
+      // Where none was served, no time was measured.
+      const { throughput, rejectedShare } = figures;
+      return rowsFor(name, throughput.mean ? figures : { throughput, rejectedShare });
+    }),
     ...regions.flatMap(({ rejectedShare, ...region }, index) =>
       rowsFor(region.name, network.regions[index].maxWaiting < Infinity ? { ...region, rejectedShare } : region),
     ),

@@ -61,11 +61,11 @@ export function upgradesTable(wording: Wording): Table {
   if (!upgrades.length) return NO_TABLE;
   const now = measuredLoad(assessment.load, capacity);
   const loadMark = capacity && isUnsure(capacity, assessment) ? "≈ " : "";
-  const mark = solution?.exact === false ? "≈ " : "";
   const at = tightestTarget(checks);
   const target = at >= 0 && (checks[at].of !== null || checks[at].quantile !== null) ? checks[at] : undefined;
   const rows = upgrades.map((upgrade) => {
     const { capacity: most, throughput } = upgrade;
+    const mark = upgrade.exact ? "" : "≈ ";
     const after = target ? upgrade.checks[at] : upgrade.responseTime;
     return [
       upgrade.station,
@@ -73,7 +73,7 @@ export function upgradesTable(wording: Wording): Table {
       ...(now === null
         ? [mark + rate(throughput ?? 0), formatChange(solution?.throughput, throughput)]
         : [loadMark + (most === null ? "any load" : most ? load(most) : "no load"), formatChange(now, most)]),
-      after === null ? "overloaded" : (target?.exact === false ? "≈ " : mark) + time(after),
+      after === null ? "overloaded" : mark + time(after),
       formatChange(target ? target.value : solution?.responseTime, after),
     ];
   });
@@ -102,7 +102,7 @@ export function responseTimesTable({ assessment, time, rate }: Wording, most = I
 }
 
 export function stationsTable({ assessment, time }: Wording): Table {
-  const { stations, regions, solution, percentiles } = assessment;
+  const { stations, regions, solution, percentiles, overloaded } = assessment;
   const mark = solution?.exact === false ? "≈ " : "";
   const ofStations = stations.map((station, index) => {
     const visit = percentiles.find((found) => found.station === station.name);
@@ -126,7 +126,12 @@ export function stationsTable({ assessment, time }: Wording): Table {
       `waits ${mark}${time(waitingTime)}`,
     ],
   }));
-  const rows = [...ofStations, ...ofRegions].sort((a, b) => b.share - a.share).map(({ cells }) => cells);
+  const ofOverloaded = regions
+    .filter(({ name }) => name === overloaded)
+    .map(({ name, maxJobs }) => ({ share: Infinity, cells: [name, `${formatCount(maxJobs)} places`, "over 100%"] }));
+  const rows = [...ofStations, ...ofRegions, ...ofOverloaded]
+    .sort((a, b) => b.share - a.share)
+    .map(({ cells }) => cells);
   const visitTitles = [solution ? "One visit" : "", ...(percentiles.length ? ["p50", "p95", "p99"] : [])];
   return { columns: [left(""), ...right("Servers", solution ? "Busy" : "Asked for", ...visitTitles)], rows };
 }

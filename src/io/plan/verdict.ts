@@ -83,7 +83,7 @@ export function upgradeSentences(wording: Wording): string[] {
   const moves = best?.limitedAt && best.station === capacity?.station && best.limitedAt !== best.station;
   const region = regions.find(({ name }) => name === limitingRegion);
   const limited = region && [
-    `The pool ${region.name} limits the system. To carry more, it needs more places, or shorter stays at ` +
+    `The region ${region.name} limits the system. To carry more, it needs more places, or shorter stays at ` +
       `${listPhrase(region.stations)}.`,
   ];
   const next = moves ? [`After the first of these, it is ${best.limitedAt} that limits the load.`] : [];

@@ -117,6 +117,8 @@ export interface Upgrade {
   responseTime: number | null;
   /** The figure of each of the `checks` at the model's own load. */
   checks: (number | null)[];
+  /** False where the means, or the figure of the tightest target, are estimates. */
+  exact: boolean;
   /** The largest load within the limits; null where there is no end to it. */
   capacity: number | null;
   /** The station or region that then sets that load. */

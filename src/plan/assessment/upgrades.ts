@@ -8,7 +8,7 @@ import { loadSearchOf, trialAt } from "../capacity/load-search.js";
 import type { Limit } from "../check-limits.js";
 import type { Capacity, Sensitivity } from "../plan-types.js";
 import type { CountField } from "../sizing/items.js";
-import { readingOf, type Trial, timesSpent, trialOf } from "../trial.js";
+import { isExact, readingOf, type Trial, timesSpent, trialOf } from "../trial.js";
 import type { Upgrade } from "./assessment-types.js";
 import { measuredLoad } from "./measured-load.js";
 import { finite, type Question, type Study, unlessRefused } from "./status.js";
@@ -56,6 +56,7 @@ export function upgradesOf(
       throughput: solution?.throughput ?? null,
       responseTime: solution?.responseTime ?? null,
       checks: question.limits.map((limit) => finite(readingOf(after.trial, limit).value)),
+      exact: isExact(after.trial, target ? [target] : []),
       capacity: measuredLoad(load, after.capacity),
       limitedAt: after.capacity?.station ?? null,
     };
