@@ -1,6 +1,6 @@
 // Single servers in O(M² log N), for a pair of models, by Graeffe's root squaring as Bostan and Mori (2021) use it.
-// As 1/(1 - xz) = (1 + xz)/(1 - x²z²), the coefficient of z^N in
-// P(z)/Π(1 - xz) is that of z^(N/2) in P'(z)/Π(1 - x²z), where P' holds the terms of P(z)·Π(1 + xz) with N's parity.
+// As 1/(1 - xz) = (1 + xz)/(1 - x²z²), the coefficient of z^N in P(z)/Π(1 - xz) is that of z^(N/2) in
+// P'(z)/Π(1 - x²z), where P' holds the terms of P(z)·Π(1 + xz) with N's parity.
 // Queue lengths are x·∂G/∂x, found by running the same steps backward. Nothing is subtracted.
 import { NEGLIGIBLE_POWER } from "../src/kernels/shared/batch";
 import { clearPairs, mulAdd, pairAt } from "./vector";

@@ -44,7 +44,7 @@ export function solveBatch(batch: BatchTables): void {
     output[Output.Throughput * count + model] = before / total / scale;
     output[Output.Scale * count + model] = scale;
     output[Output.Total * count + model] = total;
-    output[Output.Share * count + model] = (total * idle) / weightSum;
+    if (method === Method.Tilted) output[Output.Share * count + model] = (total * idle) / weightSum;
     for (let m = 0; m < stations; m++) output[(Output.Stations + m) * count + model] = sums[m] / total;
   }
   keep("batch work", work, work.series.length);

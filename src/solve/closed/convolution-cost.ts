@@ -12,12 +12,12 @@ export const TAIL_WORK = 16;
 /** How much slower the wide domain is. */
 const WIDE_SLOWDOWN = 5;
 
-/** How often each factor is folded over a whole series: once per level of halves, and once more for a total. */
+/** How often each factor is folded over a whole series: log₂(factors) times for the complements, and once more for G. */
 function passesOf(factors: number, needsTotal: boolean): number {
   return Math.ceil(Math.log2(Math.max(1, factors))) + (needsTotal ? 1 : 0);
 }
 
-/** With two factors and no single server, a factor is only ever folded into the delay's series. */
+/** With up to two factors and no single server, the only long fold is of a factor into the delay's series. */
 function isFoldedIntoDelay(singles: readonly number[], factors: number): boolean {
   return !singles.length && factors <= 2;
 }
@@ -27,7 +27,7 @@ function check({ population, stations }: ClosedNetwork, work: number, bytes: num
   checkCost({ work, bytes }, job, "Lower the population, merge stations, or shorten the speedup tables.");
 }
 
-/** Each level of halves holds a series, and the kernels hold copies. */
+/** Each level of the recursion over complements holds a series, and the kernels hold copies. */
 function bytesOf(width: number, factors: number): number {
   return 8 * width * (passesOf(factors, true) + 6);
 }

@@ -10,13 +10,13 @@ import type { Factor } from "./weight-series.js";
 export interface WeightWindow {
   station: NetworkStation;
   load: number;
-  /** The window, the first peak in it, and the last job count whose weight counts, tail included. */
+  /** Job counts: the window runs from `start` over its first `peak` to `last`, and a tail of this `ratio` on to `end`. */
   start: number;
   peak: number;
   last: number;
   end: number;
   ratio: number;
-  /** Of the weights divided by the peak's. */
+  /** The sum of the weights over the peak's weight, then the mean and the variance of the jobs. */
   sum: number;
   mean: number;
   variance: number;
