@@ -14,7 +14,7 @@ export function checkRegions(list: unknown, network: Network): NetworkRegion[] {
   if (Array.isArray(list) && !list.length) return [];
   checkNamedList<Region>(list, "regions", "region", MAX_REGIONS);
   const positions = new Map(network.stations.map(({ name }, index) => [name, index]));
-  const regions = list.map((region, index) => checkRegion(region, ["regions", index], positions));
+  const regions = list.map((region, index) => checkRegion(region, ["regions", index], positions, list));
   findParents(regions, network);
   for (const routes of new Set(network.classes.map((jobs) => jobs.routes))) {
     if (routes) for (const index of regions.keys()) checkEnteredOnce(regions[index], index, routes, network);
@@ -26,7 +26,12 @@ export function regionLabelOf(region: { name: string }): string {
   return `Region ${show(region.name)}`;
 }
 
-function checkRegion(region: Region, path: ModelPath, positions: ReadonlyMap<string, number>): NetworkRegion {
+function checkRegion(
+  region: Region,
+  path: ModelPath,
+  positions: ReadonlyMap<string, number>,
+  all: readonly Region[],
+): NetworkRegion {
   const { name, maxJobs, maxWaiting } = region;
   const label = regionLabelOf(region);
   checkFields(region, FIELDS, label, path);
@@ -45,9 +50,11 @@ function checkRegion(region: Region, path: ModelPath, positions: ReadonlyMap<str
     const position = positions.get(station);
     if (position !== undefined && stations.size < stations.add(position).size) continue;
     const fault =
-      position === undefined
-        ? `, which is not a station. ${suggest(station, [...positions.keys()])}`
-        : " twice. Remove one.";
+      position !== undefined
+        ? " twice. Remove one."
+        : all.some((other) => other !== region && other.name === station)
+          ? ", which is a region. To put that one inside, list its stations."
+          : `, which is not a station. ${suggest(station, [...positions.keys()])}`;
     throw new ModelError(`${label} lists ${show(station)}${fault}`, [...path, "stations", at]);
   }
   return {

@@ -169,10 +169,27 @@ onBothEngines("limits that are estimated", ({ solve }) => {
     expect(solve(model, { method: "approximate" }).exact).toBe(false);
   });
 
+  test("a region that lists a region is told how regions nest", () => {
+    const inner = { name: "inner", stations: ["db"], maxJobs: 2 };
+    const model = { ...pool(4), regions: [{ name: "outer", stations: ["inner"], maxJobs: 4 }, inner] };
+    expectRefusal(() => solve(model), ["which is a region", "its stations"], ["regions", 0, "stations", 0]);
+  });
+
   test("an overloaded region names the fewest places that would do", () => {
     expectRefusal(() => solve(pool(2)), ['"pool"', "at least 4", "maxWaiting"], ["regions", 0, "maxJobs"]);
     expect(() => solve(pool(3))).toThrow("overloaded");
     expect(solve(pool(4)).throughput).toBe(90);
+  });
+
+  test("or fewer places, where its station thrashes", () => {
+    const withPlaces = (maxJobs) => ({
+      arrivalRate: 1.5,
+      stations: [{ name: "db", demand: 1, speedup: [1, 2, 1] }],
+      regions: [{ name: "pool", stations: ["db"], maxJobs }],
+    });
+    expectRefusal(() => solve(withPlaces(5)), ["a lower maxJobs, such as 2"], ["regions", 0, "maxJobs"]);
+    expect(() => solve(withPlaces(1))).toThrow("a maxJobs of at least 2");
+    expect(solve(withPlaces(2)).throughput).toBe(1.5);
   });
 
   test("or the station inside that no number of places would help", () => {

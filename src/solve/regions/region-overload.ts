@@ -1,8 +1,8 @@
 // Why arrivals overload a network with regions or finite queues, and what would mend it.
 import { OverloadError } from "../../model/error.js";
 import { MAX_POPULATION } from "../../model/limits.js";
+import { peakSpeedup } from "../../model/station.js";
 import { showCount, showFigure } from "../../model/wording.js";
-import { capacityOf } from "../open/load.js";
 import { needOf } from "../open/overload.js";
 import { findEquivalentRates, throughputsOf } from "./equivalent-rates.js";
 import { type Gate, isGate, type Member } from "./gates.js";
@@ -30,9 +30,11 @@ function causeAt(whole: Decomposition, member: Member, rate: number, within: str
 
   const passes = whole.states[member.index]?.rates.at(-1) as number;
   const places = placesFor(whole, member, needed);
-  const cure = places
-    ? `It needs a maxJobs of at least ${showCount(places)}`
-    : `No maxJobs up to ${showCount(MAX_POPULATION)} is enough, so make its stations faster`;
+  const cure = !places
+    ? `No maxJobs up to ${showCount(MAX_POPULATION)} is enough, so make its stations faster`
+    : places < member.places
+      ? `So many jobs slow its stations down: it needs a lower maxJobs, such as ${showCount(places)}`
+      : `It needs a maxJobs of at least ${showCount(places)}`;
   const has = `its ${showCount(member.places)} ${member.places === 1 ? "place passes" : "places pass"} ${showFigure(passes)}`;
   return new OverloadError(
     `${member.label} is overloaded: ${showFigure(needed)} requests arrive per unit of time and ${has}. ` +
@@ -41,12 +43,16 @@ function causeAt(whole: Decomposition, member: Member, rate: number, within: str
   );
 }
 
-/** Whether a member would be overloaded even with no limit around it. */
+/** Whether a member would be overloaded under any limit around it. A limit can hold one that thrashes at its peak. */
 function cannotKeepUp(whole: Decomposition, member: Member, rate: number): boolean {
-  if (!isGate(member)) return rate * whole.stream.demands[member] >= capacityOf(whole.network.stations[member]);
+  if (!isGate(member)) {
+    const station = whole.network.stations[member];
+    return rate * whole.stream.demands[member] >= station.replicas * peakSpeedup(station);
+  }
   if (member.maxWaiting < Infinity) return false;
   findEquivalentRates(whole, [member], Infinity);
-  return rate * whole.stream.admissions[member.index] >= (whole.states[member.index]?.rates.at(-1) ?? Infinity);
+  const needed = rate * whole.stream.admissions[member.index];
+  return whole.states[member.index]?.rates.every((passed) => passed <= needed) ?? false;
 }
 
 /** The fewest places that pass more than `needed`, or 0 if no number within the limit does. */
