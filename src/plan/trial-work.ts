@@ -23,7 +23,7 @@ const NEARLY_FULL = 0.95;
 /** Linearizer takes about this long for each station and pair of classes. */
 const WORK_PER_ESTIMATE = 20_000;
 /** A region or a finite queue is solved in parts, over several rounds, for every count of jobs that it can hold. */
-const JOB_LIMIT = { each: 500_000, perPlace: 200, perNested: 5e6 };
+const JOB_LIMIT = { each: 500_000, perPlace: 200, perCoupled: 5e6 };
 /** Inverting a transform for a percentile takes about this long for each station. */
 const WORK_PER_INVERSION = 300_000;
 
@@ -43,13 +43,15 @@ export function workOfPercentile(network: Network, method: Method): number {
   return workOfSolve(network, method) + WORK_PER_INVERSION * network.stations.length;
 }
 
-function jobLimitWork({ stations, regions }: Network): number {
+function jobLimitWork({ stations, regions, classes }: Network): number {
   const counts = [
     ...stations.map(({ servers, maxWaiting }) => servers + maxWaiting).filter((places) => places < Infinity),
     ...regions.map(({ maxJobs, maxWaiting }) => maxJobs + (maxWaiting < Infinity ? maxWaiting : 0)),
   ];
   const nested = regions.filter(({ parent }) => parent !== undefined).length;
-  return JOB_LIMIT.each * counts.length + JOB_LIMIT.perPlace * sum(counts) + JOB_LIMIT.perNested * nested;
+  // Limits that act on each other take more rounds: those that nest, and all that share their users.
+  const coupled = classes.some(({ open }) => !open) ? counts.length - 1 : nested;
+  return JOB_LIMIT.each * counts.length + JOB_LIMIT.perPlace * sum(counts) + JOB_LIMIT.perCoupled * coupled;
 }
 
 /** One class folds each station's factor into a series as long as all of them, once per level of halves. */

@@ -264,3 +264,10 @@ test("an overloaded region is listed, and the times after an upgrade are marked 
   expect(stdout).toMatch(/pool +4 places +over 100%/);
   expect(stdout).toMatch(/4 → 5 places .*% +≈ [\d.]+\n/);
 });
+
+test("more places are not advised for a region whose station thrashes", async () => {
+  const stations = [{ name: "db", demand: 1, speedup: [1, 2, 1] }];
+  const model = { arrivalRate: 0.9, stations, regions: [{ name: "pool", stations: ["db"], maxJobs: 3 }] };
+  const { stdout } = await plan(["-"], JSON.stringify(model));
+  expect(stdout).toMatch(/It would carry more with shorter\s+stays\s+at\s+db/);
+});

@@ -28,8 +28,8 @@ export function loadChartsOf(wording: Wording): LineChart[] {
     points: curve.load.map((load, at) => [load, values[at]]),
   });
   const withClasses = (figure: "throughput" | "responseTime"): Series[] => {
-    const classes =
-      curve.classes && curve.classes.length > 1 && curve.classes.length < PALETTE_SIZE ? curve.classes : [];
+    const active = curve.classes?.filter(({ throughput }) => throughput.some(Boolean)) ?? [];
+    const classes = active.length > 1 && active.length < PALETTE_SIZE ? active : [];
     return [seriesOf("all", curve[figure]), ...classes.map((jobs) => seriesOf(jobs.name, jobs[figure]))];
   };
   const levelOf = (check: LimitCheck): Rule[] =>
@@ -58,7 +58,7 @@ export function loadChartsOf(wording: Wording): LineChart[] {
   ];
   checks.forEach((check, index) => {
     const values = curve.checks[index];
-    if (!values || isOverallMean(check)) return;
+    if (!values || isOverallMean(check) || check.isUntested) return;
     const name = figureName(check, wording);
     // A request's name keeps its own letter case.
     const title = estimated(

@@ -14,7 +14,8 @@ export function shoppingSentences(
     const cure = obstacle?.toSize
       ? `${obstacle.station} is in the way. Give ${obstacle.toSize} a cost too, or lower its demand.`
       : `${obstacle?.station} is in the way. Lower its demand, or raise the limit.`;
-    const none = obstacle?.isProven ? "No counts meet the limits." : "No counts were found that meet the limits.";
+    const proven = `${checks.every(({ exact }) => exact) ? "No" : "By estimate, no"} counts meet the limits.`;
+    const none = obstacle?.isProven ? proven : "No counts were found that meet the limits.";
     return broken.length ? [none, `With plenty of all that has a cost, ${listPhrase(broken)}.`, cure] : [none];
   }
   const gap = plan.cost - costNow;

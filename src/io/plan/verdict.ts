@@ -82,9 +82,11 @@ export function upgradeSentences(wording: Wording): string[] {
   const [best] = upgrades;
   const moves = best?.limitedAt && best.station === capacity?.station && best.limitedAt !== best.station;
   const region = regions.find(({ name }) => name === limitingRegion);
+  // Where a station inside thrashes, more places only do harm.
+  const placesHelp = upgrades.some(({ station, count }) => station === region?.name && count?.field === "maxJobs");
   const limited = region && [
-    `The region ${region.name} limits the system. To carry more, it needs more places, or shorter stays at ` +
-      `${listPhrase(region.stations)}.`,
+    `The region ${region.name} limits the system. It would carry more with ` +
+      `${placesHelp ? "more places, or " : ""}shorter stays at ${listPhrase(region.stations)}.`,
   ];
   const next = moves ? [`After the first of these, it is ${best.limitedAt} that limits the load.`] : [];
   return [...(limited ?? []), ...next, ...omissionsOf(wording, "upgrades")];
