@@ -1,10 +1,9 @@
 // Time and peak memory of `buzen analyze` on ten million rows or spans of each kind of log.
 import { spawn } from "node:child_process";
-import { cpus } from "node:os";
 import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
-import { markdownTable, writeTable } from "./tables.js";
+import { publish } from "./harness/report.js";
 
 const ROWS = 10_000_000;
 const MEMORY_TARGET_MB = 500;
@@ -130,6 +129,5 @@ export async function run(): Promise<void> {
     if (peak > MEMORY_TARGET_MB) console.error(`${kind.name}: over the target of ${MEMORY_TARGET_MB} MB.`);
     rows.push([kind.name, `${megabytes.toFixed(0)} MB`, `${seconds.toFixed(1)} s`, `${peak.toFixed(0)} MB`]);
   }
-  const table = markdownTable(["ten million", "text", "processor time", "peak memory"], rows);
-  writeTable("docs/measuring.md", "traces", `${table}\n\n${cpus()[0].model.trim()}, Node ${process.version}.`);
+  publish("docs/measuring.md", "traces", { header: ["ten million", "text", "processor time", "peak memory"], rows });
 }

@@ -37,7 +37,7 @@ function rowOf({ label, model, exact }: Case, answers: (number[] | undefined)[])
 function octaveRow(one: Case): string[] {
   const calls = [octaveCall("qncsconv", one.model), octaveCall("qncsmva", one.model)];
   const script = calls.map(({ prepare, solve, figures }) => `${prepare} ${solve} ${printLine(figures)}`).join("\n");
-  return rowOf(one, [one.ours[0], ...runOctave(script)]);
+  return rowOf(one, runOctave(script));
 }
 
 function publishOctave(cases: Case[]): void {
@@ -47,7 +47,7 @@ function publishOctave(cases: Case[]): void {
     return;
   }
   publish(PAGE, "octave", {
-    header: [...SIZE_HEADER, "`buzen`", "`qncsconv`", "`qncsmva`"],
+    header: [...SIZE_HEADER, "`qncsconv`", "`qncsmva`"],
     rows: cases.filter(({ model }) => model.population <= MOST_OCTAVE_JOBS).map(octaveRow),
     tools: [versions],
   });

@@ -17,12 +17,8 @@ const singles = (stations: number, population: number): [string, ClosedModel] =>
 
 const MODELS: [string, ClosedModel][] = [
   singles(3, 10),
-  singles(3, 1000),
   singles(10, 10),
-  singles(10, 1000),
   singles(10, 100_000),
-  singles(100, 1000),
-  singles(1000, 1000),
   ["pools", pools(1000, [4, 8, 16, 32])],
   ["speedup tables", speedupTables(100, 4)],
   ["speedup tables", speedupTables(5000, 4)],

@@ -34,12 +34,12 @@ function rowOf([kind, model]: [string, ClosedModel]): string[] {
   const laps = FUNCTIONS.map((name) => octaveLap(octaveCall(name, model), expected));
   const [simd, ...theirs] = race([lapOf(() => solve(model)), ...laps], ROUNDS);
   const size = `${model.stations.length} ${kind}, ${showCount(model.population)} jobs`;
-  return [size, ...[simd, ...theirs].map(showTime), showRatio(Math.min(...theirs) / simd)];
+  return [size, ...theirs.map(showTime), showRatio(Math.min(...theirs) / simd)];
 }
 
 export function run(): void {
   const versions = octaveVersions();
-  const header = ["model", "`buzen`", ...FUNCTIONS.map((name) => `\`${name}\``), "gain over the faster"];
+  const header = ["model", ...FUNCTIONS.map((name) => `\`${name}\``), "gain over the faster"];
   if (versions) publish(PERFORMANCE_PAGE, "octave", { header, rows: MODELS.map(rowOf), tools: [versions] });
   else skip("octave", OCTAVE_ABSENT);
 }
