@@ -1,5 +1,7 @@
 /** A term this far below its sum, or a wait this unlikely, changes no digit. */
 const NEGLIGIBLE = 1e-30;
+/** Up to here Horner's rule on all the terms is quicker than looking for where they fade. */
+const FEW_SERVERS = 64;
 
 /**
  * Σ P(k) / P(servers) over k ≤ servers in M/M/c, the inverse of Erlang's loss formula; Infinity where nobody waits.
@@ -7,6 +9,11 @@ const NEGLIGIBLE = 1e-30;
  */
 export function erlangSum(servers: number, load: number): number {
   let sum = 1;
+  if (servers <= FEW_SERVERS) {
+    const inverse = 1 / load;
+    for (let k = 1; k <= servers; k++) sum = 1 + k * inverse * sum;
+    return sum * NEGLIGIBLE > 1 ? Infinity : sum;
+  }
   for (let k = servers, term = 1; k > 0 && term > sum * NEGLIGIBLE; k--) {
     term *= k / load;
     sum += term;

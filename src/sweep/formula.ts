@@ -167,7 +167,10 @@ function repeat(values: Float64Array, stride: number, column: Float64Array, firs
   }
   for (let at = 0, left = (step + 1) * stride - first; at < count; left = stride) {
     const value = values[index];
-    for (const end = Math.min(count, at + left) | 0; at < end; at++) column[at] = value;
+    const end = Math.min(count, at + left) | 0;
+    if (end - at > SHORT_RUN) column.fill(value, at, end);
+    else for (let i = at; i < end; i++) column[i] = value;
+    at = end;
     if (++index === values.length) index = 0;
   }
 }

@@ -4,7 +4,16 @@ import { NEARLY_FULL } from "../solve/open/load.js";
 import { poolQueueLength, solveTable } from "../solve/open/solve-open.js";
 import { product, quotient, sum } from "./arithmetic.js";
 import type { CheckedSweep } from "./check-sweep.js";
-import { BLOCK_ROWS, combine, type Formula, fillBlock, fillColumn, type Operator, tabulate } from "./formula.js";
+import {
+  BLOCK_ROWS,
+  combine,
+  type Formula,
+  fillBlock,
+  fillColumn,
+  type Operator,
+  rangeOf,
+  tabulate,
+} from "./formula.js";
 import { type MeanFormulas, outputFormula } from "./output-formulas.js";
 import type { RunSolver, Strategy } from "./sweep-strategy.js";
 
@@ -46,7 +55,7 @@ function openSolver(sweep: CheckedSweep): RunSolver {
   return ({ start, end, columns, counts }) => {
     for (const [index, formula] of outputs.entries()) fillColumn(formula, columns[index], start);
     const unsolved: number[] = [];
-    for (let first = start; first < end; first += BLOCK_ROWS) {
+    for (let first = start; state !== 0 && first < end; first += BLOCK_ROWS) {
       const count = Math.min(BLOCK_ROWS, end - first);
       fillBlock(state, states, first, count);
       for (let i = 0; i < count; i++) {
@@ -58,21 +67,26 @@ function openSolver(sweep: CheckedSweep): RunSolver {
   };
 }
 
-function openStationOf({ network, swept }: CheckedSweep, m: number): OpenStation {
+function openStationOf({ network, swept, kind }: CheckedSweep, m: number): OpenStation {
   const station = network.stations[m];
   const { servers, replicas } = swept.stations[m];
-  const load = sum(swept.classes.map(({ arrivalRate, demands }) => product(arrivalRate, demands[m])));
+  const loads = swept.classes.map(({ arrivalRate, demands }) => product(arrivalRate, demands[m]));
+  const load = tabulate(sum(loads), swept.mostTabulated);
   if (servers === Infinity || load === 0) return { load, queueLength: load, busy: 0, state: 0 };
 
   // Each replica is a queue of its own, under its share of the load.
-  const ofReplica = (operator: Operator): Formula =>
-    combine(operator, [quotient(load, replicas), hasTable(station) ? finalSpeedup(station) : servers]);
+  const capacity = hasTable(station) ? finalSpeedup(station) : servers;
+  const ofReplica = (operator: Operator): Formula => combine(operator, [quotient(load, replicas), capacity]);
+  const alwaysKeepsUp =
+    kind === "grid" &&
+    loads.reduce<number>((most, own) => most + rangeOf(own).most, 0) <
+      rangeOf(capacity).least * rangeOf(replicas).least * (1 - NEARLY_FULL);
   const queue = ofReplica(hasTable(station) ? tableFigure(station.speedup, 0, Infinity) : poolQueue);
   return {
     load,
     queueLength: tabulate(product(queue, replicas), swept.mostTabulated),
     busy: hasTable(station) ? tabulate(ofReplica(tableFigure(station.speedup, 1, 1)), swept.mostTabulated) : 0,
-    state: ofReplica(stateOf),
+    state: alwaysKeepsUp ? 0 : ofReplica(stateOf),
   };
 }
 

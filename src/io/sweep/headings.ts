@@ -21,7 +21,7 @@ const TELLING_FIELDS = [
   "visits",
   "servers",
 ];
-const UNIT_IN_BRACKETS = /[([]([^()[\]]{1,20})[)\]]$/;
+const UNIT_IN_BRACKETS = /[([（]([^()[\]（）]{1,20})[)\]）]$/;
 
 const fold = (text: string): string =>
   text
