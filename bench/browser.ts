@@ -111,8 +111,9 @@ function raceTable(measured: Measured[]): Table {
 
 function ratioOf({ title, finishes }: Heat, runner: Runner): string {
   const { textbook, [runner]: ours } = finishes;
-  if (!textbook || !ours) return "cannot run";
+  if (!ours) return "cannot run";
   if (!ours.isRight) throw new Error(`${title}: the engines disagree.`);
+  if (!textbook) return `${showTime(ours.milliseconds)}; textbook cannot`;
   if (!textbook.isRight) return "textbook fails";
   return showRatio(textbook.milliseconds / ours.milliseconds);
 }

@@ -20,9 +20,17 @@ test("a link of format 1 gives the scenario that it was made from", async () => 
   expect(await decodeLink(fixture)).toEqual(scenario);
 });
 
+test("a link of format 2 holds targets and the class that grows", async () => {
+  const link = readFileSync(new URL("../fixtures/playground/link-v2.txt", import.meta.url), "utf8").trim();
+  const { model, limits, grow } = await decodeLink(link);
+  expect(model.classes[0]).toEqual({ name: "people", population: 20, thinkTime: 5, mix: { read: 3, write: 1 } });
+  expect(limits).toEqual({ maxRejectedShare: 0.01, targets: [{ of: "write", quantile: 0.95, maxResponseTime: 2 }] });
+  expect(grow).toBe("people");
+});
+
 test("a new link names its format, needs no escaping, and reads back", async () => {
   const link = await encodeLink(scenario);
-  expect(link).toMatch(/^#v=1&s=[\w-]+$/);
+  expect(link).toMatch(/^#v=2&s=[\w-]+$/);
   expect(await decodeLink(link)).toEqual(scenario);
 });
 
@@ -32,7 +40,7 @@ test("an address with no link in it is not an error", async () => {
 });
 
 test("a link of a later format is refused by name", async () => {
-  await expect(decodeLink(fixture.replace("v=1", "v=2"))).rejects.toThrow("This link is in format 2");
+  await expect(decodeLink(fixture.replace("v=1", "v=3"))).rejects.toThrow("This link is in format 3");
 });
 
 test("a link that was cut short, or that unpacks to too much, is refused", async () => {

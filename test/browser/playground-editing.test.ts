@@ -29,13 +29,69 @@ inPlayground("Editing in the playground", (open) => {
     await box(page, "Think time").fill("20");
     await box(page, "Think time").press("Tab");
     expect(await box(page, "Think time").inputValue()).toBe("20 s");
+
+    await box(page, "Users").fill("20,000");
+    await box(page, "db: service time").fill("8");
+    await box(page, "db: service time").press("Tab");
+    expect(await box(page, "db: service time").inputValue()).toBe("8 ms");
+    await textOf(page, "#throughput").toBe("200/s");
+    expect(readModel(await saved(page, "#save")).population).toBe(20_000);
+  });
+
+  test("Ctrl-Z and Back undo a step, and redo returns to it", async () => {
+    const page = await openTiny();
+    await box(page, "a: demand").clear();
+    await box(page, "a: demand").pressSequentially("3");
+    await box(page, "Jobs").fill("1");
+    await textOf(page, "#throughput").toBe("0.167");
+    await page.keyboard.press("Control+z");
+    await textOf(page, "#throughput").toBe("0.222");
+    await page.goBack();
+    await textOf(page, "#throughput").toBe("0.263");
+    expect(await box(page, "a: demand").inputValue()).toBe("2");
+    await page.goBack();
+    await textOf(page, "#throughput").toBe(perSecond(shop));
+    // There is nothing left to undo, and the page must stay.
+    await page.keyboard.press("Control+z");
+    await page.keyboard.press("Control+Shift+z");
+    await textOf(page, "#throughput").toBe("0.263");
+  });
+
+  test("a mix, replicas, a region and a class are made in the form", async () => {
+    const page = await openTiny();
+    await page.getByLabel("More of the load").click();
+    await page.getByLabel("Add a request to the load").selectOption("new");
+    await box(page, "Name of request 1 of the load").fill("read");
+    await box(page, "Think time, read").fill("4");
+    await page.getByLabel("More of station 1").click();
+    await page.getByLabel("a: demand for").selectOption("each");
+    await box(page, "a: demand, read").fill("1");
+    await box(page, "a: replicas").fill("3");
+    await page.getByRole("button", { name: "Add a region" }).click();
+    await page.keyboard.type("threads");
+    await box(page, "threads: room to wait").fill("5");
+    await page.getByLabel("threads holds a").check();
+    await box(page, "Name of station 2").fill("db");
+    const jobs = { population: 2, mix: { read: 1, "request-2": 1 }, thinkTimes: { read: 4 } };
+    const stations = [
+      { name: "a", demand: { read: 1, "request-2": 2 }, replicas: 3 },
+      { name: "db", demand: 3 },
+    ];
+    const regions = [{ name: "threads", stations: ["db", "a"], maxJobs: 20, maxWaiting: 5 }];
+    expect(readModel(await saved(page, "#save"))).toEqual({ ...jobs, stations, regions });
+
+    await page.getByRole("button", { name: "Remove region 1" }).click();
+    await page.getByRole("button", { name: "Add a class" }).click();
+    const classes = ["class-1", "class-2"].map((name) => ({ name, ...jobs }));
+    await textOf(page, "#throughput").toBe(solve({ classes, stations }).throughput.toPrecision(3).replace(/0+$/, ""));
+    expect(readModel(await saved(page, "#save"))).toEqual({ classes, stations });
   });
 
   test("a slider moves by keyboard, and each move is solved", async () => {
     const page = await open();
     const slider = page.getByRole("slider", { name: "Users slider" });
     for (let press = 0; press < 10; press++) await slider.press("ArrowLeft");
-    const population = Number(await box(page, "Users").inputValue());
+    const population = Number((await box(page, "Users").inputValue()).replace(",", ""));
     expect(population).toBeLessThan(shop.population);
     await textOf(page, "#throughput").toBe(perSecond({ ...shop, population }));
     await textOf(page, "#throughput-chart output").toContain(`with ${population.toLocaleString("en")} users`);
@@ -79,7 +135,7 @@ inPlayground("Editing in the playground", (open) => {
 
   test("the YAML and the form show one model, and a fault in the text has its line", async () => {
     const page = await openTiny();
-    await box(page, "Users").fill("1");
+    await box(page, "Jobs").fill("1");
     await page.getByRole("radio", { name: "YAML" }).check();
     const yaml = box(page, "Model as YAML");
     await eventually(() => yaml.inputValue()).toContain("population: 1\n");
@@ -108,7 +164,7 @@ inPlayground("Editing in the playground", (open) => {
     const page = await openTiny();
     await drop(page, "notes.yaml", "population: 3\nstations: 7\n");
     await textOf(page, "#source-fault").toMatch(/^notes\.yaml, line 2: /);
-    expect(await box(page, "Users").inputValue()).toBe("2");
+    expect(await box(page, "Jobs").inputValue()).toBe("2");
   });
 
   test("an overloaded model opens with its error, and can be mended", async () => {
@@ -127,11 +183,11 @@ inPlayground("Editing in the playground", (open) => {
       stations: names.map((name, index) => ({ name, demand: 3 - index })),
     });
     await textOf(page, "#bottleneck").toBe(names[0]);
-    await textOf(page, "#speedUp strong").toBe(names[0]);
+    await textOf(page, "#upgrades strong").toContain(names[0]);
     await page.locator("#heat").scrollIntoViewIfNeeded();
-    await textOf(page, "#heat-caption").toBe(`${names[0]}: demand`);
+    await textOf(page, "#heat-chart figcaption").toBe(`${names[0]}: demand`);
     expect(await page.locator("#station-rows .row-name").allInnerTexts()).toEqual(names);
-    expect(await page.locator("main img, main b").count()).toBe(0);
+    expect(await page.locator("main img, #example b, .source b").count()).toBe(0);
     expect(await page.evaluate(() => "ran" in window)).toBe(false);
     expect(await saved(page, "#stations-csv")).toContain("\n'=1+1,");
   });

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { bounds, capacity, distribution, solve } from "../../src/index.js";
+import { assess, bounds, capacity, distribution, solve } from "../../src/index.js";
 import { expectClose } from "../engines.js";
 import { eventually, textOf } from "./chromium.js";
 import { box, drop, example, inPlayground, saved, TINY } from "./playground.js";
@@ -47,8 +47,9 @@ inPlayground("The playground's results", (open) => {
     await box(page, "Utilization limit").fill("50");
     await eventually(() => page.getAttribute("#headroom strong", "class")).toBe("bad");
     await eventually(() => page.getAttribute("#servers", "aria-busy")).toBe("false");
+    expect(await page.locator("#servers tbody tr").count()).toBe(5);
     await page.getByRole("button", { name: "Apply" }).click();
-    await textOf(page, "#servers p").toBe("That is what it has now.");
+    await textOf(page, "#servers p").toContain("That is what it has now.");
     expect(Number.parseFloat(await page.innerText("#bottleneck-note"))).toBeLessThanOrEqual(50);
   });
 
@@ -60,7 +61,7 @@ inPlayground("The playground's results", (open) => {
     await page.locator("#heat").scrollIntoViewIfNeeded();
     await textOf(page, "#heat-status").toMatch(/^250,000 models solved/);
 
-    await page.locator("#heat-chart .plot").press("ArrowRight");
+    await page.locator("#heat-chart .chart").press("ArrowRight");
     const [time, a, b] = (await page.innerText("#heat-chart output")).match(/[\d.]+/g).map(Number);
     const responseTime = (a: number, b: number) => (2 * (a * a + a * b + b * b)) / (a + b);
     expectClose(time, responseTime(a, b), 0.01);
@@ -78,16 +79,16 @@ inPlayground("The playground's results", (open) => {
     const heats = await page.locator("#heats article").allInnerTexts();
     // Far past the knee the throughput is 1 / 24.
     expect(heats.pop()).toMatch(/✕ throughput NaN.*✓ throughput 0\.0416667.*✓ throughput 0\.0416667/s);
-    expect(heats.map((heat) => heat.match(/\d×/g)?.length)).toEqual([3, 3, 3, 3, 3]);
+    expect(heats.map((heat) => heat.match(/\d×/g)?.length)).toEqual([3, 3, 3, 3, 3, 2]);
+    expect(heats.pop()).toMatch(/A crowd.*Textbook JS\s+cannot/s);
   });
 
-  test("every example solves, and says what does not apply to it", async () => {
+  test("the small examples solve, each in its own words", async () => {
     const page = await open();
     for (const [label, name, advice] of [
       ["Public API", "open-api", /^Up to .*\/s$/],
-      ["Three classes", "multi-class", /^Up to .* users$/],
-      ["Factory line", "factory-line", /^Up to \d+ (users|jobs)$/],
-      ["Batch computer", "central-server", /^Up to \d+ (users|jobs)$/],
+      ["Factory line", "factory-line", /^Up to \d+ jobs$/],
+      ["Batch computer", "central-server", /^Up to \d+ jobs$/],
     ] as const) {
       await page.selectOption("#example", { label });
       await eventually(() => page.locator("#station-rows .row-name").allInnerTexts()).toEqual(
@@ -95,22 +96,68 @@ inPlayground("The playground's results", (open) => {
       );
       await eventually(() => page.locator("[aria-busy=true]:not(#heat)").count()).toBe(0);
       expect(await page.innerText("#headroom strong")).toMatch(advice);
-      expect(await page.isVisible("#response-chart canvas")).toBe(true);
-      expect(await page.isVisible("#queue .notice")).toBe(name === "multi-class");
+      expect(await page.isVisible("#response-chart svg >> nth=0")).toBe(true);
+      expect(await page.isVisible("#queue .notice")).toBe(false);
     }
   });
 
-  test("a model with open and closed classes has a curve for each", async () => {
+  test("every panel answers for three groups of thousands, and the report is the command's", async () => {
+    const page = await open("", { viewport: { width: 1366, height: 800 } });
+    const isInView = async (name: string) => (await box(page, name).boundingBox()).y < 760;
+    expect(await isInView("db: visits")).toBe(true);
+    await page.selectOption("#example", { label: "Online shop" });
+    await textOf(page, "#bottleneck").toBe("index");
+    expect(await isInView("index: servers")).toBe(true);
+    await eventually(() => page.locator("[aria-busy=true]:not(#heat)").count()).toBe(0);
+
+    const targets = [{ of: "checkout", quantile: 0.95, maxResponseTime: 0.6 }];
+    const { capacity } = assess(example("shop"), { maxUtilization: 0.9, targets });
+    const load = `${capacity.population.toLocaleString("en")} users`;
+    expect(await page.innerText("#headroom strong")).toContain(load);
+    expect(await page.innerText("#throughput-chart output")).toContain("with 20,000 users · guests");
+    expect(await page.innerText("#limit-charts")).toContain("checkout p95");
+    expect(await page.innerText("#percentiles table")).toContain("checkout");
+    expect(await page.innerText("#queue-chart output")).toMatch(/^Mean \d/);
+    expect(await page.locator("#servers tbody tr").count()).toBe(10);
+    expect(await saved(page, "#report")).toContain(load);
+
+    await page.locator("#throughput-chart .plot").hover();
+    expect(await page.innerText("#throughput-chart output")).toMatch(/with 1\d,\d{3} users/);
+  });
+
+  test("a model with pools marks each figure as an estimate", async () => {
+    const page = await open();
+    await page.selectOption("#example", { label: "Pods and pools" });
+    await textOf(page, "#bottleneck").toBe("connections");
+    await textOf(page, "#response-chart output").toMatch(/^≈ .* with 400\/s arriving/);
+    for (const place of ["#response-time", "#bottleneck-note", "#station-rows", "#region-rows", "#workload-rows"]) {
+      expect(await page.innerText(place)).toContain("≈");
+    }
+    expect(await saved(page, "#stations-csv")).toContain("utilization (estimated)");
+  });
+
+  test("the first Tab offers a way to the results, and the manual's links lead somewhere", async () => {
+    const page = await open();
+    await page.keyboard.press("Tab");
+    await page.keyboard.press("Enter");
+    expect(await page.evaluate(() => [document.activeElement.id, location.hash])).toEqual(["summary", ""]);
+    for (const href of await page.locator('a[href^="manual"]').evaluateAll((links) => links.map((link) => link.href))) {
+      const { hash } = new URL(href);
+      expect(await (await fetch(href)).text()).toContain(hash ? `id="${hash.slice(1)}"` : "<h1");
+    }
+  });
+
+  test("a model with open and closed classes grows as a whole, or by one class", async () => {
     const page = await open();
     const classes = [
       { name: "people", population: 10, thinkTime: 5 },
       { name: "feed", arrivalRate: 0.5 },
     ];
     await drop(page, "mixed.json", { classes, stations: [{ name: "db", demand: 0.4 }] });
+    await textOf(page, "#throughput-chart output").toMatch(/with 0.5 arriving · people .* · feed 0.5$/);
+    await page.selectOption("#grow", { label: "only people" });
     await textOf(page, "#throughput-chart output").toContain("with 10 users");
-    await page.selectOption("#class", { label: "feed" });
-    await textOf(page, "#throughput-chart output").toBe("0.5 with 0.5 arriving");
-    await textOf(page, "#headroom p").toContain("The limits hold up to");
+    await textOf(page, "#headroom p").toMatch(/the limits hold up to \d+ users in people/);
   });
 
   test("too many classes for an exact answer get an estimate that says so", async () => {
@@ -118,9 +165,9 @@ inPlayground("The playground's results", (open) => {
     const classes = Array.from({ length: 12 }, (_, index) => ({ name: `c${index}`, population: 100 }));
     await drop(page, "crowd.json", { classes, stations: TINY.stations });
     await textOf(page, "#throughput-note").toMatch(/^estimated/);
-    expect(await page.innerText("#throughput")).toBe("0.333");
+    expect(await page.innerText("#throughput")).toBe("≈ 0.333");
     expect(await page.innerText("#warnings")).toContain("too large to solve exactly");
-    expect(await page.innerText("#curves .notice")).toContain("needs an exact solution");
+    await textOf(page, "#throughput-chart figcaption").toBe("Throughput (estimated)");
   });
 
   test("a huge model is shown in part, and gives way to the next", async () => {
@@ -129,13 +176,12 @@ inPlayground("The playground's results", (open) => {
     await drop(page, "huge.json", { population: 2000, stations });
     await textOf(page, "#bottleneck").toBe("s49999");
     expect(await page.innerText("#stations-note")).toContain("busiest of 50,000");
-    expect(await page.locator("main *").count()).toBeLessThan(3000);
+    expect(await page.locator("main *").count()).toBeLessThan(5000);
 
-    await box(page, "Users").fill("500000");
+    await box(page, "Jobs").fill("500000");
     await drop(page, "tiny.json", TINY);
-    await textOf(page, "#throughput-chart output").toBe("0.263 with 2 users");
-    await textOf(page, "#speedUp strong").toBe("b");
-    expect(await page.innerText("#speedUp p")).toContain("the response time goes from 7.600 to");
+    await textOf(page, "#throughput-chart output").toBe("0.263 with 2 jobs");
+    await textOf(page, "#upgrades strong").toMatch(/^b: /);
   });
 
   test("nothing spills over a phone's screen, in light or dark", async () => {
@@ -145,7 +191,9 @@ inPlayground("The playground's results", (open) => {
     await page.emulateMedia({ colorScheme: "dark" });
     expect(await background()).not.toBe(light);
     await page.selectOption("#example", { label: "Three classes" });
-    await page.waitForSelector("#classes");
+    await page.waitForSelector("#workload-rows tr");
+    const top = async (selector: string) => (await page.locator(selector).boundingBox()).y;
+    expect(await top("#curves")).toBeLessThan(await top("#editor"));
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(340);
   });
 });

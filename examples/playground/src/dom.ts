@@ -1,6 +1,8 @@
-// Users' text reaches the page only as text nodes and properties, never as markup.
+// Users' text reaches the page as text nodes and properties, or in `Markup`, which has escaped it.
+import type { Markup } from "../../../src/io/pages/markup.js";
 
 type Tags = HTMLElementTagNameMap;
+export type Choice = readonly [value: string, label: string];
 
 export function element<Tag extends keyof Tags>(
   tag: Tag,
@@ -26,11 +28,7 @@ export function say(place: HTMLElement, message = ""): void {
 }
 
 /** Fills a menu and selects a value. A menu that has these choices already is left alone, as it may be open. */
-export function offer(
-  menu: HTMLSelectElement,
-  choices: readonly [value: string, label: string][],
-  value: string,
-): void {
+export function offer(menu: HTMLSelectElement, choices: readonly Choice[], value: string): void {
   const present = Array.from(menu.options, (option) => [option.value, option.textContent]);
   if (JSON.stringify(present) !== JSON.stringify(choices)) {
     menu.replaceChildren(...choices.map(([value, label]) => new Option(label, value)));
@@ -44,9 +42,55 @@ export function tableRow(head: readonly (Node | string)[], ...cells: (Node | str
 }
 
 /** A bar filled to a share between 0 and 1, with its figure beside it. */
-export function bar(share: number, figure: string, tone = ""): HTMLElement {
+export function gauge(share: number, figure: string, tone = ""): HTMLElement {
   const fill = element("span", { className: `fill ${tone}` });
   fill.style.width = `${100 * Math.min(share, 1)}%`;
   const track = element("span", { className: "track" }, fill);
-  return element("span", { className: "bar" }, track, element("span", { className: "figure" }, figure));
+  return element("span", { className: "gauge" }, track, element("span", { className: "figure" }, figure));
+}
+
+export function showMarkup(place: HTMLElement, { html }: Markup): void {
+  place.innerHTML = html;
+}
+
+export function button(label: string, onClick: () => void, ariaLabel = label): HTMLButtonElement {
+  return element("button", { type: "button", onclick: onClick, ariaLabel }, label);
+}
+
+export function removeButton(ariaLabel: string, onClick: () => void): HTMLButtonElement {
+  return Object.assign(button("✕", onClick, ariaLabel), { className: "remove" });
+}
+
+export function menuOf(
+  ariaLabel: string,
+  choices: readonly Choice[],
+  value: string,
+  onChoose: (value: string) => void,
+): HTMLSelectElement {
+  const menu = element("select", { ariaLabel, onchange: () => onChoose(menu.value) });
+  offer(menu, choices, value);
+  return menu;
+}
+
+/** Builds controls anew, and gives the focus and the caret to the one that is labelled as the focused one was. */
+export function keepingFocus(rebuild: () => void): void {
+  const old = document.activeElement;
+  const caret = old instanceof HTMLInputElement ? old.selectionStart : null;
+  rebuild();
+  if (!old?.ariaLabel || old === document.activeElement) return;
+  const heir = document.querySelector<HTMLElement>(`[aria-label="${CSS.escape(old.ariaLabel)}"]`);
+  heir?.focus({ preventScroll: true });
+  if (caret !== null && heir instanceof HTMLInputElement) heir.setSelectionRange(caret, caret);
+}
+
+/** Links within the page move the focus, but leave the address alone, as it holds the model. */
+export function enableJumps(): void {
+  for (const link of document.querySelectorAll<HTMLAnchorElement>('a[href^="#"]')) {
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
+      const place = document.querySelector<HTMLElement>(link.hash);
+      place?.focus({ preventScroll: true });
+      place?.scrollIntoView();
+    });
+  }
 }

@@ -1,8 +1,11 @@
-// A link holds a scenario after its "#", which browsers never send to a server: `#v=1&s=DATA`.
-// In version 1, DATA is the scenario as JSON, compressed by zlib, in base64url. Links of every version must stay readable.
+// A link holds a scenario after its "#", which browsers never send to a server: `#v=2&s=DATA`.
+// DATA is the scenario as JSON, compressed by zlib, in base64url. Links of every version must stay readable.
+// Version 2 added `grow`, `limits.targets` and `limits.maxRejectedShare`, which a reader of version 1 would drop unseen.
+import type { Target } from "buzen";
 import type { Scenario } from "./scenario.js";
 
-const VERSION = "1";
+const VERSION = "2";
+const KNOWN_VERSIONS = ["1", VERSION];
 /** Chromium stops at 2 MB and Firefox at 1 MB; mail and chat programs cut links far sooner. */
 const LONGEST_LINK = 100_000;
 /** Several times what the longest link holds in practice. It stops a small link from unpacking without end. */
@@ -23,20 +26,35 @@ export async function decodeLink(hash: string): Promise<Scenario | undefined> {
   const fields = new URLSearchParams(hash.slice(1));
   const version = fields.get("v");
   if (version === null) return undefined;
-  if (version !== VERSION) {
-    throw new Error(`This link is in format ${version}, and this playground reads format ${VERSION}. Use a newer one.`);
+  if (!KNOWN_VERSIONS.includes(version)) {
+    throw new Error(
+      `This link is in format ${version}, and this playground reads up to format ${VERSION}. Use a newer one.`,
+    );
   }
   try {
-    const { model, inSeconds, limits } = JSON.parse(await unpack(fields.get("s") ?? ""));
+    const { model, inSeconds, limits, grow } = JSON.parse(await unpack(fields.get("s") ?? ""));
     const limit = (name: string): number | undefined => (typeof limits[name] === "number" ? limits[name] : undefined);
     return {
       model,
       inSeconds: inSeconds === true,
-      limits: { maxResponseTime: limit("maxResponseTime"), maxUtilization: limit("maxUtilization") },
+      limits: {
+        maxResponseTime: limit("maxResponseTime"),
+        maxUtilization: limit("maxUtilization"),
+        maxRejectedShare: limit("maxRejectedShare"),
+        targets: limits.targets?.map(targetOf),
+      },
+      grow: typeof grow === "string" ? grow : undefined,
     };
   } catch {
     throw new Error("This link is damaged, perhaps cut short when it was copied. Ask for it again.");
   }
+}
+
+function targetOf({ of, quantile, maxResponseTime }: Target): Target {
+  const isSound =
+    typeof (of ?? "") === "string" && typeof (quantile ?? 0) === "number" && typeof maxResponseTime === "number";
+  if (!isSound) throw new TypeError("The link's target is not one.");
+  return { of: of ?? undefined, quantile: quantile ?? undefined, maxResponseTime };
 }
 
 function unpack(data: string): Promise<string> {

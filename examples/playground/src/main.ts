@@ -1,17 +1,19 @@
-// Holds the scenario. Each change is solved; only one that solves reaches the views, so the last good result stays.
+// Holds the visitor's draft. Each change is solved; only one that solves reaches the views, so the last good result stays.
 import type { Limits } from "buzen";
 import type { Overview } from "./analysis/solution.js";
 import type { Fault } from "./background/fault.js";
 import { createLane } from "./background/lane.js";
+import { enableJumps, keepingFocus } from "./dom.js";
 import { createEditor } from "./editor/editor.js";
-import { createSources } from "./editor/sources.js";
+import { createLimitsForm } from "./editor/limits.js";
+import { createSources, editedSource } from "./editor/sources.js";
 import { roundFigure } from "./quantity.js";
-import type { Scenario } from "./scenario.js";
+import type { Draft, Scenario } from "./scenario.js";
 import { createSharing } from "./share.js";
+import { createUndo } from "./undo.js";
 import { createAdviceView } from "./views/advice.js";
 import { createCurvesView } from "./views/curves.js";
 import { createHeatMapView } from "./views/heat-map.js";
-import { showLimits } from "./views/limits.js";
 import { createQueueView } from "./views/queue.js";
 import { createRaceView } from "./views/race.js";
 import { createStationsView } from "./views/stations.js";
@@ -21,44 +23,79 @@ import type { View } from "./views/view.js";
 /** A model that brings no limits starts with these, so that the planner has something to say. */
 const FIRST_LIMITS = { responseTimeFactor: 2, maxUtilization: 0.9 };
 
-let scenario: Scenario | undefined;
-/** Set when a model is opened, and cleared when it first solves. */
-let arrival: { hasLimits: boolean } | undefined;
+/** The controls are built only once there is one. */
+let draft: Draft;
+/** Set when another model is opened, and cleared when it first solves. */
+let isNewModel = false;
 
 const lane = createLane();
-const share = createSharing();
-const editor = createEditor(() => scenario, { onEdit: edit, onUnreadable: refuse });
-const sources = createSources(({ model, inSeconds, limits, text }) => {
-  scenario = { model, inSeconds, limits: limits ?? {} };
-  arrival = { hasLimits: limits !== undefined };
-  editor.show(text);
-  lane.stop();
-  solve(scenario);
+const sharing = createSharing();
+const undo = createUndo((earlier) =>
+  earlier ? open(earlier, earlier.source.title !== draft.source.title) : sources.openAddress(),
+);
+const editor = createEditor(() => draft, { onEdit: edit, onUnreadable: refuse });
+const limitsForm = createLimitsForm(() => draft.scenario, edit);
+const sources = createSources((opened, { isFromAddress }) => {
+  if (isFromAddress) undo.amend(opened);
+  else undo.record(opened, { isNewStep: true });
+  open(opened, true);
 });
 const views: View[] = [
   createStationsView(),
-  createCurvesView(),
+  createCurvesView((grow) => edit({ grow })),
   createQueueView(),
-  createAdviceView((model) => {
-    edit({ model });
-    editor.show();
-  }),
+  createAdviceView(
+    () => draft.source.title,
+    (model) => {
+      edit({ model });
+      editor.show();
+    },
+  ),
   createHeatMapView(),
 ];
 createRaceView();
+enableJumps();
 
-function edit(change: Partial<Scenario>): void {
-  if (!scenario) return;
-  if (change.model) sources.markEdited();
-  scenario = { ...scenario, ...change };
-  solve(scenario);
+function open(opened: Draft, isNew: boolean): void {
+  draft = opened;
+  isNewModel ||= isNew;
+  sources.show(draft.source);
+  keepingFocus(() => {
+    editor.show(isNew);
+    limitsForm.rebuild();
+  });
+  lane.stop();
+  solve();
 }
 
-function solve(asked: Scenario): void {
+/** `text` is the YAML that a changed model was read from. */
+function edit(change: Partial<Scenario>, text?: string): void {
+  if (Object.keys(change).length) {
+    const scenario = { ...draft.scenario, ...change };
+    const needsLimits = draft.needsLimits && !change.limits;
+    draft = { ...draft, scenario, needsLimits, ...(change.model && { source: editedSource(draft.source), text }) };
+    undo.record(draft);
+    sources.show(draft.source);
+  }
+  solve();
+}
+
+function solve(): void {
+  const asked = draft.scenario;
+  sharing.wait();
   showSolving(true);
   lane.run("solveModel", asked, {
-    onResult(overview) {
-      present(arrival ? welcome(asked, overview) : { ...asked, limits: scenario?.limits ?? {} }, overview);
+    onResult(overview, overtaken) {
+      if (overtaken && (isNewModel || draft.needsLimits)) return;
+      if (draft.needsLimits) setFirstLimits(overview);
+      if (isNewModel) for (const view of views) view.reset?.();
+      const solved = overtaken ? asked : draft.scenario;
+      showSummary(solved, overview);
+      editor.showBottleneck(overview.bottleneck, isNewModel);
+      limitsForm.show(overview);
+      isNewModel = false;
+      for (const view of views) view.show(solved, overview);
+      if (!overtaken) sharing.show(solved);
     },
     onEnd(fault, overtaken) {
       if (overtaken) return;
@@ -68,26 +105,18 @@ function solve(asked: Scenario): void {
   });
 }
 
-/** Settles the limits of a model that has just arrived, and has the views forget what was chosen for the last. */
-function welcome(asked: Scenario, overview: Overview): Scenario {
-  const limits = arrival?.hasLimits ? asked.limits : firstLimits(overview, asked.inSeconds);
-  arrival = undefined;
-  scenario = { ...(scenario ?? asked), limits };
-  showLimits(scenario, (change) => edit({ limits: { ...scenario?.limits, ...change } }));
-  for (const view of views) view.reset?.();
-  return { ...asked, limits };
-}
-
-function firstLimits({ responseTime }: Overview, inSeconds: boolean): Limits {
+function setFirstLimits({ responseTime }: Overview): void {
   const { responseTimeFactor, maxUtilization } = FIRST_LIMITS;
-  const maxResponseTime = responseTime ? roundFigure("time", responseTimeFactor * responseTime, inSeconds) : undefined;
-  return { maxResponseTime, maxUtilization };
-}
-
-function present(solved: Scenario, overview: Overview): void {
-  showSummary(solved, overview);
-  for (const view of views) view.show(solved, overview);
-  share(solved);
+  const { scenario } = draft;
+  const limits: Limits = {
+    maxResponseTime: responseTime
+      ? roundFigure("time", responseTimeFactor * responseTime, scenario.inSeconds)
+      : undefined,
+    maxUtilization,
+  };
+  draft = { ...draft, scenario: { ...scenario, limits }, needsLimits: false };
+  undo.amend(draft);
+  limitsForm.rebuild();
 }
 
 function refuse(fault: Fault): void {

@@ -8,8 +8,14 @@ import type { Scenario } from "./scenario.js";
 const SETTLE_MS = 300;
 const STATUS_MS = 6000;
 
-/** Returns the call that says which scenario is now the last good one. */
-export function createSharing(): (scenario: Scenario) => void {
+export interface Sharing {
+  /** The scenario has changed, so an address that is still to be written would go to the wrong step of the history. */
+  wait(): void;
+  /** This is now the last good scenario. */
+  show(scenario: Scenario): void;
+}
+
+export function createSharing(): Sharing {
   const status = byId("share-status", "span");
   let shared: Scenario | undefined;
   let settling: ReturnType<typeof setTimeout> | undefined;
@@ -21,7 +27,7 @@ export function createSharing(): (scenario: Scenario) => void {
     try {
       hash = await encodeLink(scenario);
     } finally {
-      if (scenario === shared) history.replaceState(null, "", hash);
+      if (scenario === shared) history.replaceState(history.state, "", hash);
     }
   }
 
@@ -42,11 +48,13 @@ export function createSharing(): (scenario: Scenario) => void {
     fading = setTimeout(() => status.replaceChildren(), STATUS_MS);
   });
 
-  return (scenario) => {
-    const isFirst = !shared;
-    shared = scenario;
-    clearTimeout(settling);
-    // Nobody asked for this link, so its failure is not worth a message.
-    if (!isFirst) settling = setTimeout(() => updateAddress(scenario).catch(() => {}), SETTLE_MS);
+  return {
+    wait: () => clearTimeout(settling),
+    show(scenario) {
+      const isFirst = !shared;
+      shared = scenario;
+      // Nobody asked for this link, so its failure is not worth a message.
+      if (!isFirst) settling = setTimeout(() => updateAddress(scenario).catch(() => {}), SETTLE_MS);
+    },
   };
 }

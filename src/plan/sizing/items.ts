@@ -8,7 +8,7 @@ import { hasTable, isDelay, serverStation, withServers } from "../../model/stati
 import { show, showCount } from "../../model/wording.js";
 
 /** The search goes one call deeper for each item. */
-const MAX_ITEMS = 1000;
+export const MAX_ITEMS = 1000;
 const COUNTS = ["servers", "replicas", "maxJobs", "maxWaiting"] as const;
 
 export type CountField = (typeof COUNTS)[number];

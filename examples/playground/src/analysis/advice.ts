@@ -1,77 +1,118 @@
-// The planner's three answers, in words. They come from the same assessment as the report of `buzen plan`.
-import { assess, ModelError } from "buzen";
+// The planner's answers, as `buzen plan` gives them: one assessment, in the words, tables and charts of its report.
+import { assess } from "buzen";
+import type { LineChart } from "../../../../src/io/pages/line-chart.js";
+import { loadChartsOf } from "../../../../src/io/pages/load-charts.js";
+import { type Content, html, type Markup, paragraph, table } from "../../../../src/io/pages/markup.js";
+import { percentileChart } from "../../../../src/io/pages/percentile-chart.js";
+import { planPage } from "../../../../src/io/pages/plan-page.js";
+import { stationDiagram } from "../../../../src/io/pages/station-diagram.js";
 import { headroomSentences } from "../../../../src/io/plan/headroom-sentences.js";
+import { limitsTable, responseTimesTable, upgradesTable } from "../../../../src/io/plan/plan-tables.js";
 import { capacityPhrase, upgradePhrase, type Wording, wordingOf } from "../../../../src/io/plan/plan-wording.js";
-import { shoppingSentences } from "../../../../src/io/plan/shopping-sentences.js";
-import { hasServers } from "../parameters.js";
-import { format } from "../quantity.js";
-import type { Scenario } from "../scenario.js";
+import { omissionsOf, upgradeSentences, verdictOf } from "../../../../src/io/plan/verdict.js";
+import type { Table } from "../../../../src/io/table.js";
+import { checkModel } from "../../../../src/model/check.js";
+import { growingClasses, type Scenario } from "../scenario.js";
+import { advisesEstimate, ESTIMATE, exactOrEstimated } from "./estimate.js";
+import { type Count, serverCosts, serverList } from "./server-list.js";
 
-export type Topic = "headroom" | "speedUp" | "servers";
+/** The id of a place on the page. */
+export type Topic = "headroom" | "upgrades" | "percentiles" | "diagram" | "servers" | "limit-charts";
 
 export interface Advice {
   topic: Topic;
-  headline: string;
-  detail: string;
-  tone?: "good" | "bad" | "absent";
-  /** Server counts that the visitor can adopt, by station index. */
-  plan?: [station: number, servers: number][];
+  markup: Markup;
+  /** The counts that the visitor can adopt. */
+  counts?: Count[];
+  charts?: LineChart[];
 }
 
-type Answer = Omit<Advice, "topic">;
+/** The panel of curves has the throughput and the mean response time already, and sooner. */
+const CHARTS_ELSEWHERE = 2;
+const NO_LIMITS = html`<strong class="absent">No limits set</strong><p>Set a limit to get this answer.</p>`;
 
-const NO_BREAK = "\u00a0";
-const absent = (headline: string, detail: string): Answer => ({ headline, detail, tone: "absent" });
-const NO_LIMITS = absent("No limits set", "Set a limit to get this answer.");
-
-export function* advise({ model, limits, inSeconds }: Scenario): Generator<Advice> {
-  const hasLimits = Object.values(limits).some((limit) => limit !== undefined);
-  const pools = model.stations.filter(hasServers);
-  const costs = hasLimits && pools.length ? Object.fromEntries(pools.map(({ name }) => [name, 1])) : undefined;
-  let wording: Wording;
-  try {
-    // Without limits, upgrades are still ranked by the time that they save.
-    wording = wordingOf(assess(model, hasLimits ? limits : { maxUtilization: 1 }, { costs }), inSeconds);
-  } catch (error) {
-    if (!(error instanceof ModelError)) throw error;
-    for (const topic of ["headroom", "speedUp", "servers"] as const)
-      yield { topic, ...absent("No answer", error.message) };
+/** Sizing and the curves of percentiles can cost far more than all the rest, so they come in a second round. */
+export async function* advise(scenario: Scenario): AsyncGenerator<Advice[]> {
+  const advice = (topic: Topic, content: Content): Advice => ({ topic, markup: html`${content}` });
+  const first = await assessed(scenario, false);
+  const { checks } = first.assessment;
+  yield [
+    advice(
+      "headroom",
+      hasLimits(scenario)
+        ? [headroom(first), table(limitsTable(first), (row) => (checks[row].met ? "" : "bad"))]
+        : NO_LIMITS,
+    ),
+    advice("upgrades", upgrades(first)),
+    advice("percentiles", [
+      percentileChart(first),
+      table(percentilesTable(first)),
+      paragraph(omissionsOf(first, "responseTimes"), "aside"),
+    ]),
+    advice("diagram", stationDiagram(first, checkModel(scenario.model))),
+  ];
+  if (!hasLimits(scenario)) {
+    yield [advice("servers", NO_LIMITS), advice("limit-charts", false)];
     return;
   }
-  yield { topic: "headroom", ...(hasLimits ? headroom(wording) : NO_LIMITS) };
-  yield { topic: "speedUp", ...bestUpgrade(wording) };
-  yield { topic: "servers", ...(hasLimits ? fewestServers(wording) : NO_LIMITS) };
+  const full = await assessed(scenario, true);
+  yield [
+    { topic: "servers", ...serverList(full) },
+    { ...advice("limit-charts", false), charts: loadChartsOf(full).slice(CHARTS_ELSEWHERE) },
+  ];
 }
 
-function headroom(wording: Wording): Answer {
+export async function* planReport({ title, ...scenario }: Scenario & { title: string }): AsyncGenerator<Blob> {
+  const page = planPage(await assessed(scenario, true), scenario.model, {
+    subject: title,
+    inSeconds: scenario.inSeconds,
+  });
+  yield new Blob([page], { type: "text/html" });
+}
+
+function hasLimits({ limits }: Scenario): boolean {
+  return Object.values(limits).some((limit) => limit !== undefined);
+}
+
+async function assessed(scenario: Scenario, inFull: boolean): Promise<Wording> {
+  const { model, inSeconds } = scenario;
+  // Without limits, upgrades are still ranked by the time that they save.
+  const limits = hasLimits(scenario) ? scenario.limits : { maxUtilization: 1 };
+  const costs = inFull && hasLimits(scenario) ? serverCosts(model) : undefined;
+  const options = { grow: growingClasses(scenario), costs, percentileCurves: inFull };
+  const assessment = await exactOrEstimated((method) => {
+    const found = assess(model, limits, { ...options, ...method });
+    // A model may be within reach of an exact answer although its capacity is not.
+    const refusal = found.omissions.find(({ part, reason }) => part === "capacity" && advisesEstimate(reason));
+    return refusal && !method.method ? assess(model, limits, { ...options, ...ESTIMATE }) : found;
+  });
+  return wordingOf(assessment, inSeconds);
+}
+
+/** Without the throughput and the mean, which the table of stations has already, and sooner. */
+function percentilesTable(wording: Wording): Table {
+  const { columns, rows } = responseTimesTable(wording);
+  const cut = <Cell>(row: readonly Cell[]): Cell[] => row.toSpliced(1, 2);
+  return { columns: cut(columns), rows: rows.map(cut).filter((row) => row.length > 1) };
+}
+
+function headroom(wording: Wording): Content {
   const { capacity, withinLimits } = wording.assessment;
-  const detail = headroomSentences(wording).join(" ");
-  if (!capacity) return absent("No answer", detail);
-  const load = capacityPhrase(capacity, wording);
-  const headline = { limited: `Up to ${load}`, none: "No load fits", unlimited: "Any load", atLeast: `Up to ${load}` };
-  return { headline: headline[capacity.outcome], detail, tone: withinLimits ? "good" : "bad" };
+  const load = capacity && capacityPhrase(capacity, wording);
+  const headline =
+    load === null
+      ? "No answer"
+      : capacity?.outcome === "limited"
+        ? `Up to ${load}`
+        : load.replace(/\p{L}/u, (letter) => letter.toUpperCase());
+  return html`<strong class="${withinLimits ? "good" : "bad"}">${headline}</strong>
+${paragraph([verdictOf(wording), ...headroomSentences(wording)])}`;
 }
 
-function bestUpgrade({ assessment: { upgrades, solution }, time, load }: Wording): Answer {
-  const [best] = upgrades;
-  if (!best) return absent("None", "No upgrade gains anything.");
-  const timeOf = (figure?: number | null): string => (typeof figure === "number" ? time(figure) : "an overload");
-  const room = best.capacity ? `, and the limits hold up to ${load(best.capacity)}` : "";
-  const times = `from ${timeOf(solution?.responseTime)} to ${timeOf(best.responseTime)}`;
-  return { headline: best.station, detail: `${upgradePhrase(best)}: the response time goes ${times}${room}.` };
-}
-
-function fewestServers(wording: Wording): Answer {
-  const { shoppingList, stations } = wording.assessment;
-  if (!shoppingList) return absent("None to size", "No station has a server count.");
-  const { plan, items, costNow } = shoppingList;
-  if (!plan) return absent("No answer", shoppingSentences(shoppingList, wording).join(" "));
-  const changed = items.filter(({ now, needed }) => now !== needed);
-  const named = changed.map(({ name, now, needed }) => [name, now, "→", needed].join(NO_BREAK));
-  const proof = plan.provenOptimal ? "" : ` No plan has fewer than ${format("count", Math.ceil(plan.lowerBound))}.`;
-  return {
-    headline: `${format("count", plan.cost)} server${plan.cost === 1 ? "" : "s"}`,
-    detail: (changed.length ? `It has ${costNow} now: ${named.join(", ")}.` : "That is what it has now.") + proof,
-    plan: changed.map(({ name }) => [stations.findIndex((station) => station.name === name), plan.servers[name]]),
-  };
+function upgrades(wording: Wording): Content {
+  const [best] = wording.assessment.upgrades;
+  const headline = best
+    ? html`<strong>${best.station}: ${upgradePhrase(best)}</strong>`
+    : html`<strong class="absent">None gains anything</strong>`;
+  return [headline, paragraph(upgradeSentences(wording)), table(upgradesTable(wording))];
 }

@@ -3,6 +3,7 @@ import type { Model } from "buzen";
 import { sweepParallel } from "buzen/parallel";
 import type { Parameter } from "../parameters.js";
 import { spread } from "../scale.js";
+import { exactOrEstimated } from "./estimate.js";
 import { type HeatImage, paintHeatMap } from "./heat-image.js";
 
 export interface Range {
@@ -30,12 +31,13 @@ export interface HeatMap {
   ys: number[];
   /** Row by row, from the lowest y. */
   values: Float64Array;
+  exact: boolean;
   milliseconds: number;
   /** The pass that would be finer; none once the grid is full. */
   nextPass?: number;
 }
 
-const PASSES = [100, 1600, 22_500, 250_000];
+const PASSES = [25, 196, 1600, 22_500, 250_000];
 /** The next pass may take 16 times as long, so after a pass slower than this it waits to be asked for. */
 const SLOW_PASS_MS = 3000;
 /** After a rough pass quicker than this, its picture would only flicker. */
@@ -58,7 +60,9 @@ async function solveGrid(request: HeatMapRequest, pass: number): Promise<HeatMap
   const xs = valuesOf(across, points / ys.length);
   const grid = { [up.parameter.path]: ys, [across.parameter.path]: xs };
   const start = performance.now();
-  const { columns, length } = await sweepParallel(model, { grid, outputs: [output] });
+  const { columns, length, exact } = await exactOrEstimated((options) =>
+    sweepParallel(model, { grid, outputs: [output], ...options }),
+  );
   const milliseconds = performance.now() - start;
   const isFull = pass === PASSES.length - 1 || length < points;
   return {
@@ -68,6 +72,7 @@ async function solveGrid(request: HeatMapRequest, pass: number): Promise<HeatMap
     xs,
     ys,
     values: columns[output],
+    exact,
     milliseconds,
     nextPass: isFull ? undefined : pass + 1,
   };

@@ -1,94 +1,101 @@
-// Throughput and response time as one class's load varies and all else stays.
-import { bounds, type Model, sweep } from "buzen";
-import { loadParameters, MOST_USERS, type Parameter, shapeOf, withValue } from "../parameters.js";
-import { roundUp, spread } from "../scale.js";
+// Throughput and response time as the load grows, in ever finer passes, so that even a costly model follows a slider.
+// The load grows as the planner grows it, and the curve ends where a plan's does.
+import { bounds, type Interval, type Model, ModelError, sweep } from "buzen";
+import { PALETTE_SIZE } from "../../../../src/io/pages/line-chart.js";
+import { checkModel } from "../../../../src/model/check.js";
+import type { NetworkClass } from "../../../../src/model/network.js";
+import { curveExtentOf } from "../../../../src/plan/assessment/load-curve.js";
+import { checkGrow, growingLoadOf } from "../../../../src/plan/capacity/growing-load.js";
+import { withValue } from "../edits/values.js";
+import { spread } from "../scale.js";
+import { growingClasses, type Scenario } from "../scenario.js";
+import { exactOrEstimated } from "./estimate.js";
 
-export type Figure = "throughput" | "responseTime";
+export const FIGURES = ["throughput", "responseTime"] as const;
+export type Figure = (typeof FIGURES)[number];
 
-export interface Band {
-  exact: number[];
-  /** Only closed models have bounds. */
-  bounds?: { lower: number[]; upper: number[] };
-}
-
-export interface LoadCurve extends Record<Figure, Band> {
-  parameter: Parameter;
-  /** Ascending, with the model's own load among them. */
+export interface LoadCurve {
+  /** What the loads count, summed over the classes that grow. */
+  measure: "population" | "arrivalRate";
+  /** Ascending, with the model's own among them. */
   loads: number[];
+  now: number;
   /** Where the chart ends. */
-  reach: number;
-  /** A closed model's knee, or the arrival rate that overloads an open one. */
-  turn?: { label: "knee" | "overload"; load: number };
+  last: number;
+  knee: number | null;
+  /** The whole model's, and then each class's if they are few. `prefix` starts the paths of their outputs. */
+  lines: ({ name: string; prefix: string } & Record<Figure, Float64Array>)[];
+  /** At each load, in a closed model that has them. */
+  bounds?: Record<Figure, Interval>[];
+  exact: boolean;
 }
 
-type Extent = Pick<LoadCurve, "reach" | "turn">;
+/** The evenly spaced points of each pass. */
+const PASSES = [8, 40, 200];
+/** The curve bends most near the knee, so every pass has points at these multiples of it. */
+const NEAR_KNEE = [0.9, 0.96, 0.99, 1.02, 1.06];
+/** After a pass quicker than this, its picture would only flicker; after a slower one, a finer is not worth the wait. */
+const PASS_MS = { quick: 8, slow: 400 };
 
-/** A smooth line where points are cheap, and a fair one where each is a long solve. */
-const POINTS = { cheap: 200, costly: 40 };
-const MANY_STATIONS = 100;
-/** A knee or an overload further away than this many times the load is left off the chart. */
-const FURTHEST_TURN = { cheap: 1000, costly: 10 };
-/** Each halves the gap in which the overload lies; these leave a millionth of it. */
-const BISECTIONS = 20;
+export async function* loadCurve(scenario: Scenario): AsyncGenerator<LoadCurve> {
+  const { model } = scenario;
+  const network = checkModel(model);
+  const load = growingLoadOf(network, checkGrow(network, growingClasses(scenario)));
+  const extent = curveExtentOf(load);
+  if (!extent) throw new Error("There is no load to draw. Give the model some.");
+  const { last, knee, wall } = extent;
+  const names = (model.classes ?? []).map(({ name }) => name);
+  const parts = [
+    { name: "all", prefix: "" },
+    ...(names.length > 1 && names.length < PALETTE_SIZE ? names : []).map((name) => ({
+      name,
+      prefix: `classes.${name}.`,
+    })),
+  ];
+  const outputs = parts.flatMap(({ prefix }) => FIGURES.map((figure) => prefix + figure));
 
-export function* loadCurve({ model, classIndex }: { model: Model; classIndex: number }): Generator<LoadCurve> {
-  const [parameter] = loadParameters(model, classIndex);
-  const isClosed = parameter.kind === "count";
-  const { reach, turn } = isClosed ? closedExtent(model, parameter) : openExtent(model, parameter);
-  const count = POINTS[costOf(model)];
-  const steps = isClosed ? spread(1, reach, count, true) : openLoads(reach, turn, count);
-  const loads = [...new Set([...steps, parameter.value])].sort((a, b) => a - b);
-
-  const prefix = model.classes ? `classes.${parameter.owner}.` : "";
-  const outputs = [`${prefix}throughput`, `${prefix}responseTime`];
-  const { columns } = sweep(model, { grid: { [parameter.path]: loads }, outputs });
-  const boundsAt = (load: number) => {
-    const all = bounds(withValue(model, parameter.keys, load));
-    return all.classes?.[classIndex] ?? all;
-  };
-  const limits = isClosed && shapeOf(model) !== "mixed" ? loads.map(boundsAt) : undefined;
-  const band = (figure: Figure): Band => ({
-    exact: Array.from(columns[prefix + figure]),
-    bounds: limits && { lower: limits.map((at) => at[figure].lower), upper: limits.map((at) => at[figure].upper) },
-  });
-  yield { parameter, loads, reach, turn, throughput: band("throughput"), responseTime: band("responseTime") };
-}
-
-function costOf(model: Model): "cheap" | "costly" {
-  return ["classes", "mixed"].includes(shapeOf(model)) || model.stations.length > MANY_STATIONS ? "costly" : "cheap";
-}
-
-function closedExtent(model: Model, { value }: Parameter): Extent {
-  // With several classes, the knee is that of the whole mix, and not a point on this class's axis.
-  const knee = shapeOf(model) === "closed" ? bounds(model).kneePopulation : null;
-  const isNear = knee !== null && knee < FURTHEST_TURN[costOf(model)] * Math.max(value, 1);
-  const wanted = isNear ? Math.max(1.2 * value, 1.5 * knee) : 2 * value;
-  return {
-    reach: Math.min(roundUp(Math.max(wanted, 10)), MOST_USERS),
-    turn: isNear ? { label: "knee", load: knee } : undefined,
-  };
-}
-
-function openExtent(model: Model, { path, value }: Parameter): Extent {
-  const copes = (rate: number): boolean =>
-    Number.isFinite(sweep(model, { grid: { [path]: [rate] }, outputs: ["responseTime"] }).columns.responseTime[0]);
-  const start = value || 1;
-  let [stable, overloaded] = [value, start];
-  while (copes(overloaded)) {
-    if (overloaded > FURTHEST_TURN.cheap * start) return { reach: roundUp(2 * start) };
-    [stable, overloaded] = [overloaded, 2 * overloaded];
+  for (const count of PASSES) {
+    const start = performance.now();
+    const wanted = [...spread(last / 1000, last, count, false), ...NEAR_KNEE.map((share) => share * (knee ?? last))];
+    const steps = wanted.filter((at) => at <= last && at < (wall ?? Infinity));
+    const loads = [...new Set([...(load.isRate ? steps : steps.map(Math.ceil)), load.own])].sort((a, b) => a - b);
+    const classesAt = loads.map((at) => load.at(at).classes);
+    const growing = [...network.classes.entries()].filter(([index]) => load.grows[index]);
+    const values = Object.fromEntries(
+      growing.map(([index, jobs]) => [
+        (model.classes ? `classes.${jobs.name}.` : "") + loadFieldOf(jobs),
+        classesAt.map((classes) => classes[index][loadFieldOf(jobs)]),
+      ]),
+    );
+    const plan = growing.length > 1 ? { points: values } : { grid: values };
+    const { columns, exact } = await exactOrEstimated((options) => sweep(model, { ...plan, outputs, ...options }));
+    const lines = parts.map((part) => ({
+      ...part,
+      throughput: columns[`${part.prefix}throughput`],
+      responseTime: columns[`${part.prefix}responseTime`],
+    }));
+    const intervals = network.classes.some(({ open }) => open) ? undefined : boundsAlong(model, classesAt);
+    const took = performance.now() - start;
+    const isLast = count === PASSES.at(-1) || (count > PASSES[0] && took > PASS_MS.slow);
+    const measure = load.isRate ? "arrivalRate" : "population";
+    if (isLast || took > PASS_MS.quick)
+      yield { measure, loads, now: load.own, last, knee, lines, bounds: intervals, exact };
+    if (isLast) return;
   }
-  for (let step = 0; step < BISECTIONS; step++) {
-    const middle = (stable + overloaded) / 2;
-    if (copes(middle)) stable = middle;
-    else overloaded = middle;
-  }
-  return { reach: roundUp(1.05 * stable), turn: { label: "overload", load: stable } };
 }
 
-/** Closer together towards an overload, where the response time climbs steeply. */
-function openLoads(reach: number, turn: LoadCurve["turn"], count: number): number[] {
-  return spread(0, 1, count + 2, false)
-    .slice(1, -1)
-    .map((share) => (turn ? turn.load * share * (2 - share) : reach * share));
+function loadFieldOf({ open }: NetworkClass): LoadCurve["measure"] {
+  return open ? "arrivalRate" : "population";
+}
+
+function boundsAlong(model: Model, classesAt: readonly NetworkClass[][]): LoadCurve["bounds"] {
+  const withPopulation = (next: Model, { population }: NetworkClass, index: number): Model =>
+    withValue(next, model.classes ? ["classes", index, "population"] : ["population"], population);
+  try {
+    return classesAt.map((classes) => bounds(classes.reduce(withPopulation, model)));
+  } catch (error) {
+    // Regions and finite queues leave no bounds that are sure to hold.
+    if (error instanceof ModelError) return undefined;
+    throw error;
+  }
 }

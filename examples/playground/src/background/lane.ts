@@ -1,14 +1,15 @@
 // A lane is a worker for which only the newest request matters, so a slider can send one on every frame.
 import type { Fault } from "./fault.js";
-import { pack } from "./parcel.js";
+import { pack } from "./packing.js";
 import type { Reply, Request, Tasks } from "./worker.js";
 
 type ResultOf<Task extends keyof Tasks> =
   ReturnType<Tasks[Task]> extends Iterable<infer Result> | AsyncIterable<infer Result> ? Result : never;
 
 interface Listener<Result> {
-  onResult(result: Result): void;
-  /** `overtaken` says that a newer request is waiting. A request that is dropped or stopped never ends. */
+  /** `overtaken` says that a newer request is waiting. */
+  onResult(result: Result, overtaken: boolean): void;
+  /** A request that is dropped or stopped never ends. */
   onEnd(fault: Fault | undefined, overtaken: boolean): void;
 }
 
@@ -25,6 +26,8 @@ type Job = { task: keyof Tasks; input: unknown } & Listener<unknown>;
 
 /** How long an overtaken request may run on. Past this, a fresh worker is the quicker way to the newest answer. */
 const PATIENCE_MS = 500;
+/** Work that takes longer than that cannot follow a slider, so it starts only when the requests pause for this long. */
+const REST_MS = 200;
 const CRASH: Fault = { message: "The background worker stopped. Reload the page, or try a smaller model.", path: [] };
 
 export function createLane(): Lane {
@@ -32,20 +35,38 @@ export function createLane(): Lane {
   let running: Job | undefined;
   let waiting: Job | undefined;
   let patience: ReturnType<typeof setTimeout> | undefined;
+  let resting: ReturnType<typeof setTimeout> | undefined;
+  /** When the running request started; 0 once it has given a result. */
+  let startedAt = 0;
+  /** Whether the last request took longer than that patience to give a result. */
+  let isSlow = false;
 
   function startNext(): void {
     clearTimeout(patience);
-    patience = undefined;
+    clearTimeout(resting);
+    patience = running = undefined;
+    if (isSlow && waiting) resting = setTimeout(start, REST_MS);
+    else start();
+  }
+
+  function start(): void {
     [running, waiting] = [waiting, undefined];
     if (!running) return;
+    startedAt = performance.now();
     worker ??= startWorker();
-    worker.postMessage({ task: running.task, parcel: pack(running.input) } satisfies Request);
+    worker.postMessage({ task: running.task, packed: pack(running.input) } satisfies Request);
   }
 
   function end(fault: Fault | undefined): void {
-    const ended = running;
+    const [ended, overtaken] = [running, waiting !== undefined];
     startNext();
-    ended?.onEnd(fault, running !== undefined);
+    ended?.onEnd(fault, overtaken);
+  }
+
+  function pass(result: unknown): void {
+    if (startedAt) isSlow = performance.now() - startedAt > PATIENCE_MS;
+    startedAt = 0;
+    running?.onResult(result, waiting !== undefined);
   }
 
   function discardWorker(): void {
@@ -58,7 +79,7 @@ export function createLane(): Lane {
     started.onmessage = ({ data }: MessageEvent<Reply>) => {
       if (started !== worker) return;
       if ("ended" in data) end(data.fault);
-      else running?.onResult(data.result);
+      else pass(data.result);
     };
     started.onerror = () => {
       if (started !== worker) return;
@@ -72,7 +93,9 @@ export function createLane(): Lane {
     run(task, input, listener) {
       waiting = { task, input, ...listener };
       if (!running) return startNext();
+      worker?.postMessage("overtaken" satisfies Request);
       patience ??= setTimeout(() => {
+        isSlow ||= startedAt > 0;
         discardWorker();
         startNext();
       }, PATIENCE_MS);

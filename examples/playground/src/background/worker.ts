@@ -1,5 +1,5 @@
 // All reading and solving happens here, off the page's thread. A task yields each of its results as it is ready.
-import { advise } from "../analysis/advice.js";
+import { advise, planReport } from "../analysis/advice.js";
 import { readFile, writeYaml } from "../analysis/files.js";
 import { heatMap } from "../analysis/heat-map.js";
 import { loadCurve } from "../analysis/load-curve.js";
@@ -8,7 +8,7 @@ import { solveModel } from "../analysis/solution.js";
 import { heatMapCsv, loadCurveCsv, solutionCsv } from "../analysis/tables.js";
 import { runRace } from "../race/run.js";
 import { type Fault, faultOf } from "./fault.js";
-import { type Parcel, unpack } from "./parcel.js";
+import { type Packed, unpack } from "./packing.js";
 
 const TASKS = {
   readFile,
@@ -17,6 +17,7 @@ const TASKS = {
   loadCurve,
   queueProfile,
   advise,
+  planReport,
   heatMap,
   runRace,
   solutionCsv,
@@ -25,14 +26,24 @@ const TASKS = {
 };
 
 export type Tasks = typeof TASKS;
-export type Request = { task: keyof Tasks; parcel: Parcel };
+/** "overtaken" asks the running task to stop after its next result. */
+export type Request = { task: keyof Tasks; packed: Packed } | "overtaken";
 export type Reply = { result: unknown } | { ended: true; fault?: Fault };
 
 const reply = (message: Reply): void => postMessage(message);
 
-addEventListener("message", async ({ data: { task, parcel } }: MessageEvent<Request>) => {
+let isOvertaken = false;
+
+addEventListener("message", async ({ data }: MessageEvent<Request>) => {
+  isOvertaken = data === "overtaken";
+  if (data === "overtaken") return;
   try {
-    for await (const result of TASKS[task](unpack(parcel) as never)) reply({ result });
+    for await (const result of TASKS[data.task](unpack(data.packed) as never)) {
+      reply({ result });
+      // Messages are heard only between tasks of the event loop.
+      await new Promise((resolve) => setTimeout(resolve));
+      if (isOvertaken) break;
+    }
     reply({ ended: true });
   } catch (error) {
     reply({ ended: true, fault: faultOf(error) });

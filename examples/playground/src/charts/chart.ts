@@ -1,141 +1,110 @@
-// A uPlot chart that follows its container's size and the colour scheme, and whose cursor moves by keyboard too.
-import uPlot from "uplot";
-import { element } from "../dom.js";
-import { formatNumber, type Kind, unitFor } from "../quantity.js";
-import { roundStep, tidy } from "../scale.js";
-import { colour, FONT } from "./theme.js";
+// Makes a chart of the reports live: a pointer or the arrow keys move a cursor, and a line below reads the chart there.
+import { type Axis, shareOf } from "../../../../src/io/pages/axis.js";
+import { type LineChart, lineChart } from "../../../../src/io/pages/line-chart.js";
+import { element, showMarkup } from "../dom.js";
 
-export interface Axis {
-  kind: Kind;
-  from: number;
-  to: number;
+/** What the chart says at one place, which is marked. Without a `y` the mark is an upright line. */
+export interface Reading {
+  text: string;
+  x?: number;
+  y?: number;
 }
 
 export interface Drawing {
-  data: uPlot.AlignedData;
-  x: Axis & { title: string };
-  y: Axis;
-  inSeconds: boolean;
-  /** Draws over the series. */
-  annotate?(plot: uPlot): void;
-  /** The line below the chart while the cursor is at a point; `index` is that of the nearest x in the data. */
-  describe(at: { index: number; x: number; y: number }): string;
-  /** That line otherwise. */
+  chart: LineChart;
+  /** It fills the plot, behind all else. */
+  picture?: ImageBitmap;
+  /** At the cursor, in the values of the axes. */
+  read(x: number, y: number): Reading;
+  /** The line below the chart while there is no cursor. */
   summary: string;
 }
 
-/** Pixels for each tick and its label. */
-const TICK_ROOM = { x: 70, y: 36 };
 /** One press of an arrow key moves the cursor by this share of the chart. */
 const KEY_STEP = 0.02;
 const ARROWS = new Map([
   ["ArrowLeft", [-1, 0]],
   ["ArrowRight", [1, 0]],
-  ["ArrowUp", [0, -1]],
-  ["ArrowDown", [0, 1]],
+  ["ArrowUp", [0, 1]],
+  ["ArrowDown", [0, -1]],
 ]);
-const AWAY = { left: -10, top: -10 };
 
-/** `look` holds the series, and whatever else of uPlot's options is particular to the chart. */
-export function createChart(figure: HTMLElement, look: Partial<uPlot.Options>): (drawing: Drawing) => void {
-  const host = element("div", { className: "plot", tabIndex: 0, role: "application" });
+/** Returns the call that draws into `host`. */
+export function createChart(host: HTMLElement): (drawing: Drawing) => void {
+  const frame = element("div", { className: "chart", tabIndex: 0, role: "application" });
   const readout = element("output", { className: "readout", ariaLive: "off" });
-  figure.append(host, readout);
-  const size = () => ({ width: host.clientWidth, height: host.clientHeight });
-  let plot: uPlot | undefined;
-  let drawing: Drawing;
+  const mark = element("span", { className: "cursor" });
+  const layer = element("div", { className: "layer" }, mark);
+  host.append(frame, readout);
+  let drawing: Drawing | undefined;
+  /** In shares of the axes. */
+  let cursor: [across: number, up: number] | undefined;
 
-  function describe(plot: uPlot): void {
-    const { idx, left = -1, top = -1 } = plot.cursor;
-    const at = { index: idx ?? 0, x: plot.posToVal(left, "x"), y: plot.posToVal(top, "y") };
-    readout.value = left < 0 ? drawing.summary : drawing.describe(at);
+  function moveTo(next: typeof cursor): void {
+    if (!drawing) return;
+    cursor = next && [clamped(next[0]), clamped(next[1])];
+    const axes = drawing.chart;
+    const { text, x, y }: Reading = cursor
+      ? drawing.read(valueAt(cursor[0], axes.x), valueAt(cursor[1], axes.y))
+      : { text: drawing.summary };
+    readout.value = text;
+    mark.hidden = x === undefined;
+    mark.classList.toggle("upright", y === undefined);
+    mark.style.left = `${100 * shareOf(x ?? 0, axes.x)}%`;
+    mark.style.bottom = y === undefined ? "0" : `${100 * clamped(shareOf(y, axes.y))}%`;
   }
 
-  function start(): uPlot {
-    const options: uPlot.Options = {
-      ...size(),
-      series: [],
-      padding: [10, 24, 0, 0],
-      pxAlign: false,
-      legend: { show: false },
-      cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
-      scales: {
-        x: { time: false, range: () => [drawing.x.from, drawing.x.to] },
-        y: { range: () => [drawing.y.from, drawing.y.to] },
-      },
-      axes: [
-        { ...axisOf("x", () => drawing), size: 24, label: () => drawing.x.title, labelFont: FONT, labelSize: 18 },
-        { ...axisOf("y", () => drawing), size: (_, labels) => widthOf(labels ?? []) },
-      ],
-      hooks: { draw: [(plot) => drawing.annotate?.(plot), describe], setCursor: [describe] },
-      ...look,
-    };
-    return new uPlot(options, drawing.data, host);
+  function follow({ clientX, clientY }: PointerEvent): void {
+    const { left, bottom, width, height } = layer.getBoundingClientRect();
+    moveTo([(clientX - left) / width, (bottom - clientY) / height]);
   }
 
-  new ResizeObserver(() => host.clientWidth && plot?.setSize(size())).observe(host);
-  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => plot?.redraw());
-  host.addEventListener("keydown", (event) => plot && moveCursor(plot, event));
+  frame.addEventListener("pointermove", follow);
+  frame.addEventListener("pointerdown", follow);
+  // A finger leaves as soon as it lifts, and what it read should stay.
+  frame.addEventListener("pointerleave", ({ pointerType }) => pointerType !== "touch" && moveTo(undefined));
+  frame.addEventListener("keydown", (event) => {
+    const [across, up] = ARROWS.get(event.key) ?? [0, 0];
+    if (event.altKey || (!across && !(up && drawing?.picture))) return;
+    event.preventDefault();
+    moveTo(cursor ? [cursor[0] + across * KEY_STEP, cursor[1] + up * KEY_STEP] : [0.5, 0.5]);
+  });
   // A screen reader hears the line only while it answers the keys, not on each frame of a slider.
-  host.addEventListener("focus", () => readout.setAttribute("aria-live", "polite"));
-  host.addEventListener("blur", () => {
+  frame.addEventListener("focus", () => readout.setAttribute("aria-live", "polite"));
+  frame.addEventListener("blur", () => {
     readout.ariaLive = "off";
-    plot?.setCursor(AWAY);
+    moveTo(undefined);
   });
 
   return (next) => {
     drawing = next;
-    host.ariaLabel = `${figure.firstElementChild?.textContent}, by ${drawing.x.title}. Arrow keys read the chart.`;
-    if (plot) plot.setData(drawing.data);
-    else plot = start();
+    frame.ariaLabel = `${next.chart.title}, by ${next.chart.xTitle}. Arrow keys read the chart.`;
+    showMarkup(frame, lineChart(next.chart));
+    const plot = frame.querySelector(".plot");
+    if (next.picture) plot?.prepend(canvasOf(next.picture));
+    plot?.append(layer);
+    moveTo(cursor);
   };
 }
 
-/** Ticks are round in the unit that is shown: 5 min, not 250 s. */
-function axisOf(name: "x" | "y", current: () => Drawing): uPlot.Axis {
-  const unit = () => unitFor(current()[name].kind, current()[name].to, current().inSeconds);
-  return {
-    font: FONT,
-    stroke: () => colour("muted"),
-    grid: { stroke: () => colour("grid"), width: 1 },
-    ticks: { show: false },
-    gap: 6,
-    // uPlot draws an axis only if it finds an increment wide enough, although `splits` never uses it.
-    incrs: [Number.MAX_VALUE],
-    space: 1,
-    splits(plot) {
-      const { kind, from, to } = current()[name];
-      const { size } = unit();
-      const length = (name === "x" ? plot.bbox.width : plot.bbox.height) / uPlot.pxRatio;
-      const parts = Math.max(2, length / TICK_ROOM[name]);
-      const step = size * Math.max(roundStep((to - from) / size, parts), kind === "count" ? 1 : 0);
-      const [first, last] = [Math.ceil(tidy(from / step)), Math.floor(tidy(to / step))];
-      return Array.from({ length: last - first + 1 }, (_, index) => (first + index) * step);
-    },
-    values: (_, ticks) => ticks.map((tick) => (tick ? tickText(tick / unit().size) + unit().suffix : "0")),
-  };
+/** The index of the value that is nearest to another. */
+export function nearest(values: readonly number[], value: number): number {
+  return values.reduce(
+    (best, next, index) => (Math.abs(next - value) < Math.abs(values[best] - value) ? index : best),
+    0,
+  );
 }
 
-/** Millions are written short, as `2.5M`, so that the labels do not collide. */
-function tickText(value: number): string {
-  const isLong = value >= 1e6 && value < 1e15;
-  return isLong
-    ? value.toLocaleString("en", { notation: "compact", maximumFractionDigits: 5 })
-    : formatNumber(value, 5);
+function canvasOf(picture: ImageBitmap): HTMLCanvasElement {
+  const canvas = element("canvas", { width: picture.width, height: picture.height });
+  canvas.getContext("2d")?.drawImage(picture, 0, 0);
+  return canvas;
 }
 
-function widthOf(labels: string[]): number {
-  const pixelsPerCharacter = 7;
-  return 12 + pixelsPerCharacter * Math.max(3, ...labels.map(({ length }) => length));
+function valueAt(share: number, { least, most }: Axis): number {
+  return least + share * (most - least);
 }
 
-function moveCursor(plot: uPlot, event: KeyboardEvent): void {
-  const [across, down] = ARROWS.get(event.key) ?? [0, 0];
-  if (!across && !(down && plot.cursor.y)) return;
-  event.preventDefault();
-  const { clientWidth, clientHeight } = plot.over;
-  const { left = -1, top = -1 } = plot.cursor;
-  const moved = (from: number, by: number, length: number): number =>
-    from < 0 ? length / 2 : Math.min(Math.max(from + by * KEY_STEP * length, 0), length);
-  plot.setCursor({ left: moved(left, across, clientWidth), top: moved(top, down, clientHeight) });
+function clamped(share: number): number {
+  return Math.min(Math.max(share, 0), 1);
 }

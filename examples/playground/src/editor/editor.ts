@@ -3,42 +3,36 @@ import type { Fault } from "../background/fault.js";
 import { createLane, type Lane } from "../background/lane.js";
 import { byId } from "../dom.js";
 import { download } from "../download.js";
-import type { Scenario } from "../scenario.js";
-import { createForm } from "./form.js";
+import type { Draft, Scenario } from "../scenario.js";
+import { createForm, type Form } from "./form.js";
 import { createYamlPane } from "./yaml.js";
 
 export interface Editor {
-  /** Shows a model that came from elsewhere. `text` is the YAML that it was read from, if that is worth keeping. */
-  show(text?: string): void;
+  /** Shows a model that came from elsewhere. */
+  show(isNewModel?: boolean): void;
+  showBottleneck: Form["showBottleneck"];
   showFault(fault: Fault | undefined): void;
 }
 
 interface Events {
-  onEdit(change: Partial<Scenario>): void;
+  /** `text` is the YAML that a changed model was read from. */
+  onEdit(change: Partial<Scenario>, text?: string): void;
   /** The text cannot be read, so there is no model to pass on. */
   onUnreadable(fault: Fault): void;
 }
 
-export function createEditor(current: () => Scenario | undefined, { onEdit, onUnreadable }: Events): Editor {
+export function createEditor(current: () => Draft, { onEdit, onUnreadable }: Events): Editor {
   const asForm = byId("as-form", "input");
   const lane = createLane();
   const savingLane = createLane();
-  /** The model's text with its comments, until an edit in the form makes it stale. */
-  let ownText: string | undefined;
   /** Why the text cannot be read. It outranks any fault in the model, which is then an older one. */
   let textFault: Fault | undefined;
   let modelFault: Fault | undefined;
 
-  const form = createForm(current as () => Scenario, (change) => {
-    ownText = undefined;
-    onEdit(change);
-  });
+  const form = createForm(() => current().scenario, onEdit);
   const yaml = createYamlPane((text) =>
     lane.run("readFile", text, {
-      onResult({ model, hasUnits }) {
-        ownText = text;
-        onEdit({ model, inSeconds: hasUnits });
-      },
+      onResult: ({ model, hasUnits }) => onEdit({ model, inSeconds: hasUnits }, text),
       onEnd(fault) {
         textFault = fault;
         if (fault) onUnreadable(fault);
@@ -48,9 +42,9 @@ export function createEditor(current: () => Scenario | undefined, { onEdit, onUn
 
   /** A model that the form has broken cannot be written; the form then stays, with its error. */
   function withText(onLane: Lane, use: (text: string) => void): void {
-    const scenario = current();
-    if (ownText !== undefined) use(ownText);
-    else if (scenario) onLane.run("writeYaml", scenario, { onResult: use, onEnd: (fault) => fault && showForm(fault) });
+    const { scenario, text } = current();
+    if (text !== undefined) use(text);
+    else onLane.run("writeYaml", scenario, { onResult: use, onEnd: (fault) => fault && showForm(fault) });
   }
 
   function showPane(isForm: boolean): void {
@@ -58,10 +52,10 @@ export function createEditor(current: () => Scenario | undefined, { onEdit, onUn
     byId("yaml-pane", "div").hidden = isForm;
   }
 
-  function showForm(fault: Fault | undefined): void {
+  function showForm(fault: Fault | undefined, isNewModel = false): void {
     asForm.checked = true;
     showPane(true);
-    form.rebuild();
+    form.rebuild(isNewModel);
     form.showFault(fault);
   }
 
@@ -82,18 +76,21 @@ export function createEditor(current: () => Scenario | undefined, { onEdit, onUn
     // Text that could not be read is left behind, and its error with it.
     onEdit({});
   });
-  byId("save", "button").addEventListener("click", () =>
-    withText(savingLane, (text) => download("model.yaml", new Blob([text], { type: "application/yaml" }))),
+  byId("save", "button").addEventListener(
+    "click",
+    () =>
+      current() &&
+      withText(savingLane, (text) => download("model.yaml", new Blob([text], { type: "application/yaml" }))),
   );
 
   return {
-    show(text) {
+    show(isNewModel) {
       lane.stop();
-      ownText = text;
       modelFault = undefined;
-      if (asForm.checked) showForm(undefined);
+      if (asForm.checked) showForm(undefined, isNewModel);
       else showYaml();
     },
+    showBottleneck: form.showBottleneck,
     showFault(fault) {
       modelFault = fault;
       if (asForm.checked) form.showFault(fault);

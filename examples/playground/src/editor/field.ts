@@ -1,7 +1,7 @@
 // One number: a label, a box that takes units, perhaps a slider, and a place for its error.
 import { faultOf } from "../background/fault.js";
 import { element, say } from "../dom.js";
-import { hasTimeUnit, type Kind, parse, toText, unitFor } from "../quantity.js";
+import { type Kind, parse, suffixOf, toText, unitFor } from "../quantity.js";
 import { roundStep, roundUp, tidy } from "../scale.js";
 
 export interface FieldSpec {
@@ -10,13 +10,17 @@ export interface FieldSpec {
   title: string;
   kind: Kind;
   value: number | undefined;
+  /** A value of the size to expect, which gives an empty box its unit. */
+  typical?: number;
   inSeconds: boolean;
   /** Adds a slider. */
   slider?: { takesZero: boolean };
   /** Lets the box be empty. */
   onClear?(): void;
+  /** What an empty box stands for. */
+  blank?: string;
   /** It may throw to refuse the value. */
-  onChange(value: number, hasTimeUnit: boolean): void;
+  onChange(value: number, hasUnit: boolean): void;
 }
 
 /** Somewhere that an error can be shown. */
@@ -25,8 +29,8 @@ export interface FaultPlace {
   showFault(message?: string): void;
 }
 
-/** A slider reaches this many times the value that it starts at, in about so many steps. */
-const SLIDER = { reach: 2, steps: 400, leastCount: 10 };
+/** A slider goes up to this many times the value that it starts at, in about so many steps. */
+const SLIDER = { factor: 2, steps: 400, leastCount: 10 };
 
 let placeCount = 0;
 
@@ -45,10 +49,10 @@ export function createFaultLine(box?: HTMLElement): FaultPlace {
 
 export function createField(spec: FieldSpec): FaultPlace {
   const { kind, title, value } = spec;
-  let { inSeconds } = spec;
+  let { inSeconds, value: accepted } = spec;
   const box = element("input", { type: "text", ariaLabel: title, autocomplete: "off", spellcheck: false });
   box.value = value === undefined ? "" : toText(kind, value, inSeconds);
-  box.placeholder = spec.onClear ? "none" : "";
+  box.placeholder = spec.onClear ? (spec.blank ?? "none") : "";
   box.inputMode = kind === "count" ? "numeric" : "text";
   const line = createFaultLine(box);
   box.id = `${line.node.id}-box`;
@@ -56,16 +60,18 @@ export function createField(spec: FieldSpec): FaultPlace {
   /** Text that cannot be read outranks any fault in the model, which does not hold that text. */
   let typingFault: string | undefined;
   let sliderSuffix = "";
+  /** The unit of a bare number: the one that the box showed before this typing began. */
+  let shownSuffix = suffixOf(box.value || toText(kind, spec.typical ?? 0, inSeconds));
 
   /** The slider counts in the unit that is shown, so that its steps are round there. */
   function fitSlider(value: number): void {
     if (!slider) return;
     const isCount = kind === "count";
-    const { size, suffix } = unitFor(kind, value, inSeconds);
-    const max = roundUp(Math.max((SLIDER.reach * value) / size, isCount ? SLIDER.leastCount : 0));
+    const { unit, suffix } = unitFor(kind, value, inSeconds);
+    const max = roundUp(Math.max((SLIDER.factor * value) / unit, isCount ? SLIDER.leastCount : 0));
     const step = Math.max(roundStep(max, SLIDER.steps), isCount ? 1 : 0);
     const min = spec.slider?.takesZero ? 0 : isCount ? 1 : step;
-    Object.assign(slider, { min, max, step, value: value / size, ariaValueText: box.value });
+    Object.assign(slider, { min, max, step, value: value / unit, ariaValueText: box.value });
     sliderSuffix = suffix;
   }
 
@@ -80,25 +86,31 @@ export function createField(spec: FieldSpec): FaultPlace {
   }
 
   function readBox(): number {
-    const typed = parse(kind, box.value, title);
-    inSeconds ||= hasTimeUnit(kind, box.value);
-    spec.onChange(typed, hasTimeUnit(kind, box.value));
+    const { value: typed, hasUnit } = parse(kind, box.value, title, shownSuffix);
+    spec.onChange(typed, hasUnit);
+    inSeconds ||= hasUnit;
+    accepted = typed;
     return typed;
   }
 
+  /** Writes the value out with its unit, so that the box says how its text was read. */
+  function tidyBox(): void {
+    if (typingFault || accepted === undefined || !box.value.trim()) return;
+    box.value = toText(kind, accepted, inSeconds);
+    shownSuffix = suffixOf(box.value);
+  }
+
   box.addEventListener("input", () => attempt((!box.value.trim() && spec.onClear) || (() => fitSlider(readBox()))));
-  // A bare 20 in place of "18 ms" is 20 s, and the box should say so.
-  box.addEventListener("change", () => {
-    const isBareNumber = box.value.trim() && Number.isFinite(Number(box.value));
-    if (isBareNumber) box.value = toText(kind, parse(kind, box.value, title), inSeconds);
-  });
+  box.addEventListener("change", tidyBox);
   slider?.addEventListener("input", () => {
-    slider.ariaValueText = box.value = tidy(slider.valueAsNumber) + sliderSuffix;
+    const count = tidy(slider.valueAsNumber);
+    slider.ariaValueText = box.value = kind === "count" ? toText(kind, count, inSeconds) : count + sliderSuffix;
+    shownSuffix = sliderSuffix;
     attempt(readBox);
   });
   // Let go at its end, a slider makes room for more.
-  slider?.addEventListener("change", () => slider.value === slider.max && fitSlider(parse(kind, box.value, title)));
-  fitSlider(value ?? 0);
+  slider?.addEventListener("change", () => slider.value === slider.max && fitSlider(accepted ?? 0));
+  fitSlider(value ?? spec.typical ?? 0);
 
   const label = element("label", { htmlFor: box.id }, spec.label);
   return {

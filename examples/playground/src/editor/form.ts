@@ -1,151 +1,142 @@
-// The model as a form: a group of fields for each class and each station.
-import type { Model, Station } from "buzen";
+// The model as a form: a group of fields for each class, station and region.
+import type { Model } from "buzen";
 import type { Fault } from "../background/fault.js";
-import { byId, element } from "../dom.js";
-import {
-  type Keys,
-  listedClassIndexes,
-  listedStationIndexes,
-  loadParameters,
-  MOST_LISTED,
-  type Parameter,
-  stationParameters,
-  titleOf,
-  withValue,
-} from "../parameters.js";
+import { button, byId, element, keepingFocus } from "../dom.js";
+import { addRegion, addStation } from "../edits/stations.js";
+import { addClass, requestNames } from "../edits/workloads.js";
+import { isRouted, listedStations, listedWorkloads, MOST_LISTED } from "../parameters.js";
 import { format } from "../quantity.js";
 import type { Scenario } from "../scenario.js";
-import { createFaultLine, createField, type FaultPlace } from "./field.js";
+import { createFaultLine, type FaultPlace } from "./field.js";
+import { createFormKit, type FormKit } from "./form-kit.js";
+import { regionGroup, stationGroup } from "./station-group.js";
+import { sharedMixGroup, workloadGroup } from "./workload-group.js";
 
 export interface Form {
   /** Builds the fields anew. Edits in the form itself need no such call. */
-  rebuild(): void;
+  rebuild(isNewModel?: boolean): void;
   /** Shows a fault at the nearest field that there is, and clears all others. */
   showFault(fault: Fault | undefined): void;
+  /** Marks the bottleneck's group. A new model's comes first; later it stays put, as a slider in it may be held. */
+  showBottleneck(name: string | null, isNewModel: boolean): void;
 }
-
-/** In seconds, or in the model's own unit. */
-const NEW_DEMAND = 0.001;
 
 export function createForm(current: () => Scenario, onEdit: (change: Partial<Scenario>) => void): Form {
   const host = byId("form", "div");
-  const places = new Map<string, FaultPlace>();
-  const set = (keys: Keys, value: unknown): void => onEdit({ model: withValue(current().model, keys, value) });
+  const openFolds = new Set<string>();
+  let kit: FormKit | undefined;
+  /** The groups of the stations and regions, by name. */
+  let groups = new Map<string, HTMLElement>();
+  let bottleneck: string | null = null;
+  /** The station or region that is listed first. */
+  let leader: string | null = null;
 
-  function placed(keys: Keys, place: FaultPlace): HTMLElement {
-    places.set(JSON.stringify(keys), place);
-    return place.node;
+  function onReshape(change: Partial<Scenario>): void {
+    const position = [...groups.keys()].indexOf(leader ?? "");
+    const before = current().model;
+    onEdit(change);
+    // A leader that is being renamed must not jump away from under the caret.
+    const names = listedNames(current().model);
+    if (position >= 0 && names.length === listedNames(before).length) leader = names[position];
+    keepingFocus(rebuild);
   }
 
-  function fieldOf(parameter: Parameter): HTMLElement {
-    const field = createField({
-      ...parameter,
-      title: titleOf(parameter),
-      inSeconds: current().inSeconds,
-      slider: parameter,
-      onChange(value, hasTimeUnit) {
-        const { model, inSeconds } = current();
-        onEdit({ model: withValue(model, parameter.keys, value), inSeconds: inSeconds || hasTimeUnit });
-      },
+  function listedNames(model: Model): string[] {
+    const regions = (model.regions ?? []).slice(0, MOST_LISTED.regions);
+    return [...listedStations(model, leader).map((index) => model.stations[index]), ...regions].map(({ name }) => name);
+  }
+
+  function addButton(
+    label: string,
+    add: (model: Model) => Model,
+    list: "classes" | "stations" | "regions",
+    noun: string,
+  ): HTMLElement {
+    const node = button(label, () => {
+      onReshape({ model: add(current().model) });
+      const name = host.querySelector<HTMLInputElement>(
+        `[aria-label="Name of ${noun} ${current().model[list]?.length}"]`,
+      );
+      name?.focus();
+      name?.select();
     });
-    return placed(parameter.keys, field);
-  }
-
-  function loadGroup(model: Model, index: number): HTMLElement {
-    const title = model.classes ? `Class ${model.classes[index].name}` : "Load";
-    const faultLine = model.classes ? [placed(["classes", index], createFaultLine())] : [];
-    return group([element("h2", {}, title)], ...loadParameters(model, index).map(fieldOf), ...faultLine);
-  }
-
-  function stationGroup(model: Model, index: number): HTMLElement {
-    const station = model.stations[index];
-    const keys = ["stations", index];
-    const name = element("input", { type: "text", className: "name", value: station.name, spellcheck: false });
-    name.ariaLabel = `Name of station ${index + 1}`;
-    const fields = element("div", { className: "fields" }, ...stationParameters(model, index).map(fieldOf));
-    name.addEventListener("input", () => {
-      set([...keys, "name"], name.value);
-      // Their titles hold the name.
-      fields.replaceChildren(...stationParameters(current().model, index).map(fieldOf));
-    });
-    const remove = element(
-      "button",
-      { type: "button", className: "remove", ariaLabel: `Remove station ${index + 1}` },
-      "✕",
-    );
-    remove.addEventListener("click", () => setStations(current().model.stations.toSpliced(index, 1)));
-    remove.hidden = model.stations.length === 1;
-
-    const kind = element("span", { className: "aside" }, kindOf(station));
-    return group(
-      isRouted(model) ? [element("h2", {}, station.name), kind] : [name, kind, remove],
-      placed([...keys, "name"], createFaultLine(name)),
-      fields,
-      placed(keys, createFaultLine()),
-    );
-  }
-
-  const add = element("button", { type: "button" }, "Add a station");
-  add.addEventListener("click", () => {
-    const { stations } = current().model;
-    setStations([...stations, { name: unusedName(stations), demand: NEW_DEMAND }]);
-    [...host.querySelectorAll<HTMLInputElement>(".name")].at(-1)?.focus();
-  });
-
-  function setStations(stations: Station[]): void {
-    set(["stations"], stations);
-    rebuild();
-    add.focus({ preventScroll: true });
-  }
-
-  function rebuild(): void {
     const { model } = current();
-    places.clear();
-    add.hidden = isRouted(model) || model.stations.length >= MOST_LISTED.stations;
+    node.hidden = (model[list]?.length ?? 0) >= MOST_LISTED[list] || (list === "stations" && isRouted(model));
+    return node;
+  }
+
+  function rebuild(isNewModel = false): void {
+    if (isNewModel) {
+      openFolds.clear();
+      leader = bottleneck = null;
+    }
+    const built = createFormKit({ current, onEdit, onReshape }, openFolds);
+    const { model } = built;
+    kit = built;
+    const nodes = [
+      ...listedStations(model, leader).map((index) => stationGroup(built, index)),
+      ...(model.regions ?? []).slice(0, MOST_LISTED.regions).map((_, index) => regionGroup(built, index)),
+    ];
+    groups = new Map(listedNames(model).map((name, index) => [name, nodes[index]]));
+    const first = nodes.filter((node) => leader !== null && node === groups.get(leader));
+    const loads = listedWorkloads(model).map((keys) => workloadGroup(built, keys));
     host.replaceChildren(
-      placed([], createFaultLine()),
-      ...listedClassIndexes(model).map((index) => loadGroup(model, index)),
-      ...listedStationIndexes(model).map((index) => stationGroup(model, index)),
-      add,
+      built.placed([], createFaultLine()),
+      // Several classes would push the bottleneck out of view.
+      ...(loads.length > 1 ? [...first, ...loads] : [...loads, ...first]),
+      model.classes && model.mix ? sharedMixGroup(built) : "",
+      ...nodes.filter((node) => !first.includes(node)),
+      element(
+        "div",
+        { className: "additions" },
+        addButton("Add a station", addStation, "stations", "station"),
+        addButton("Add a class", addClass, "classes", "class"),
+        addButton("Add a region", addRegion, "regions", "region"),
+      ),
       ...leftToYaml(model).map((note) => element("p", { className: "aside" }, note)),
     );
+    markBottleneck();
   }
 
-  function showFault(fault: Fault | undefined): void {
-    let nearest: FaultPlace | undefined;
-    for (let depth = fault?.path.length ?? -1; depth >= 0 && !nearest; depth--) {
-      nearest = places.get(JSON.stringify(fault?.path.slice(0, depth)));
-    }
-    for (const place of places.values()) place.showFault(place === nearest ? fault?.message : undefined);
+  function markBottleneck(): void {
+    for (const [name, node] of groups) node.classList.toggle("bottleneck", name === bottleneck);
   }
 
-  return { rebuild, showFault };
-}
-
-function group(heading: HTMLElement[], ...rows: HTMLElement[]): HTMLElement {
-  return element("div", { className: "group" }, element("header", {}, ...heading), ...rows);
-}
-
-/** Routing refers to stations by name or position, so the form must not rename, add or remove them. */
-function isRouted(model: Model): boolean {
-  return [model, ...(model.classes ?? [])].some(({ routing }) => routing !== undefined);
-}
-
-function kindOf({ servers, speedup }: Station): string {
-  return speedup ? "speedup table" : servers === "infinite" ? "pure delay" : "";
-}
-
-function unusedName(stations: readonly Station[]): string {
-  const names = new Set(stations.map(({ name }) => name));
-  let number = stations.length + 1;
-  while (names.has(`station-${number}`)) number++;
-  return `station-${number}`;
+  return {
+    rebuild,
+    showFault(fault) {
+      const places = kit?.places ?? new Map();
+      let nearest: FaultPlace | undefined;
+      for (let depth = fault?.path.length ?? -1; depth >= 0 && !nearest; depth--) {
+        nearest = places.get(JSON.stringify(fault?.path.slice(0, depth)));
+      }
+      for (const place of places.values()) place.showFault(place === nearest ? fault?.message : undefined);
+      nearest?.node.closest("details")?.setAttribute("open", "");
+    },
+    showBottleneck(name, isNewModel) {
+      bottleneck = name;
+      markBottleneck();
+      if (!isNewModel || host.contains(document.activeElement)) return;
+      leader = name;
+      rebuild();
+    },
+  };
 }
 
 function leftToYaml(model: Model): string[] {
-  const notes = (["classes", "stations"] as const).flatMap((list) => {
-    const hidden = (model[list]?.length ?? 0) - MOST_LISTED[list];
-    return hidden > 0 ? [`Not shown: ${format("count", hidden)} of the ${list}. Edit them in the YAML.`] : [];
+  const lists = {
+    classes: model.classes,
+    requests: requestNames(model),
+    stations: model.stations,
+    regions: model.regions,
+  };
+  const notes = (["classes", "requests", "stations", "regions"] as const).flatMap((list) => {
+    const count = lists[list]?.length ?? 0;
+    return count > MOST_LISTED[list]
+      ? [
+          `Only the first ${MOST_LISTED[list]} of ${format("count", count)} ${list} are shown. Edit the rest in the YAML.`,
+        ]
+      : [];
   });
   return isRouted(model)
     ? [...notes, "This model has routing. Edit that, and the list of stations, in the YAML."]

@@ -4,83 +4,97 @@ import { createLane } from "../background/lane.js";
 import { byId, offer, say } from "../dom.js";
 import { EXAMPLES } from "../examples.js";
 import { decodeLink } from "../link.js";
-import type { Scenario } from "../scenario.js";
-
-export interface Opened extends Omit<Scenario, "limits"> {
-  /** Only a link brings its own. */
-  limits?: Scenario["limits"];
-  /** An example's YAML, for the sake of its comments. */
-  text?: string;
-}
+import type { Draft, Scenario, Source } from "../scenario.js";
 
 export interface Sources {
-  /** Takes the example's name off the menu, so that choosing it again starts afresh. */
-  markEdited(): void;
+  /** Names the model that is open. */
+  show(source: Source): void;
+  /** Opens the link in the page's address, or else the first example. */
+  openAddress(): void;
+}
+
+/** What is known of a model before it is read. */
+interface Origin extends Omit<Source, "note">, Partial<Omit<Scenario, "model">> {
+  isFromAddress: boolean;
 }
 
 const OWN_MODEL = "own";
+const EDITED = ", edited";
 const NO_UNITS = "This model came with no units, so times and rates are in its author’s own.";
 
-export function createSources(onOpen: (opened: Opened) => void): Sources {
+/** Takes an example's name off the menu, so that choosing it again starts afresh. */
+export function editedSource(source: Source): Source {
+  return source.example === undefined ? source : { ...source, example: undefined, isEdited: true };
+}
+
+export function createSources(onOpen: (opened: Draft, origin: { isFromAddress: boolean }) => void): Sources {
   const menu = byId("example", "select");
   const picker = byId("file", "input");
   const faultLine = byId("source-fault", "p");
   const noteLine = byId("source-note", "p");
   const lane = createLane();
-  let hasModel = false;
+  let shown: Source | undefined;
+  /** Why the page's link was not opened. It stays over the example that stands in. */
+  let linkFault: string | undefined;
 
-  function name(title: string, choice: string): void {
-    const examples = EXAMPLES.map(({ title }, index): [string, string] => [String(index), title]);
-    offer(menu, choice === OWN_MODEL ? [[OWN_MODEL, title], ...examples] : examples, choice);
+  function show(source: Source): void {
+    const { title, example, isEdited, note } = source;
+    const examples = EXAMPLES.map(({ title }, index) => [String(index), title] as const);
+    const own = example === undefined ? [[OWN_MODEL, isEdited ? title + EDITED : title] as const] : [];
+    offer(menu, [...own, ...examples], String(example ?? OWN_MODEL));
+    say(noteLine, note);
+    say(faultLine, linkFault);
+    linkFault = undefined;
+    shown = source;
   }
 
   /** What was open stays open. If nothing was, the first example stands in. */
   function refuse(message: string): void {
-    if (!hasModel) openExample(0);
+    say(noteLine, shown?.note);
     say(faultLine, message);
+    if (shown) return;
+    linkFault = message;
+    openExample(0, true);
   }
 
-  function open(source: string | File, title: string, choice: string, extras: Partial<Opened> = {}): void {
-    say(faultLine);
-    if (typeof source !== "string") say(noteLine, `Reading ${title}…`);
-    lane.run("readFile", source, {
-      onResult({ model, hasUnits, warnings }) {
-        hasModel = true;
-        name(title, choice);
-        const comment = /^# (.*)/.exec(extras.text ?? "")?.[1];
-        const opened = { model, inSeconds: hasUnits, ...extras };
-        say(noteLine, comment ?? [...warnings, ...(opened.inSeconds ? [] : [NO_UNITS])].join(" "));
-        onOpen(opened);
+  function open(content: string | File, origin: Origin): void {
+    const { title, example, limits, grow } = origin;
+    const text = example === undefined ? undefined : EXAMPLES[example].text;
+    if (typeof content !== "string") say(noteLine, `Reading ${title}…`);
+    lane.run("readFile", content, {
+      onResult({ model, hasUnits, warnings }, overtaken) {
+        if (overtaken) return;
+        const { inSeconds = hasUnits } = origin;
+        const note = /^# (.*)/.exec(text ?? "")?.[1] ?? [...warnings, ...(inSeconds ? [] : [NO_UNITS])].join(" ");
+        const scenario = { model, inSeconds, limits: limits ?? {}, grow };
+        onOpen({ scenario, source: { title, example, note }, text, needsLimits: !limits }, origin);
       },
-      onEnd(fault) {
-        if (!fault) return;
-        say(noteLine);
-        refuse(typeof source === "string" ? `This link’s model cannot be read. ${fault.message}` : fault.message);
-      },
+      onEnd: (fault) =>
+        fault &&
+        refuse(typeof content === "string" ? `This link’s model cannot be read. ${fault.message}` : fault.message),
     });
   }
 
-  function openExample(index: number): void {
-    const { title, text } = EXAMPLES[index];
-    open(text, title, String(index), { text });
+  function openExample(example: number, isFromAddress = false): void {
+    const { title, text, limits } = EXAMPLES[example];
+    open(text, { title, example, limits, isFromAddress });
   }
 
   function openFile(file: File | undefined): void {
-    if (file) open(file, file.name, OWN_MODEL);
+    if (file) open(file, { title: file.name, isFromAddress: false });
   }
 
-  async function openLink(): Promise<void> {
+  async function openAddress(): Promise<void> {
     try {
       const linked = await decodeLink(location.hash);
       // A link's model passes the same checks as a file's.
-      if (linked) open(JSON.stringify(linked.model ?? {}), "Linked model", OWN_MODEL, extrasOf(linked));
-      else if (!hasModel) openExample(0);
+      if (linked) open(JSON.stringify(linked.model ?? {}), { ...linked, title: "Linked model", isFromAddress: true });
+      else openExample(0, true);
     } catch (error) {
       refuse(faultOf(error).message);
     }
   }
 
-  name("", "0");
   menu.addEventListener("change", () => menu.value !== OWN_MODEL && openExample(Number(menu.value)));
   byId("open", "button").addEventListener("click", () => picker.click());
   picker.addEventListener("change", () => {
@@ -89,19 +103,8 @@ export function createSources(onOpen: (opened: Opened) => void): Sources {
     picker.value = "";
   });
   acceptDrops(openFile);
-  addEventListener("hashchange", openLink);
-  openLink();
-
-  return {
-    markEdited() {
-      say(faultLine);
-      if (menu.value !== OWN_MODEL) name(`${EXAMPLES[Number(menu.value)].title}, edited`, OWN_MODEL);
-    },
-  };
-}
-
-function extrasOf({ inSeconds, limits }: Scenario): Partial<Opened> {
-  return { inSeconds, limits };
+  openAddress();
+  return { show, openAddress };
 }
 
 function acceptDrops(onFile: (file: File | undefined) => void): void {

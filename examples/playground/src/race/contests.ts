@@ -6,13 +6,16 @@ import { spread } from "../scale.js";
 export type Engine = Pick<typeof buzen, "solve" | "sweep">;
 
 export interface Entrants {
-  textbook(): number;
+  /** Missing where textbook code cannot solve the model. */
+  textbook?(): number;
   library(engine: Engine): number;
 }
 
 export interface Contest {
   title: string;
   detail: string;
+  /** Why the textbook code stays out, if it does. */
+  textbookNote?: string;
   prepare(): Entrants;
 }
 
@@ -26,6 +29,13 @@ export const CONTESTS: readonly Contest[] = [
   { title: "A what-if grid", detail: "2,500 models of 20 stations, 500 users", prepare: () => grid(50, 20, 500) },
   { title: "Server pools", detail: "6 pools of 2 to 64 servers, 2,000 users", prepare: () => pools(6, 2000) },
   { title: "Three classes", detail: "10 stations; 50, 40 and 30 users", prepare: () => classes(10, [50, 40, 30]) },
+  {
+    title: "A crowd",
+    detail: "10 stations; 14,000, 5,000 and 1,000 users",
+    // 14,001 × 5,001 × 1,001 combinations of users, 10 stations and 8 bytes.
+    textbookNote: "cannot: its table would take 5.6 TB",
+    prepare: () => crowd(10, [14_000, 5000, 1000]),
+  },
   {
     title: "Overflow",
     detail: "demands of 12, 24 and 8, 500 users",
@@ -89,12 +99,12 @@ function pools(count: number, population: number): Entrants {
 }
 
 /** The figure is the total throughput. */
-function classes(stations: number, populations: number[]): Entrants {
+function classes(stations: number, populations: number[], thinkTime?: number): Entrants {
   const demands = populations.map((_, row) =>
     Float64Array.from({ length: stations }, (_, column) => 0.6 + 0.5 * Math.sin((row + 1) * (column + 1))),
   );
   const model = {
-    classes: populations.map((population, row) => ({ name: `c${row}`, population })),
+    classes: populations.map((population, row) => ({ name: `c${row}`, population, thinkTime })),
     stations: Array.from({ length: stations }, (_, column) => ({
       name: `s${column}`,
       demand: Object.fromEntries(demands.map((ofClass, row) => [`c${row}`, ofClass[column]])),
@@ -104,4 +114,10 @@ function classes(stations: number, populations: number[]): Entrants {
     textbook: () => textbookMulticlassMva(demands, populations).reduce((sum, value) => sum + value),
     library: ({ solve }) => solve(model).throughput,
   };
+}
+
+/** The users think so long that the busiest station is near its knee, where the answer is hardest to guess. */
+function crowd(stations: number, populations: number[]): Entrants {
+  const thinkTime = populations.reduce((sum, population) => sum + population);
+  return { library: classes(stations, populations, thinkTime).library };
 }

@@ -16,7 +16,7 @@ export interface Finish {
 export interface Heat {
   title: string;
   detail: string;
-  /** WebAssembly is missing where the browser cannot run it. */
+  /** WebAssembly is missing where the browser cannot run it, and the textbook where it cannot solve the model. */
   finishes: Partial<Record<Runner, Finish>>;
 }
 
@@ -29,10 +29,8 @@ const TOLERANCE = 1e-9;
 export function* runRace(): Generator<Heat> {
   for (const { title, detail, prepare } of CONTESTS) {
     const { textbook, library } = prepare();
-    const runners = new Map<Runner, () => number>([
-      ["textbook", textbook],
-      ["reference", () => library(reference)],
-    ]);
+    const runners = new Map<Runner, () => number>(textbook && [["textbook", textbook]]);
+    runners.set("reference", () => library(reference));
     if (fastest.backend() === "wasm") runners.set("wasm", () => library(fastest));
 
     const rounds = Array.from({ length: ROUNDS.warmUp + ROUNDS.counted }, () => [...runners.values()].map(timeOneRun));

@@ -1,46 +1,72 @@
+// The panels that come from the planner's assessment. Each is out of date until its own part of that arrives.
 import type { Model } from "buzen";
+import type { LineChart } from "../../../../src/io/pages/line-chart.js";
 import type { Advice } from "../analysis/advice.js";
 import { createLane } from "../background/lane.js";
-import { byId, element } from "../dom.js";
-import { withValue } from "../parameters.js";
-import { NEEDS_EXACT, panelOf, type View } from "./view.js";
+import { createChart } from "../charts/chart.js";
+import { curveDrawing } from "../charts/curve-drawing.js";
+import { button, byId, element, showMarkup } from "../dom.js";
+import { withValue } from "../edits/values.js";
+import { loadPhrase } from "../parameters.js";
+import { formatNumber, isEstimated, markOf } from "../quantity.js";
+import type { Scenario } from "../scenario.js";
+import { downloadButton, type View } from "./view.js";
 
 /** `onAdopt` takes the model with the planner's server counts. */
-export function createAdviceView(onAdopt: (model: Model) => void): View {
-  const panel = panelOf("advice");
+export function createAdviceView(currentTitle: () => string, onAdopt: (model: Model) => void): View {
+  const places = document.querySelectorAll<HTMLElement>(".advice");
+  const offerReport = downloadButton("report", "plan.html", "planReport");
   const lane = createLane();
 
-  function showAdvice({ topic, headline, detail, tone, plan = [] }: Advice, model: Model): void {
-    const adopt = element("button", { type: "button", hidden: !plan.length }, "Apply");
-    const article = byId(topic, "article");
-    adopt.addEventListener("click", () => {
+  function showAdvice({ topic, markup, counts = [], charts = [] }: Advice, scenario: Scenario): void {
+    const place = byId(topic, "div");
+    showMarkup(place, markup);
+    place.append(...charts.map((chart) => limitChart(chart, scenario)));
+    place.ariaBusy = "false";
+    if (!counts.length) return;
+    const adopt = button("Apply", () => {
+      // These counts are for a model that has changed since.
+      if (place.ariaBusy === "true" || document.querySelector("#summary[aria-busy=true], #stale:not([hidden])")) return;
       // The button is about to go, and the keyboard should not lose its place.
-      article.focus();
-      onAdopt(plan.reduce((next, [index, servers]) => withValue(next, ["stations", index, "servers"], servers), model));
+      place.focus();
+      onAdopt(counts.reduce((model, [keys, count]) => withValue(model, keys, count), scenario.model));
     });
-    article.ariaBusy = "false";
-    article.lastElementChild?.replaceChildren(
-      element("strong", { className: tone ?? "" }, headline),
-      element("p", {}, detail),
-      adopt,
-    );
+    place.querySelector("strong")?.append(adopt);
   }
 
-  const articles = panel.node.querySelectorAll("article");
+  function showNote(place: HTMLElement, note: string): void {
+    place.replaceChildren(place.id === "limit-charts" ? "" : element("p", { className: "absent" }, note));
+  }
+
   return {
     reset() {
-      for (const article of articles) article.lastElementChild?.replaceChildren(element("strong", {}, "Working…"));
+      for (const place of places) showNote(place, "Working…");
     },
-    show(scenario, { method }) {
-      if (method === "approximate") {
-        lane.stop();
-        panel.settle(NEEDS_EXACT);
-        return;
-      }
-      panel.settle();
-      // Each answer is out of date until its own result comes, as one may take far longer than the others.
-      for (const article of articles) article.ariaBusy = "true";
-      lane.run("advise", scenario, { onResult: (advice) => showAdvice(advice, scenario.model), onEnd: panel.onEnd });
+    show(scenario) {
+      for (const place of places) place.ariaBusy = "true";
+      offerReport({ ...scenario, title: currentTitle() });
+      lane.run("advise", scenario, {
+        onResult(parts, overtaken) {
+          if (!overtaken) for (const advice of parts) showAdvice(advice, scenario);
+        },
+        onEnd(fault, overtaken) {
+          if (overtaken || !fault) return;
+          offerReport(undefined);
+          for (const place of places) {
+            if (place.ariaBusy === "true") showNote(place, `No answer. ${fault.message}`);
+            place.ariaBusy = "false";
+          }
+        },
+      });
     },
   };
+}
+
+function limitChart(chart: LineChart, scenario: Scenario): HTMLElement {
+  const host = element("div");
+  const { y, xTitle, title } = chart;
+  const measure = xTitle.startsWith("arrival rate") ? "arrivalRate" : "population";
+  const value = (figure: number): string => markOf(!isEstimated(title)) + formatNumber(figure / y.unit) + y.suffix;
+  createChart(host)(curveDrawing(chart, { load: (load) => loadPhrase(scenario, measure, load), value }));
+  return host;
 }

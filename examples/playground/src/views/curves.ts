@@ -1,111 +1,83 @@
 // Throughput and response time against load, between their bounds.
-import type uPlot from "uplot";
+import { axisOf } from "../../../../src/io/pages/axis.js";
+import { largestIn, type Rule, type Series } from "../../../../src/io/pages/line-chart.js";
+import { timeAxisOf } from "../../../../src/io/pages/load-charts.js";
 import type { Figure, LoadCurve } from "../analysis/load-curve.js";
 import { createLane } from "../background/lane.js";
 import { createChart, type Drawing } from "../charts/chart.js";
-import { drawDot, drawRule } from "../charts/marks.js";
-import { colour } from "../charts/theme.js";
+import { curveDrawing } from "../charts/curve-drawing.js";
 import { byId, offer } from "../dom.js";
-import { titleOf } from "../parameters.js";
-import { format } from "../quantity.js";
-import { roundUp } from "../scale.js";
-import type { Scenario } from "../scenario.js";
-import { csvButton, NEEDS_EXACT, panelOf, type View } from "./view.js";
+import { loadPhrase, nounOf } from "../parameters.js";
+import { estimated, format, markOf, unitFor } from "../quantity.js";
+import { growingClasses, type Scenario } from "../scenario.js";
+import { downloadButton, panelOf, type View } from "./view.js";
 
-/** Far past the knee the response time dwarfs all else, so its axis stops at this many times the figures that matter. */
-const RESPONSE_HEADROOM = 3;
-
-export function createCurvesView(): View {
+/** `onGrow` takes the class that is to grow by itself, if one is. */
+export function createCurvesView(onGrow: (name: string | undefined) => void): View {
   const panel = panelOf("curves");
-  const classMenu = byId("class", "select");
-  const offerCsv = csvButton("curves-csv", "curves.csv", "loadCurveCsv");
-  const drawThroughput = createChart(byId("throughput-chart", "figure"), lineInBand());
-  const drawResponseTime = createChart(byId("response-chart", "figure"), lineInBand());
+  const growMenu = byId("grow", "select");
+  const offerCsv = downloadButton("curves-csv", "curves.csv", "loadCurveCsv");
+  const drawThroughput = createChart(byId("throughput-chart", "div"));
+  const drawResponseTime = createChart(byId("response-chart", "div"));
   const lane = createLane();
-  let shown: Scenario;
+  growMenu.addEventListener("change", () => onGrow(growMenu.value || undefined));
 
-  function decline(reason: string): void {
-    lane.stop();
-    offerCsv(undefined);
-    byId("class-choice", "label").hidden = true;
-    panel.settle(reason);
-  }
-
-  function show(scenario: Scenario): void {
-    shown = scenario;
-    const { model } = scenario;
-    const choices = (model.classes ?? []).map(({ name }, index): [string, string] => [String(index), name]);
-    const classIndex = Number(classMenu.value) < choices.length ? Number(classMenu.value) : 0;
-    offer(classMenu, choices, String(classIndex));
-    byId("class-choice", "label").hidden = !choices.length;
-    panel.wait();
-    lane.run(
-      "loadCurve",
-      { model, classIndex },
-      {
-        onResult(curve) {
-          panel.settle();
-          byId("bounds-key", "li").hidden = !curve.throughput.bounds;
+  return {
+    show(scenario) {
+      const classes = (scenario.model.classes ?? []).map(({ name }) => [name, `only ${name}`] as const);
+      offer(growMenu, [["", "all classes"], ...classes], growingClasses(scenario)?.[0] ?? "");
+      byId("grow-choice", "label").hidden = classes.length < 2;
+      panel.wait();
+      offerCsv(undefined);
+      let finest: LoadCurve | undefined;
+      lane.run("loadCurve", scenario, {
+        onResult(curve, overtaken) {
+          finest = curve;
+          if (!overtaken) panel.settle();
+          byId("bounds-help", "span").hidden = !curve.bounds;
           drawThroughput(drawingOf(curve, "throughput", scenario));
           drawResponseTime(drawingOf(curve, "responseTime", scenario));
-          offerCsv(curve);
         },
         onEnd(fault, overtaken) {
-          if (fault) offerCsv(undefined);
+          if (!overtaken) offerCsv(finest);
           panel.onEnd(fault, overtaken);
         },
-      },
-    );
-  }
-
-  classMenu.addEventListener("change", () => show(shown));
-  return {
-    show(scenario, { method }) {
-      if (method === "approximate") decline(NEEDS_EXACT);
-      else show(scenario);
+      });
     },
-    reset: () => classMenu.replaceChildren(),
   };
 }
 
-function lineInBand(): Partial<uPlot.Options> {
-  const edge = { stroke: () => colour("band"), width: 1, points: { show: false } };
-  return {
-    series: [{}, edge, { ...edge }, { stroke: () => colour("accent"), width: 2, points: { show: false } }],
-    bands: [{ series: [1, 2], fill: () => colour("band") }],
-  };
-}
-
-function drawingOf(curve: LoadCurve, figure: Figure, { inSeconds, limits }: Scenario): Drawing {
-  const { parameter, loads, reach, turn } = curve;
-  const { exact, bounds } = curve[figure];
+function drawingOf(curve: LoadCurve, figure: Figure, scenario: Scenario): Drawing {
+  const { model, inSeconds, limits } = scenario;
+  const { measure, loads, now, last, knee, lines, bounds, exact } = curve;
+  const isOpen = measure === "arrivalRate";
   const kind = figure === "throughput" ? "rate" : "time";
-  const now = loads.indexOf(parameter.value);
-  // The limit is on the mean over all classes, so it has no place on one class's chart.
-  const limit = figure === "responseTime" && !parameter.owner ? limits.maxResponseTime : undefined;
-  const highest = Math.max(...exact.filter(Number.isFinite), limit ?? 0);
-  const ceiling =
-    figure === "responseTime" ? RESPONSE_HEADROOM * Math.max(exact[now], exact[0], exact[1], limit ?? 0) : Infinity;
-  const top = roundUp(Math.min(1.05 * highest, ceiling));
-  // A canvas cannot draw to a point that is very far outside it.
-  const drawable = (values: number[]): number[] => values.map((value) => Math.min(value, 1000 * top));
-
-  const loadText = (load: number): string => format(parameter.kind, load, inSeconds);
-  const describe = (index: number): string => {
-    const users = parameter.kind === "count" ? ` user${loads[index] === 1 ? "" : "s"}` : " arriving";
-    return `${format(kind, exact[index], inSeconds)} with ${loadText(loads[index])}${users}`;
+  const show = (value: number): string => format(kind, value, inSeconds);
+  const load = (value: number): string => loadPhrase(scenario, measure, value);
+  const series = lines.map(
+    (line): Series => ({
+      name: lines.length > 1 ? line.name : exact ? "exact" : "estimate",
+      points: loads.map((at, index) => [at, Number.isFinite(line.responseTime[index]) ? line[figure][index] : null]),
+    }),
+  );
+  const edge = (side: "lower" | "upper") =>
+    (bounds ?? []).map((at, index) => [loads[index], at[figure][side]] as const);
+  const band: Series[] = bounds
+    ? [{ name: "bounds", style: "area", colour: 0, points: [...edge("upper"), ...edge("lower").reverse()] }]
+    : [];
+  const limit = kind === "time" ? limits.maxResponseTime : undefined;
+  const levels: Rule[] = limit ? [{ name: `limit, ${show(limit)}`, at: limit, tone: "limit" }] : [];
+  const uprights: Rule[] = [{ name: "now", at: now, tone: "now" }];
+  if (knee !== null) uprights.push({ name: `knee, ${load(isOpen ? knee : Math.round(knee))}`, at: knee, tone: "knee" });
+  const highest = largestIn(series);
+  const chart = {
+    title: estimated(kind === "rate" ? "Throughput" : "Mean response time", exact),
+    xTitle: [isOpen ? "arrival rate" : `${nounOf(model)}s`, ...(growingClasses(scenario) ?? [])].join(" of "),
+    x: axisOf(last, unitFor(isOpen ? "rate" : "count", last, inSeconds), { extend: false, whole: !isOpen }),
+    y: kind === "time" ? timeAxisOf(series, levels, now, show) : axisOf(highest, unitFor(kind, highest, inSeconds)),
+    series: [...series, ...band],
+    levels,
+    uprights,
   };
-  return {
-    data: [loads, drawable(bounds?.upper ?? exact), drawable(bounds?.lower ?? exact), drawable(exact)],
-    x: { kind: parameter.kind, from: 0, to: reach, title: titleOf(parameter) },
-    y: { kind, from: 0, to: top },
-    inSeconds,
-    annotate(plot) {
-      if (turn) drawRule(plot, "x", turn.load, `${turn.label} ${loadText(turn.load)}`, "muted");
-      if (limit) drawRule(plot, "y", limit, `limit ${format(kind, limit, inSeconds)}`, "bad");
-      drawDot(plot, parameter.value, exact[now]);
-    },
-    describe: ({ index }) => describe(index),
-    summary: describe(now),
-  };
+  return curveDrawing(chart, { load, value: (value) => markOf(exact) + show(value) }, now);
 }

@@ -1,26 +1,14 @@
 // What the heat map varies, over what range, and what its colours show.
+import { MAX_POPULATION } from "../../../../src/model/limits.js";
 import type { Range } from "../analysis/heat-map.js";
 import type { Overview } from "../analysis/solution.js";
 import { byId, element, offer } from "../dom.js";
 import { createField } from "../editor/field.js";
-import {
-  listedClassIndexes,
-  listedStationIndexes,
-  loadParameters,
-  MOST_USERS,
-  type Parameter,
-  stationParameters,
-  titleOf,
-} from "../parameters.js";
-import { type Kind, roundFigure } from "../quantity.js";
+import { type Parameter, sweptParameters, titleOf } from "../parameters.js";
+import { roundFigure } from "../quantity.js";
 import { roundUp } from "../scale.js";
 import type { Scenario } from "../scenario.js";
-
-export interface Output {
-  path: string;
-  title: string;
-  kind: Kind;
-}
+import { type Output, outputsOf } from "./heat-outputs.js";
 
 export interface HeatChoice {
   across: Range;
@@ -34,8 +22,8 @@ export interface HeatControls {
   reset(): void;
 }
 
-/** A range starts out reaching this many times the model's own value, from this share of its top. */
-const FIRST_RANGE = { reach: 2, start: 0.05, leastCount: 8 };
+/** A range starts out at up to this many times the model's own value, from this share of its top. */
+const FIRST_RANGE = { factor: 2, start: 0.05, leastCount: 8 };
 
 export function createHeatControls(onChange: () => void): HeatControls {
   const outputMenu = byId("heat-output", "select");
@@ -43,17 +31,11 @@ export function createHeatControls(onChange: () => void): HeatControls {
   const across = createRangeControl(byId("heat-across", "div"), "Across", onChange);
   const up = createRangeControl(byId("heat-up", "div"), "Up", onChange);
   return {
-    choose({ model, inSeconds }, overview) {
-      const bottleneck = Math.max(
-        model.stations.findIndex(({ name }) => name === overview.bottleneck),
-        0,
-      );
-      const stations = [...new Set([...listedStationIndexes(model), bottleneck])];
-      const parameters = [
-        ...listedClassIndexes(model).flatMap((index) => loadParameters(model, index)),
-        ...stations.flatMap((index) => stationParameters(model, index)),
-      ];
-      const outputs = outputsOf(overview);
+    choose(scenario, overview) {
+      const { model, inSeconds } = scenario;
+      const parameters = sweptParameters(model, overview.bottleneck);
+      const ofBottleneck = parameters.filter(({ owner }) => owner === overview.bottleneck);
+      const outputs = outputsOf(scenario, overview);
       const output = outputs.find(({ path }) => path === outputMenu.value) ?? outputs[0];
       offer(
         outputMenu,
@@ -62,7 +44,11 @@ export function createHeatControls(onChange: () => void): HeatControls {
       );
       return {
         across: across.choose(parameters, parameters[0], inSeconds),
-        up: up.choose(parameters, stationParameters(model, bottleneck)[0] ?? parameters[0], inSeconds),
+        up: up.choose(
+          parameters,
+          ofBottleneck.find(({ kind }) => kind !== "count") ?? ofBottleneck[0] ?? parameters[1],
+          inSeconds,
+        ),
         output,
       };
     },
@@ -72,21 +58,6 @@ export function createHeatControls(onChange: () => void): HeatControls {
       up.reset();
     },
   };
-}
-
-function outputsOf({ classes, stations }: Overview): Output[] {
-  return [
-    { path: "responseTime", title: "Response time", kind: "time" },
-    { path: "throughput", title: "Throughput", kind: "rate" },
-    ...classes.flatMap(({ name }): Output[] => [
-      { path: `classes.${name}.responseTime`, title: `${name}: response time`, kind: "time" },
-      { path: `classes.${name}.throughput`, title: `${name}: throughput`, kind: "rate" },
-    ]),
-    ...stations.flatMap(({ name, isDelay }): Output[] => [
-      ...(isDelay ? [] : [{ path: `${name}.utilization`, title: `${name}: utilization`, kind: "share" as const }]),
-      { path: `${name}.queueLength`, title: `${name}: jobs`, kind: "number" },
-    ]),
-  ];
 }
 
 function createRangeControl(host: HTMLElement, label: string, onChange: () => void) {
@@ -128,10 +99,15 @@ function createRangeControl(host: HTMLElement, label: string, onChange: () => vo
 }
 
 function firstRange(parameter: Parameter, inSeconds: boolean): Range {
-  const { reach, start, leastCount } = FIRST_RANGE;
+  const { factor, start, leastCount } = FIRST_RANGE;
   if (parameter.kind === "count") {
-    return { parameter, from: 1, to: Math.min(roundUp(Math.max(reach * parameter.value, leastCount)), MOST_USERS) };
+    return {
+      parameter,
+      // With far fewer servers or places than it has, a system is swamped, and the map would show little else.
+      from: parameter.keys.at(-1) === "population" ? 1 : Math.max(1, Math.floor(parameter.value / factor)),
+      to: Math.min(roundUp(Math.max(factor * parameter.value, leastCount)), MAX_POPULATION),
+    };
   }
-  const to = roundFigure(parameter.kind, reach * parameter.value, inSeconds);
+  const to = roundFigure(parameter.kind, factor * parameter.value, inSeconds);
   return { parameter, from: start * to, to };
 }

@@ -1,22 +1,20 @@
 // The heat map's axes, readout and colour key.
-
+import { type Axis, axisOf } from "../../../../src/io/pages/axis.js";
 import { type HeatImage, RAMP_CSS } from "../analysis/heat-image.js";
 import type { HeatMap } from "../analysis/heat-map.js";
-import type { Drawing } from "../charts/chart.js";
-import { drawDot } from "../charts/marks.js";
-import { colour } from "../charts/theme.js";
+import { type Drawing, nearest } from "../charts/chart.js";
 import { byId, element } from "../dom.js";
-import { titleOf } from "../parameters.js";
-import { format } from "../quantity.js";
-import type { Output } from "./heat-controls.js";
+import { type Parameter, titleOf } from "../parameters.js";
+import { estimated, format, markOf, unitFor } from "../quantity.js";
+import type { Output } from "./heat-outputs.js";
 
-export function showKey(image: HeatImage, { kind, title }: Output, inSeconds: boolean): void {
+export function showKey(image: HeatImage, { kind, title }: Output, exact: boolean, inSeconds: boolean): void {
   const ramp = element("span", { className: "ramp" });
   ramp.style.background = RAMP_CSS;
   const item = (text: string, className = ""): HTMLElement => element("span", { className }, text);
   const most = format(kind, image.most, inSeconds) + (image.hasOverload ? " or more" : "");
   byId("heat-key", "div").replaceChildren(
-    item(image.isLogarithmic ? `${title}, log scale:` : `${title}:`),
+    item(`${estimated(title, exact)}${image.isLogarithmic ? ", log scale" : ""}:`),
     element("span", { className: "ends" }, format(kind, image.least, inSeconds), ramp, most),
     image.hasLimitLine ? item("limit", "limit") : "",
     image.hasOverload ? item("overloaded", "overloaded") : "",
@@ -25,49 +23,37 @@ export function showKey(image: HeatImage, { kind, title }: Output, inSeconds: bo
 }
 
 export function drawingOf(
-  { across, up, xs, ys, values }: HeatMap,
+  { across, up, xs, ys, values, exact }: HeatMap,
   image: HeatImage,
   output: Output,
   inSeconds: boolean,
 ): Drawing {
+  const axisFor = ({ kind }: Parameter, points: number[]): Axis => {
+    const most = points[points.length - 1];
+    return axisOf(most, unitFor(kind, most, inSeconds), { least: points[0], extend: false, whole: kind === "count" });
+  };
+  const [x, y] = [axisFor(across, xs), axisFor(up, ys)];
+  const isInside = across.value >= x.least && across.value <= x.most && up.value >= y.least;
+  const points = isInside ? [[across.value, up.value] as const] : [];
   return {
-    data: [
-      [xs[0], xs[xs.length - 1]],
-      [ys[0], ys[ys.length - 1]],
-    ],
-    x: { kind: across.kind, ...endsOf(xs), title: titleOf(across) },
-    y: { kind: up.kind, ...endsOf(ys) },
-    inSeconds,
-    annotate(plot) {
-      const { left, top, width, height } = plot.bbox;
-      plot.ctx.save();
-      plot.ctx.fillStyle = colour("grid");
-      plot.ctx.fillRect(left, top, width, height);
-      plot.ctx.drawImage(image.bitmap, left, top, width, height);
-      plot.ctx.restore();
-      drawDot(plot, across.value, up.value);
+    chart: {
+      title: titleOf(up),
+      xTitle: titleOf(across),
+      x,
+      y,
+      series: [{ name: "this model", style: "dots", points }],
     },
-    describe({ x, y }) {
-      const [column, row] = [nearest(xs, x), nearest(ys, y)];
+    picture: image.bitmap,
+    read(atX, atY) {
+      const [column, row] = [nearest(xs, atX), nearest(ys, atY)];
       const value = values[row * xs.length + column];
-      const figure = value === Infinity ? "Overloaded" : format(output.kind, value, inSeconds);
-      const place = [
+      const parts = [
+        value === Infinity ? "Overloaded" : markOf(exact) + format(output.kind, value, inSeconds),
         `${titleOf(across)} ${format(across.kind, xs[column], inSeconds)}`,
         `${titleOf(up)} ${format(up.kind, ys[row], inSeconds)}`,
       ];
-      return `${figure} · ${place.join(" · ")}`;
+      return { text: parts.join(" · "), x: xs[column], y: ys[row] };
     },
     summary: "Point at the map, or use the arrow keys on it, to read a value.",
   };
-}
-
-function endsOf(points: number[]): { from: number; to: number } {
-  return { from: points[0], to: points[points.length - 1] };
-}
-
-/** The index of the nearest of some evenly spaced points. */
-function nearest(points: number[], value: number): number {
-  const { from, to } = endsOf(points);
-  const share = Math.min(Math.max((value - from) / (to - from), 0), 1);
-  return Math.round(share * (points.length - 1));
 }

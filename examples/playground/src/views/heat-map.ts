@@ -9,9 +9,9 @@ import { byId, say } from "../dom.js";
 import { titleOf } from "../parameters.js";
 import { format } from "../quantity.js";
 import type { Scenario } from "../scenario.js";
-import { createHeatControls, type HeatChoice, type Output } from "./heat-controls.js";
+import { createHeatControls, type HeatChoice } from "./heat-controls.js";
 import { drawingOf, showKey } from "./heat-drawing.js";
-import { csvButton, NEEDS_EXACT, panelOf, type View } from "./view.js";
+import { downloadButton, panelOf, type View } from "./view.js";
 
 const REST_MS = 200;
 
@@ -19,11 +19,8 @@ export function createHeatMapView(): View {
   const panel = panelOf("heat");
   const status = byId("heat-status", "span");
   const action = byId("heat-action", "button");
-  const offerCsv = csvButton("heat-csv", "heat-map.csv", "heatMapCsv");
-  const draw = createChart(byId("heat-chart", "figure"), {
-    series: [{}, { paths: () => null, points: { show: false } }],
-    cursor: { drag: { x: false, y: false }, points: { show: false } },
-  });
+  const offerCsv = downloadButton("heat-csv", "heat-map.csv", "heatMapCsv");
+  const draw = createChart(byId("heat-chart", "div"));
   const controls = createHeatControls(() => show(...shown));
   const lane = createLane();
   let shown: [Scenario, Overview];
@@ -50,8 +47,7 @@ export function createHeatMapView(): View {
     function onResult({ map, image }: { map: HeatMap; image: HeatImage }): void {
       last = map;
       panel.settle();
-      byId("heat-caption", "figcaption").textContent = titleOf(up.parameter);
-      showKey(image, output, scenario.inSeconds);
+      showKey(image, output, map.exact, scenario.inSeconds);
       draw(drawingOf(map, image, output, scenario.inSeconds));
       offerCsv(map);
     }
@@ -60,7 +56,7 @@ export function createHeatMapView(): View {
       lane.stop();
       finish("Stopped.");
     });
-    const limit = limitOn(output, scenario);
+    const { limit } = output;
     const request = { model: scenario.model, across, up, output: output.path, limit, firstPass: last?.nextPass ?? 0 };
     lane.run("heatMap", request, { onResult, onEnd: (fault) => finish(fault?.message) });
   }
@@ -69,7 +65,7 @@ export function createHeatMapView(): View {
     if (!due || !isInSight) return;
     const choice = due;
     due = undefined;
-    const fault = shown[1].method === "approximate" ? NEEDS_EXACT : faultIn(choice);
+    const fault = faultIn(choice);
     if (fault) panel.settle(fault);
     else compute(choice);
   }
@@ -101,12 +97,7 @@ function faultIn({ across, up }: HeatChoice): string | undefined {
   return backwards && `The range of “${titleOf(backwards.parameter)}” must end above where it starts.`;
 }
 
-function limitOn({ path, kind }: Output, { limits }: Scenario): number | undefined {
-  if (path === "responseTime") return limits.maxResponseTime;
-  return kind === "share" ? limits.maxUtilization : undefined;
-}
-
-function statusOf({ values, milliseconds, nextPass }: HeatMap): string {
-  const points = `${format("count", values.length)} models solved in ${format("time", milliseconds / 1000, true)}`;
+function statusOf({ values, milliseconds, nextPass, exact }: HeatMap): string {
+  const points = `${format("count", values.length)} models ${exact ? "solved" : "estimated"} in ${format("time", milliseconds / 1000, true)}`;
   return nextPass === undefined ? `${points}.` : `A rough picture: ${points}.`;
 }

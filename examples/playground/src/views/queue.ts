@@ -1,25 +1,23 @@
 // One station's queue-length distribution.
-import uPlot from "uplot";
+import { axisOf, PERCENT, PLAIN } from "../../../../src/io/pages/axis.js";
 import type { QueueProfile } from "../analysis/queue.js";
 import type { Overview } from "../analysis/solution.js";
 import { createLane } from "../background/lane.js";
-import { createChart, type Drawing } from "../charts/chart.js";
-import { colour } from "../charts/theme.js";
+import { createChart, type Drawing, nearest } from "../charts/chart.js";
 import { byId, offer } from "../dom.js";
-import { shapeOf } from "../parameters.js";
-import { format } from "../quantity.js";
-import { roundUp } from "../scale.js";
+import { estimated, format, markOf } from "../quantity.js";
 import type { Scenario } from "../scenario.js";
 import { panelOf, type View } from "./view.js";
 
-const WITH_CLASSES =
-  "There is no distribution for several classes unless all are open. The table of stations has the mean queue lengths.";
+const HOLDS_JOBS_BACK =
+  "With a region or a finite queue, only the means can be calculated. They are in the table of stations.";
+/** The share of its place that a bar fills. */
+const BAR_WIDTH = 0.8;
 
 export function createQueueView(): View {
   const panel = panelOf("queue");
   const menu = byId("queue-station", "select");
-  const bars = { paths: uPlot.paths.bars?.({ size: [0.8] }), fill: () => colour("accent"), width: 0 };
-  const draw = createChart(byId("queue-chart", "figure"), { series: [{}, { ...bars, points: { show: false } }] });
+  const draw = createChart(byId("queue-chart", "div"));
   const lane = createLane();
   let shown: [Scenario, Overview];
   /** Until the visitor chooses, the chart follows the bottleneck. */
@@ -28,10 +26,10 @@ export function createQueueView(): View {
   function show(scenario: Scenario, overview: Overview): void {
     shown = [scenario, overview];
     const { model } = scenario;
-    menu.hidden = ["classes", "mixed"].includes(shapeOf(model));
+    menu.hidden = overview.rejectedShare !== undefined;
     if (menu.hidden) {
       lane.stop();
-      panel.settle(WITH_CLASSES);
+      panel.settle(HOLDS_JOBS_BACK);
       return;
     }
     const names = overview.stations.map(({ name }) => name);
@@ -41,14 +39,15 @@ export function createQueueView(): View {
       names.map((name) => [name, name]),
       station,
     );
+    const replicas = model.stations.find(({ name }) => name === station)?.replicas ?? 1;
     panel.wait();
     lane.run(
       "queueProfile",
       { model, station },
       {
-        onResult(profile) {
-          panel.settle();
-          draw(drawingOf(profile, station));
+        onResult(profile, overtaken) {
+          if (!overtaken) panel.settle();
+          draw(drawingOf(profile, station, replicas, overview.exact));
         },
         onEnd: panel.onEnd,
       },
@@ -67,22 +66,41 @@ export function createQueueView(): View {
   };
 }
 
-function drawingOf({ jobs, chances, width, mean, p95, p99 }: QueueProfile, station: string): Drawing {
+function drawingOf(
+  { jobs, chances, width, mean, p95, p99 }: QueueProfile,
+  station: string,
+  replicas: number,
+  exact: boolean,
+): Drawing {
   const count = (value: number): string => format("count", value);
+  const mark = markOf(exact);
+  const middles = jobs.map((first) => first + (width - 1) / 2);
+  const points = middles.flatMap((middle, bar): [number, number][] => {
+    const [left, right] = [-1, 1].map((side) => middle + (side * BAR_WIDTH * width) / 2);
+    return [
+      [left, 0],
+      [left, chances[bar]],
+      [right, chances[bar]],
+      [right, 0],
+    ];
+  });
   return {
-    data: [jobs.map((first) => first + (width - 1) / 2), chances],
-    x: {
-      kind: "count",
-      from: jobs[0] - 0.5,
-      to: jobs[0] + jobs.length * width - 0.5,
-      title: `Jobs at ${station}, waiting or in service`,
+    chart: {
+      title: estimated("Share of the time", exact),
+      xTitle: `jobs at ${station}${replicas > 1 ? `, in all ${count(replicas)} replicas` : ", waiting or in service"}`,
+      x: axisOf(jobs[0] + jobs.length * width - 0.5, PLAIN, { least: jobs[0] - 0.5, extend: false, whole: true }),
+      y: axisOf(Math.max(...chances), PERCENT),
+      series: [{ name: station, style: "area", points }],
     },
-    y: { kind: "share", from: 0, to: roundUp(Math.max(...chances)) },
-    inSeconds: false,
-    describe({ index }) {
-      const counts = width > 1 ? `${count(jobs[index])} to ${count(jobs[index] + width - 1)}` : count(jobs[index]);
-      return `${counts} present for ${format("share", chances[index])} of the time`;
+    read(x) {
+      const bar = nearest(middles, x);
+      const counts = width > 1 ? `${count(jobs[bar])} to ${count(jobs[bar] + width - 1)}` : count(jobs[bar]);
+      return {
+        text: `${counts} present for ${mark}${format("share", chances[bar])} of the time`,
+        x: middles[bar],
+        y: chances[bar],
+      };
     },
-    summary: `Mean ${format("number", mean)} · 95th percentile ${count(p95)} · 99th ${count(p99)}`,
+    summary: `Mean ${mark}${format("number", mean)} · 95th percentile ${mark}${count(p95)} · 99th ${mark}${count(p99)}`,
   };
 }

@@ -1,7 +1,7 @@
 import { createLane } from "../background/lane.js";
-import { bar, byId, element, tableRow } from "../dom.js";
+import { byId, element, gauge, tableRow } from "../dom.js";
 import { format, formatNumber } from "../quantity.js";
-import { CONTESTS } from "../race/contests.js";
+import { CONTESTS, type Contest } from "../race/contests.js";
 import type { Heat, Runner } from "../race/run.js";
 
 const RUNNERS: [Runner, string][] = [
@@ -22,7 +22,8 @@ export function createRaceView(): void {
     clear();
     status.textContent = "Running…";
     lane.run("runRace", undefined, {
-      onResult: (heat) => list.children[finished++]?.replaceWith(cardOf(heat, heat.finishes)),
+      onResult: (heat, overtaken) =>
+        overtaken || list.children[finished]?.replaceWith(cardOf(CONTESTS[finished++], heat.finishes)),
       onEnd(fault, overtaken) {
         if (!overtaken) status.textContent = fault?.message ?? "Measured just now, on this device";
       },
@@ -31,9 +32,11 @@ export function createRaceView(): void {
   clear();
 }
 
-function cardOf({ title, detail }: Omit<Heat, "finishes">, finishes?: Heat["finishes"]): HTMLElement {
+function cardOf({ title, detail, textbookNote }: Contest, finishes?: Heat["finishes"]): HTMLElement {
   const rows = RUNNERS.map(([runner, name]) =>
-    tableRow([name], ...(finishes ? cellsOf(runner, finishes) : [bar(0, ""), ""])),
+    runner === "textbook" && textbookNote
+      ? tableRow([name], element("span", { className: "gauge bad" }, textbookNote), "")
+      : tableRow([name], ...(finishes ? cellsOf(runner, finishes) : [gauge(0, ""), ""])),
   );
   const heading = element("h3", {}, title, " ", element("span", { className: "aside" }, detail));
   return element("article", {}, heading, element("table", {}, element("tbody", {}, ...rows)));
@@ -42,15 +45,15 @@ function cardOf({ title, detail }: Omit<Heat, "finishes">, finishes?: Heat["fini
 /** A speed counts only where every answer is right; otherwise the answers are the story. */
 function cellsOf(runner: Runner, finishes: Heat["finishes"]): (HTMLElement | string)[] {
   const finish = finishes[runner];
-  const verdict = (text: string, tone: string): HTMLElement => element("span", { className: `bar ${tone}` }, text);
+  const verdict = (text: string, tone: string): HTMLElement => element("span", { className: `gauge ${tone}` }, text);
   if (!finish) return [verdict("not available here", "absent"), ""];
   const all = Object.values(finishes);
   const took = format("time", finish.milliseconds / 1000, true);
-  if (!finishes.textbook || all.some(({ isRight }) => !isRight)) {
+  if (all.some(({ isRight }) => !isRight)) {
     const answer = Number.isNaN(finish.answer) ? "NaN" : formatNumber(finish.answer, 6);
     return [verdict(`${finish.isRight ? "✓" : "✕"} throughput ${answer}`, finish.isRight ? "good" : "bad"), took];
   }
   const quickest = Math.min(...all.map(({ milliseconds }) => milliseconds));
-  const ratio = finishes.textbook.milliseconds / finish.milliseconds;
-  return [bar(quickest / finish.milliseconds, `${formatNumber(ratio, 2)}×`, runner), took];
+  const ratio = (finishes.textbook ?? finishes.reference ?? finish).milliseconds / finish.milliseconds;
+  return [gauge(quickest / finish.milliseconds, `${formatNumber(ratio, 2)}×`, runner), took];
 }

@@ -2,7 +2,7 @@
 import type { Overview } from "../analysis/solution.js";
 import type { Fault } from "../background/fault.js";
 import { byId, say } from "../dom.js";
-import { format, formatNumber } from "../quantity.js";
+import { format, formatNumber, type Kind, markOf } from "../quantity.js";
 import type { Scenario } from "../scenario.js";
 
 const ENGINES = { wasm: "WebAssembly", js: "JavaScript" };
@@ -10,32 +10,31 @@ const ENGINES = { wasm: "WebAssembly", js: "JavaScript" };
 const CLOCK_MS = 1;
 
 export function showSummary({ inSeconds, limits }: Scenario, overview: Overview): void {
-  const { throughput, responseTime, bottleneck, milliseconds, backend, method } = overview;
+  const { throughput, responseTime, rejectedShare, bottleneck, milliseconds, backend, exact } = overview;
+  const figure = (kind: Kind, value: number): string => markOf(exact) + format(kind, value, inSeconds);
   const took = milliseconds < CLOCK_MS ? `under ${CLOCK_MS}` : formatNumber(milliseconds, 2);
-  const quality = method === "approximate" ? "estimated" : "exact";
-  answer("throughput", format("rate", throughput, inSeconds), `${quality}, in ${took} ms on ${ENGINES[backend]}`);
+  const rejected = rejectedShare ? `; ${figure("share", rejectedShare)} turned away` : "";
+  const how = `${exact ? "exact" : "estimated"}, in ${took} ms on ${ENGINES[backend]}`;
+  answer("throughput", figure("rate", throughput), how + rejected);
 
   const limit = limits.maxResponseTime;
   const isOver = limit !== undefined && responseTime > limit;
   const verdict =
     limit === undefined ? "" : `, ${isOver ? "over" : "within"} the limit of ${format("time", limit, inSeconds)}`;
-  answer("response-time", format("time", responseTime, inSeconds), `on average${verdict}`).classList.toggle(
-    "bad",
-    isOver,
-  );
+  answer("response-time", figure("time", responseTime), `on average${verdict}`).classList.toggle("bad", isOver);
 
-  const busiest = overview.stations.find(({ name }) => name === bottleneck);
-  answer(
-    "bottleneck",
-    bottleneck ?? "None",
-    busiest ? `${format("share", busiest.utilization)} busy` : "nothing queues",
-  );
+  const station = overview.stations.find(({ name }) => name === bottleneck);
+  const region = overview.regions?.find(({ name }) => name === bottleneck);
+  const fullness = region
+    ? `${figure("share", region.utilization)} of its places taken`
+    : station && `${figure("share", station.utilization)} busy`;
+  answer("bottleneck", bottleneck ?? "None", fullness ?? "nothing queues");
   say(byId("warnings", "p"), overview.warnings.join("\n"));
 }
 
-/** `fault` is why the newest model has no result. */
+/** `fault` is why the newest model has no result. Either way, the style sheet dims every result. */
 export function showSolving(isSolving: boolean, fault?: Fault): void {
-  for (const id of ["summary", "stations"]) byId(id, "section").ariaBusy = String(isSolving);
+  byId("summary", "section").ariaBusy = String(isSolving);
   if (isSolving) return;
   const hasResult = byId("throughput-note", "dd").hasChildNodes();
   say(byId("stale", "p"), fault && `${hasResult ? "These are the last good results. " : ""}${fault.message}`);

@@ -14,8 +14,6 @@ export interface View {
   reset?(): void;
 }
 
-export const NEEDS_EXACT = "This needs an exact solution. Merge some classes, or lower their populations.";
-
 export interface Panel {
   node: HTMLElement;
   /** Marks what it shows as out of date. */
@@ -47,10 +45,10 @@ export function panelOf(id: string): Panel {
   };
 }
 
-type CsvTask = Extract<keyof Tasks, `${string}Csv`>;
+type FileTask = Extract<keyof Tasks, `${string}Csv` | "planReport">;
 
-/** Wires a button that saves a table. Returns the call that says what the table is made from, if anything. */
-export function csvButton<Task extends CsvTask>(
+/** Wires a button that saves a file. Returns the call that says what the file is made from, if anything. */
+export function downloadButton<Task extends FileTask>(
   id: string,
   fileName: string,
   task: Task,
@@ -61,9 +59,13 @@ export function csvButton<Task extends CsvTask>(
   button.disabled = true;
   button.addEventListener("click", () => {
     if (!source) return;
+    button.ariaBusy = "true";
     lane.run(task, source, {
-      onResult: (table) => download(fileName, table as Blob),
-      onEnd: (fault) => fault && alert(`${fileName} could not be made. ${fault.message}`),
+      onResult: (file) => download(fileName, file as Blob),
+      onEnd(fault, overtaken) {
+        button.ariaBusy = String(overtaken);
+        if (fault) alert(`${fileName} could not be made. ${fault.message}`);
+      },
     });
   });
   return (next) => {

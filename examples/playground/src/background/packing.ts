@@ -1,7 +1,7 @@
 // Copying a huge model to a worker, object by object, would hold up the page once for each lane.
 // So a model crosses as JSON text, which is made once and copies at the speed of memory.
 
-export interface Parcel {
+export interface Packed {
   input: unknown;
   /** The input's `model`, taken out of it. */
   model?: string;
@@ -9,13 +9,13 @@ export interface Parcel {
 
 const texts = new WeakMap<object, string>();
 
-export function pack(input: unknown): Parcel {
+export function pack(input: unknown): Packed {
   if (typeof input !== "object" || !input || !("model" in input)) return { input };
   const { model, ...rest } = input as { model: object };
   if (!texts.has(model)) texts.set(model, JSON.stringify(model));
   return { input: rest, model: texts.get(model) };
 }
 
-export function unpack({ input, model }: Parcel): unknown {
+export function unpack({ input, model }: Packed): unknown {
   return model === undefined ? input : { ...(input as object), model: JSON.parse(model) };
 }
