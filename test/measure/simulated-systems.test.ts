@@ -261,3 +261,12 @@ test.each([
 ])("a run that is short for %s says so", (_, model, options, message) => {
   expect(run(model, options).warnings).toEqual([expect.stringMatching(message)]);
 });
+
+test("a full queue turns away a visit that takes no time, too", () => {
+  const stations = [{ name: "api", serviceTime: { work: 1, ping: 0 }, maxWaiting: 0 }];
+  const { requests } = simulate({ arrivalRate: 2, mix: { work: 1, ping: 1 }, stations }, { completions: 5000 });
+  // A load of 1 keeps the one server busy half of the time.
+  const { lower, upper } = requests[1].rejectedShare;
+  expect(lower).toBeLessThan(0.5);
+  expect(upper).toBeGreaterThan(0.5);
+});

@@ -21,11 +21,22 @@ export class Copies {
   /** The copy that a visit joins, picked at random, or undefined if that one is full. */
   pick(): Queue | undefined {
     const queues = this.#queues;
-    const { replicas } = this.#setup.station;
-    const copy = replicas === 1 ? 0 : Math.floor(this.#uniform() * replicas);
+    const copy = this.#drawCopy();
     if (copy < this.#occupied) return queues[copy].length < this.#room ? queues[copy] : undefined;
     if (this.#occupied === queues.length) queues.push(new Queue(this.#setup, queues.length));
     return queues[this.#occupied++];
+  }
+
+  /** Whether a visit that takes no time, and so joins no queue, finds room at the copy that it picks. */
+  hasRoom(): boolean {
+    if (this.#room === Infinity) return true;
+    const copy = this.#drawCopy();
+    return copy >= this.#occupied || this.#queues[copy].length < this.#room;
+  }
+
+  #drawCopy(): number {
+    const { replicas } = this.#setup.station;
+    return replicas === 1 ? 0 : Math.floor(this.#uniform() * replicas);
   }
 
   /** Takes back a copy that has just become empty. */

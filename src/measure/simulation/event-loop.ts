@@ -102,14 +102,15 @@ export function startEngine(
     }
     const at = job.request * stationCount + job.station;
     job.serviceTime = serviceTimes[at];
-    if (job.serviceTime === 0) {
-      // A visit that needs no service does not queue, as in the solver.
+    const isInstant = job.serviceTime === 0;
+    if (isInstant && stations[job.station].hasRoom()) {
+      // As in the solver, a visit that needs no service does not wait, though a full queue turns it away.
       tally.visits[at]++;
       listener?.visit(now, job, "arrival");
       listener?.visit(now, job, "departure");
       return true;
     }
-    const queue = stations[job.station].pick();
+    const queue = isInstant ? undefined : stations[job.station].pick();
     if (queue) {
       listener?.visit(now, job, "arrival");
       state.rejectedAtOnce = 0;
