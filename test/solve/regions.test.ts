@@ -157,6 +157,18 @@ onBothEngines("limits that are estimated", ({ solve }) => {
     expectClose(solve(pool(4, { classes })), { throughput, regions, classes: parts, exact: false }, 1e-6);
   });
 
+  test("classes that differ in think time settle at a region that turns them away", () => {
+    const classes = [
+      { name: "quick", population: 5, thinkTime: 0.58 },
+      { name: "slow", population: 6, thinkTime: 2.87 },
+    ];
+    const regions = [{ name: "pool", stations: ["db"], maxJobs: 1, maxWaiting: 0 }];
+    // Engset's loss system: the one place is busy a / (1 + a) of the time, for the offered load a.
+    const offered = 0.12 * (5 / 0.58 + 6 / 2.87);
+    const { throughput } = solve({ classes, stations: [{ name: "db", demand: 0.12, servers: 3 }], regions });
+    expectClose(throughput, offered / (1 + offered) / 0.12, 0.01);
+  });
+
   test("a batch job beside users is too unlike them, unless a rough estimate is asked for", () => {
     const model = pool(4, {
       classes: [

@@ -21,8 +21,10 @@ import { streamOf } from "./stream.js";
 /** Far below the error of an estimate, so that a search over the load sees smooth figures. */
 const SETTLED = 1e-7;
 const MOST_ROUNDS = 500;
-/** A class's share that still moves by this much, and by over half of what it did three rounds ago, will not settle. */
+/** A class's share that still moves by this much, and by over half of what it did a span of rounds ago, will not settle. */
 const SWING = 1e-4;
+/** Shares and odds can move in turns, so that one round alone may show no move at all. */
+const SPAN = 3;
 
 type SolveProductForm = (network: Network, method: Method) => Means;
 
@@ -71,7 +73,7 @@ export function solveWithJobLimits(kernels: Kernels, network: Network, method: M
     const movesOf = sharesOf(rates).map((share, r) => Math.abs(foundRates[r] - share));
     classMoves.push(Math.max(...movesOf));
     // Where two bottlenecks favour different classes, the queue jumps from one to the other.
-    if (round > 2 && classMoves[round] > SWING && classMoves[round] > classMoves[round - 3] / 2) break;
+    if (keepsSwinging(classMoves)) break;
 
     for (const [index, to] of found.entries())
       odds[index] = hasSettled ? to : oddsToward(odds[index], to, oddsSteps[index]);
@@ -86,6 +88,12 @@ export function solveWithJobLimits(kernels: Kernels, network: Network, method: M
     earlier = figures;
   }
   throw new ModelError("The estimate for this model's regions and finite queues does not settle. Use simulate.");
+}
+
+function keepsSwinging(moves: readonly number[]): boolean {
+  if (moves.length < 2 * SPAN) return false;
+  const [before, lately] = [moves.slice(-2 * SPAN, -SPAN), moves.slice(-SPAN)].map((span) => Math.max(...span));
+  return lately > SWING && lately > before / 2;
 }
 
 function sharesOf(rates: readonly number[]): number[] {
