@@ -10,8 +10,8 @@ import { randomPlan, tiedPlan } from "./random-plans.js";
 
 const PLANS = Number(process.env.PLANS ?? 150);
 const FIRST_SEED = Number(process.env.SEED ?? 1);
-/** A strategy that is expected to take this many times as long as the chosen one took is not tried. */
-const HOPELESS = 10;
+/** A strategy that is expected to take this many times as long as the chosen one is not tried. */
+const HOPELESS = 20;
 /** Below this many milliseconds the choice is not worth a user's notice, nor the planning that it takes. */
 const NOTICEABLE_MS = 1;
 const LAP_MS = 15;
@@ -65,7 +65,7 @@ export function run(): void {
     const chosen = strategyFor(sweep);
     const { ms, figures } = timeOf(sweep, chosen);
     const others = [...strategiesOf(sweep)].filter(
-      (other) => labelOf(other) !== labelOf(chosen) && expectedMs(sweep, other) < HOPELESS * ms,
+      (other) => labelOf(other) !== labelOf(chosen) && expectedMs(sweep, other) < HOPELESS * expectedMs(sweep, chosen),
     );
     const timed = others.map((other) => {
       const lap = timeOf(sweep, other);

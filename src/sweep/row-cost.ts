@@ -27,6 +27,8 @@ const COST = {
   power: 30_000,
   /** One multiply-add of a solver for several classes. */
   classWork: 1,
+  /** The approximation, for a station and a pair of classes. */
+  linearizer: 20_000,
   jobLimits: 1e6,
   percentile: 1e6,
 };
@@ -62,7 +64,8 @@ export function singleRowCost(sweep: CheckedSweep): () => number {
     const closed = classes.filter(({ open }) => !open);
     const cost = COST.row + COST.rowStation * stations.length * classes.length + COST.percentile * percentiles;
     if (hasJobLimits(network)) return cost + COST.jobLimits;
-    if (closed.length === 0 || sweep.method === "approximate") return cost;
+    if (closed.length === 0) return cost;
+    if (sweep.method === "approximate") return cost + COST.linearizer * stations.length * closed.length ** 2;
     const part = { ...network, classes: closed };
     if (closed.length > 1) return cost + COST.general + COST.classWork * leastWorkOf(part);
     return cost + (fitsBatch(part) ? convolutionCost(part) : generalCost(part));

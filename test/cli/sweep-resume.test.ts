@@ -107,7 +107,7 @@ describe("a checkpoint", () => {
 
   it("remembers its method, and that the rows so far are estimates", async () => {
     const folder = scratchFolder();
-    const command = "sweep site.json --vary population=1..400 --vary db.demand=0.005..0.015:200";
+    const command = "sweep site.json --vary population=1..400 --vary db.demand=0.005..0.015:15";
     await interrupt(folder, "out.csv", "SIGINT", `${command} --method approximate`);
     expect((await folder.run(`${command} -o out.csv --resume`)).code).toBe(1);
     const { stderr } = await folder.run(`${command} --method approximate -o out.csv --resume`);
