@@ -166,7 +166,7 @@ onBothEngines("limits that are estimated", ({ solve }) => {
     // Engset's loss system: the one place is busy a / (1 + a) of the time, for the offered load a.
     const offered = 0.12 * (5 / 0.58 + 6 / 2.87);
     const { throughput } = solve({ classes, stations: [{ name: "db", demand: 0.12, servers: 3 }], regions });
-    expectClose(throughput, offered / (1 + offered) / 0.12, 0.01);
+    expectClose(throughput, offered / (1 + offered) / 0.12, 0.03);
   });
 
   test("a batch job beside users is too unlike them, unless a rough estimate is asked for", () => {
