@@ -39,8 +39,15 @@ test.each(NAMES)("%s gives the same answer with a request added, and stays sound
 
 test.each(NAMES)("every parameter that the heat map offers for %s can be swept, and has the model's value", (name) => {
   const model = example(name);
-  const points = Object.fromEntries(sweptParameters(model, null).map(({ path, value }) => [path, [value]]));
-  expectClose(sweep(model, { points }).columns.responseTime[0], solve(model).responseTime, 1e-8);
+  const offered = sweptParameters(model, null);
+  // The load as a whole cannot vary beside one class's.
+  for (const isLoad of [true, false]) {
+    const points = offered
+      .filter(({ path }) => (path === offered[0].path) === isLoad)
+      .map(({ path, value }) => [path, [value]]);
+    const { columns } = sweep(model, { points: Object.fromEntries(points) });
+    expectClose(columns.responseTime[0], solve(model).responseTime, 1e-8);
+  }
 });
 
 test("a renaming reaches the mixes, figures and targets, whatever the name", () => {

@@ -163,9 +163,15 @@ inPlayground("The playground's results", (open) => {
   test("too many classes for an exact answer get an estimate that says so", async () => {
     const page = await open();
     const classes = Array.from({ length: 12 }, (_, index) => ({ name: `c${index}`, population: 100 }));
-    await drop(page, "crowd.json", { classes, stations: TINY.stations });
+    const stations = classes.map((own, index) => ({
+      name: `s${index}`,
+      demand: Object.fromEntries(classes.map(({ name }) => [name, name === own.name ? 2 : 1])),
+    }));
+    await drop(page, "crowd.json", { classes, stations });
     await textOf(page, "#throughput-note").toMatch(/^estimated/);
-    expect(await page.innerText("#throughput")).toBe("≈ 0.333");
+    expect(await page.innerText("#throughput")).toBe(
+      `≈ ${solve({ classes, stations }, { method: "approximate" }).throughput.toPrecision(3)}`,
+    );
     expect(await page.innerText("#warnings")).toContain("too large to solve exactly");
     await textOf(page, "#throughput-chart figcaption").toBe("Throughput (estimated)");
   });

@@ -46,8 +46,10 @@ export function createUndo(onArrive: (draft: Draft | undefined) => void): Undo {
     });
   }
   addEventListener("keydown", (event) => {
-    // The YAML box has the browser's own undo, which keeps the caret's place.
-    if (!(event.ctrlKey || event.metaKey) || event.altKey || event.target instanceof HTMLTextAreaElement) return;
+    // The browser's own undo suits the YAML box, and text that was refused and so is no step.
+    const { target } = event;
+    const isText = target instanceof HTMLTextAreaElement || (target as Element).ariaInvalid === "true";
+    if (!(event.ctrlKey || event.metaKey) || event.altKey || isText) return;
     const key = event.key.toLowerCase();
     if (key !== "z" && !(key === "y" && event.ctrlKey)) return;
     event.preventDefault();

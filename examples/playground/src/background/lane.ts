@@ -36,8 +36,8 @@ export function createLane(): Lane {
   let waiting: Job | undefined;
   let patience: ReturnType<typeof setTimeout> | undefined;
   let resting: ReturnType<typeof setTimeout> | undefined;
-  /** When the running request started; 0 once it has given a result. */
   let startedAt = 0;
+  let hasResult = false;
   /** Whether the last request took longer than that patience to give a result. */
   let isSlow = false;
 
@@ -52,7 +52,9 @@ export function createLane(): Lane {
   function start(): void {
     [running, waiting] = [waiting, undefined];
     if (!running) return;
-    startedAt = performance.now();
+    hasResult = false;
+    // A new worker is slow to start, which says nothing of the work.
+    startedAt = worker ? performance.now() : Infinity;
     worker ??= startWorker();
     worker.postMessage({ task: running.task, packed: pack(running.input) } satisfies Request);
   }
@@ -64,8 +66,8 @@ export function createLane(): Lane {
   }
 
   function pass(result: unknown): void {
-    if (startedAt) isSlow = performance.now() - startedAt > PATIENCE_MS;
-    startedAt = 0;
+    if (!hasResult) isSlow = performance.now() - startedAt > PATIENCE_MS;
+    hasResult = true;
     running?.onResult(result, waiting !== undefined);
   }
 
@@ -95,7 +97,7 @@ export function createLane(): Lane {
       if (!running) return startNext();
       worker?.postMessage("overtaken" satisfies Request);
       patience ??= setTimeout(() => {
-        isSlow ||= startedAt > 0;
+        isSlow ||= !hasResult;
         discardWorker();
         startNext();
       }, PATIENCE_MS);

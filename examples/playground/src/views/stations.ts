@@ -1,5 +1,6 @@
 // Utilization bars, and the figures of each station, region, class and request.
 import type { RegionSolution } from "buzen";
+import { formatPercent } from "../../../../src/io/format.js";
 import type { StationRow, WorkloadRow } from "../analysis/solution.js";
 import { byId, element, gauge, say, tableRow } from "../dom.js";
 import { estimated, format, type Kind, markOf } from "../quantity.js";
@@ -14,11 +15,11 @@ export function createStationsView(): View {
     show({ model, inSeconds }, { stations, stationCount, workloads, regions = [], bottleneck, exact }) {
       const figure = (kind: Kind, value: number): string => markOf(exact) + format(kind, value, inSeconds);
       const busy = (name: string, share: number): HTMLElement =>
-        gauge(share, `${markOf(exact)}${(100 * share).toFixed(1)}%`, name === bottleneck ? "hot" : "");
+        gauge(share, `${markOf(exact)}${formatPercent(share)}`, name === bottleneck ? "hot" : "");
       const head = (name: string, rejectedShare?: number): (HTMLElement | string)[] => [
         element("span", { className: "row-name", title: name }, name),
         name === bottleneck ? element("span", { className: "tag" }, "bottleneck") : "",
-        rejectedShare ? element("small", {}, `${figure("share", rejectedShare)} turned away`) : "",
+        rejectedShare ? element("small", {}, `${markOf(exact)}${formatPercent(rejectedShare)} turned away`) : "",
       ];
       const stationRow = ({ name, isDelay, utilization, queueLength, residenceTime, rejectedShare }: StationRow) =>
         tableRow(

@@ -1,4 +1,5 @@
 // The three answers at the top.
+import { formatPercent } from "../../../../src/io/format.js";
 import type { Overview } from "../analysis/solution.js";
 import type { Fault } from "../background/fault.js";
 import { byId, say } from "../dom.js";
@@ -13,7 +14,7 @@ export function showSummary({ inSeconds, limits }: Scenario, overview: Overview)
   const { throughput, responseTime, rejectedShare, bottleneck, milliseconds, backend, exact } = overview;
   const figure = (kind: Kind, value: number): string => markOf(exact) + format(kind, value, inSeconds);
   const took = milliseconds < CLOCK_MS ? `under ${CLOCK_MS}` : formatNumber(milliseconds, 2);
-  const rejected = rejectedShare ? `; ${figure("share", rejectedShare)} turned away` : "";
+  const rejected = rejectedShare ? `; ${markOf(exact)}${formatPercent(rejectedShare)} turned away` : "";
   const how = `${exact ? "exact" : "estimated"}, in ${took} ms on ${ENGINES[backend]}`;
   answer("throughput", figure("rate", throughput), how + rejected);
 
