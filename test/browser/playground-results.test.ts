@@ -44,6 +44,14 @@ inPlayground("The playground's results", (open) => {
     const { population } = capacity(shop, { maxResponseTime: 0.2 });
     await textOf(page, "#headroom strong").toBe(`Up to ${population.toLocaleString("en")} users`);
 
+    await page.getByRole("button", { name: "Add a target" }).click();
+    await page.getByLabel("Target 1: figure").selectOption({ label: "p99" });
+    await box(page, "Target 1: time").fill("250");
+    const tail = capacity(shop, { targets: [{ quantile: 0.99, maxResponseTime: 0.25 }] }).population;
+    expect(tail).toBeLessThan(population);
+    await textOf(page, "#headroom strong").toContain(`${tail.toLocaleString("en")} users`);
+    await page.getByRole("button", { name: "Remove target 1" }).click();
+
     await box(page, "Utilization limit").fill("50");
     await eventually(() => page.getAttribute("#headroom strong", "class")).toBe("bad");
     await eventually(() => page.getAttribute("#servers", "aria-busy")).toBe("false");
