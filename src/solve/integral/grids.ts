@@ -16,7 +16,7 @@ export interface Axis extends Steps {
 /** Below this many points, choosing among them costs more than it saves. */
 const SPARSE_FROM = 600;
 /** What two axes add together is larger than the product of what each adds, by about e to this power. */
-const INTERACTION = 1.6;
+const INTERACTION = 2.2;
 /** Past these, even counting the products takes too long. */
 const MOST_GRIDS = 50_000;
 const MOST_AXES = 64;

@@ -9,6 +9,7 @@ import { saddleWork } from "./work.js";
 
 /** Each level multiplies the work by about ten. */
 const MOST_POLES = 8;
+const MOST_STRATEGIES = 4;
 /** By how much each node cuts the error when no other pole is near: for u, and for a merger's t. */
 const THINK_TIME_DECAY = 0.01;
 const MERGING_DECAY = 0.11;
@@ -29,8 +30,14 @@ export interface Strategy {
   work: number;
 }
 
-/** The cheapest first. */
-export function strategiesFor(unsorted: Integrand, point: Point, fineness: Fineness): Strategy[] {
+/** The cheapest first. Those that are plainly dearer are planned only once the others have failed. */
+export function* strategiesFor(integrand: Integrand, saddle: Point, fineness: Fineness): Generator<Strategy> {
+  const cheap = planStrategies(integrand, saddle, fineness, []);
+  yield* cheap;
+  yield* planStrategies(integrand, saddle, fineness, cheap);
+}
+
+function planStrategies(unsorted: Integrand, point: Point, fineness: Fineness, failed: Strategy[]): Strategy[] {
   const { populations, thinkTimes, factors } = unsorted;
   const locals = localFactorsAt(unsorted, point);
   const ranked = unsorted.poles
@@ -55,6 +62,7 @@ export function strategiesFor(unsorted: Integrand, point: Point, fineness: Finen
   const consider = (poles: number, sizes: number[], rest: Integrand, at: Point, planners: Planner[]): void => {
     const branches = sizes.reduce((product, size) => product * size, 1);
     if (branches * overhead > least) return;
+    if (failed.some((other) => other.poles === poles && other.sizes.length === sizes.length)) return;
     const plans = planners.map((planner) => ({ planner, work: planner(rest, at, fineness)?.work ?? Infinity }));
     plans.sort((a, b) => a.work - b.work);
     const work = branches * (overhead + plans[0].work);
@@ -91,7 +99,7 @@ export function strategiesFor(unsorted: Integrand, point: Point, fineness: Finen
       planners,
     );
   }
-  return strategies.sort((a, b) => a.work - b.work);
+  return strategies.sort((a, b) => a.work - b.work).slice(0, MOST_STRATEGIES);
 }
 
 /** The queues of the poles that stay blur the weight of u, which slows its rule as a pole that near slows Hermite's. */

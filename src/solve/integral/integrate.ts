@@ -12,7 +12,6 @@ import { type Job, type Pass, runPass } from "./pass.js";
 const FIRST_DEPTH = 23;
 const DEPTH_STEP = 2.3;
 const MOST_PASSES = 8;
-const MOST_STRATEGIES = 4;
 const MOST_NODES = 200;
 /** Two passes, the second of them finer; each level of a nest makes it finer still. */
 const PASSES_WORK = 3;
@@ -38,7 +37,7 @@ export function integrate(
   const { populations } = integrand;
   const fineness = { depth: FIRST_DEPTH, steps: 0, classDepths: filled(populations.length) };
   const rules = populations.map(() => []);
-  for (const strategy of strategiesFor(integrand, saddle, fineness).slice(0, MOST_STRATEGIES)) {
+  for (const strategy of strategiesFor(integrand, saddle, fineness)) {
     const { sizes, poles, planners } = strategy;
     if (strategy.work * PASSES_WORK * LEVEL_GROWTH ** sizes.length > budget.work) continue;
     const job: Job = {
@@ -121,7 +120,7 @@ function refine(
       (share, r) => fineness.classDepths[r] + Math.max(0, Math.min(12, Math.log(share / MOST_LOST) - DEPTH_STEP)),
     );
     [before, finenessBefore, growthsBefore] = [pass, fineness, growths];
-    fineness = { depth: fineness.depth + DEPTH_STEP * Math.min(steps, 2), steps, classDepths };
+    fineness = { depth: fineness.depth + DEPTH_STEP * (steps > 2 ? 2 : 1), steps, classDepths };
   }
   return undefined;
 }

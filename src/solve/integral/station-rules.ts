@@ -6,9 +6,9 @@ import type { Axis } from "./grids.js";
 import { type Fineness, type LocalFactor, poleDecay } from "./inner-integral.js";
 
 /** Rules that are built from moments lose digits past the first size. Laguerre's do not. */
-const MOST_NODES = 12;
+const MOST_NODES = 18;
 const MOST_LAGUERRE_NODES = 36;
-/** With a smaller error than this, a finer rule would only match the rounding of the moments. */
+/** With a smaller error than this, a finer rule would only match the rounding of the moments. Many terms raise it. */
 const NARROWEST = 1e-15;
 
 export function meanOf({ factor, terms, steepness }: LocalFactor): number {
@@ -23,6 +23,7 @@ export function stationAxis(local: LocalFactor, spread: number, { depth, steps }
   const [sizes, depths] = [[1], [0]];
   let recurrence: Recurrence = { centres: [], products: [] };
   let error = 1;
+  const rounding = NARROWEST * (1 + (terms.shares.length * spread) ** 2);
   for (let n = 1, stepsLeft = steps; ; n++) {
     if (n >= recurrence.centres.length) {
       recurrence = isGamma
@@ -36,12 +37,41 @@ export function stationAxis(local: LocalFactor, spread: number, { depth, steps }
     error *= poleDecay(1 / spread, Math.abs(recurrence.products[n]) / (2 * n));
     // The station's own queue is a higher moment, and a short one needs its digits too.
     const queueError = error * n * (2 + 2 / meanOf(local));
-    if (!(queueError > NARROWEST) || ((queueError <= tolerance || stepsLeft < steps) && stepsLeft-- === 0)) break;
+    if (!(queueError > rounding) || ((queueError <= tolerance || stepsLeft < steps) && stepsLeft-- === 0)) break;
     if (n === (isGamma ? MOST_LAGUERRE_NODES : MOST_NODES)) return undefined;
     sizes.push(n + 1);
     depths.push(-Math.log(queueError));
   }
-  return { sizes, depths, ruleOf: (size) => ruleOf(recurrence, size) };
+  return {
+    sizes,
+    depths,
+    ruleOf: (size) => ruleOf(recurrence, size, meanOf(local)) ?? ringRule(local, spread, size, depth, steps),
+  };
+}
+
+/**
+ * For where Gauss's nodes coincide, as they do for a small pool without its pole: K nodes on a circle, with the weights
+ * that match the first K moments. Its error is about (radius·spread)^K.
+ */
+function ringRule(local: LocalFactor, spread: number, size: number, depth: number, steps: number) {
+  const moments = momentsOf(local, 2 * MOST_NODES);
+  let radius = 0;
+  for (let k = 2; k <= Math.min(2 * size, moments.length - 1); k++)
+    radius = Math.max(radius, Math.abs(moments[k]) ** (1 / k));
+  const count = 2 * (Math.max(size, Math.ceil(depth / -2 / Math.log(radius * spread))) + steps);
+  if (!(radius > 0 && radius * spread < 1 && count <= moments.length)) return undefined;
+  const rule: ComplexRule = [];
+  for (let j = 1; j < count; j += 2) {
+    const angle = (Math.PI * j) / count;
+    let [re, im] = [0, 0];
+    for (let k = 0; k < count; k++) {
+      re += (moments[k] / radius ** k / count) * Math.cos(k * angle);
+      im -= (moments[k] / radius ** k / count) * Math.sin(k * angle);
+    }
+    const [x, y] = [radius * Math.cos(angle), radius * Math.sin(angle)];
+    rule.push(x, y, re, im, x, -y, re, -im);
+  }
+  return rule;
 }
 
 /** E[δ^k] for k below `count`: the derivatives at w = 1 of factor(w)·e^(−mean·(w − 1)), by way of its logarithm. */
@@ -84,7 +114,7 @@ function recurrenceOfMoments(moments: number[]): Recurrence {
 }
 
 /** Found in a unit in which the nodes are about 1. */
-function ruleOf(recurrence: Recurrence, size: number): ComplexRule | undefined {
+function ruleOf(recurrence: Recurrence, size: number, mean: number): ComplexRule | undefined {
   if (size === 1) return [0, 0, 1, 0];
   let unit = 0;
   for (let k = 1; k < size; k++)
@@ -107,9 +137,13 @@ function ruleOf(recurrence: Recurrence, size: number): ComplexRule | undefined {
       re.map((_, k) => 0.3 * Math.sin(2.4 * k + 0.7)),
     );
   }
-  for (let at = 0; rule && at < rule.length; at += 4) {
-    rule[at] *= unit;
-    rule[at + 1] *= unit;
+  if (!rule) return undefined;
+  // Rounding in a large pool's moments gives far nodes of next to no weight, at which the classes' powers overflow.
+  const kept: ComplexRule = [];
+  for (let at = 0; at < rule.length; at += 4) {
+    const [re, im] = [rule[at] * unit, rule[at + 1] * unit];
+    const part = Math.hypot(rule[at + 2], rule[at + 3]) * (1 + Math.hypot(re, im) / mean);
+    if (!(part < NARROWEST)) kept.push(re, im, rule[at + 2], rule[at + 3]);
   }
-  return rule;
+  return kept;
 }
