@@ -39,7 +39,8 @@ export function sumOverGrids(
 
   for (let g = 0; g < gridCount; g++) {
     grid = doubleAt(grids, g * (axes + 1));
-    walk(0, load<f64>(grid), 0, true);
+    if (axes) walk(0, load<f64>(grid), 0, true);
+    else addPoint(load<f64>(grid), 0);
   }
   if (filled & 1) {
     clearPairs(path, 0, axes);
@@ -50,7 +51,6 @@ export function sumOverGrids(
 }
 
 function walk(axis: i32, re: f64, im: f64, isReal: bool): void {
-  if (axis == axisCount) return addPoint(re, im);
   const rule = doubleAt(ruleEnds, <i32>load<f64>(doubleAt(grid, axis + 1)));
   for (let node = <usize>load<f64>(rule), end = <usize>load<f64>(rule, 8); node < end; node += NODE) {
     const height = load<f64>(node, 8);
@@ -59,10 +59,12 @@ function walk(axis: i32, re: f64, im: f64, isReal: bool): void {
     const nextIm = count * (re * load<f64>(node, 24) + im * load<f64>(node, 16));
     if (abs(nextRe) + abs(nextIm) <= threshold) continue;
     v128.store(pairAt(path, axis), v128.load(node));
-    walk(axis + 1, nextRe, nextIm, isReal && height == 0);
+    if (axis + 1 == axisCount) addPoint(nextRe, nextIm);
+    else walk(axis + 1, nextRe, nextIm, isReal && height == 0);
   }
 }
 
+@inline
 function addPoint(re: f64, im: f64): void {
   store<f64>(doubleAt(weights, filled), re);
   store<f64>(doubleAt(weights, filled), im, IMAGINARY);
@@ -108,13 +110,22 @@ function applyFactor(record: usize, into: usize, end: usize): usize {
       im = mulAdd(part, v128.load(offset, IMAGINARY), im);
     }
     const re = f64x2.add(one, shift);
-    // Horner's rule on both polynomials at once: each hides the other's latency.
+    // Horner's rule in w², on both polynomials at once. Each step waits for the one before, so fewer steps are quicker.
+    const squareRe = f64x2.mul(f64x2.sub(re, im), f64x2.add(re, im)), squareIm = f64x2.mul(im, f64x2.add(re, re));
     let valueRe = v128.load64_splat(last), valueIm = zero, readRe = v128.load64_splat(last, 8), readIm = zero;
-    for (let term = last - 16; term >= first; term -= 16) {
-      const value = f64x2.sub(mulAdd(valueRe, re, v128.load64_splat(term)), f64x2.mul(valueIm, im));
-      const read = f64x2.sub(mulAdd(readRe, re, v128.load64_splat(term, 8)), f64x2.mul(readIm, im));
-      valueIm = imaginaryOf(valueRe, valueIm, re, im), valueRe = value;
-      readIm = imaginaryOf(readRe, readIm, re, im), readRe = read;
+    let term = last;
+    if ((last - first) & 16) {
+      term -= 16;
+      valueIm = f64x2.mul(valueRe, im), valueRe = mulAdd(valueRe, re, v128.load64_splat(term));
+      readIm = f64x2.mul(readRe, im), readRe = mulAdd(readRe, re, v128.load64_splat(term, 8));
+    }
+    while (term > first) {
+      term -= 32;
+      const oddValue = v128.load64_splat(term, 16), oddRead = v128.load64_splat(term, 24);
+      const value = f64x2.add(realOf(valueRe, valueIm, squareRe, squareIm), mulAdd(oddValue, re, v128.load64_splat(term)));
+      const read = f64x2.add(realOf(readRe, readIm, squareRe, squareIm), mulAdd(oddRead, re, v128.load64_splat(term, 8)));
+      valueIm = mulAdd(oddValue, im, imaginaryOf(valueRe, valueIm, squareRe, squareIm)), valueRe = value;
+      readIm = mulAdd(oddRead, im, imaginaryOf(readRe, readIm, squareRe, squareIm)), readRe = read;
     }
     // One division serves the reading and the factor, since 1 / |pole|² = |value|² / |value·pole|².
     const poleRe = mulAdd(slope, shift, one), poleIm = f64x2.mul(slope, im);

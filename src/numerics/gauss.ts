@@ -102,17 +102,27 @@ function eigenvalues(diagonal: number[], beside: number[]): number[] {
  */
 export function complexGaussRule(recurrence: Recurrence, re: number[], im: number[]): ComplexRule | undefined {
   const at = [0.5, 0.5, 0.5, 0.5];
+  // A guess that is the conjugate of the one before stays so, which halves the work.
+  const isMirror = re.map((x, j) => j > 0 && x === re[j - 1] && im[j] === -im[j - 1]);
   for (let steps = 0, largest = 1; largest > LAST_STEP ** 2; steps++) {
     if (steps === MOST_ITERATIONS) return undefined;
     largest = 0;
     for (let j = 0; j < re.length; j++) {
+      if (isMirror[j]) {
+        re[j] = re[j - 1];
+        im[j] = -im[j - 1];
+        continue;
+      }
       evaluate(recurrence, re[j], im[j], at);
       let pullRe = 0;
       let pullIm = 0;
       for (let i = 0; i < re.length; i++) {
-        const scale = i === j ? 0 : 1 / ((re[j] - re[i]) ** 2 + (im[j] - im[i]) ** 2);
-        pullRe += (re[j] - re[i]) * scale;
-        pullIm -= (im[j] - im[i]) * scale;
+        if (i === j) continue;
+        const gapRe = re[j] - re[i];
+        const gapIm = im[j] - im[i];
+        const square = gapRe * gapRe + gapIm * gapIm;
+        pullRe += gapRe / square;
+        pullIm -= gapIm / square;
       }
       // The step is q / (1 − q·pull), where q is Newton's.
       const overRe = 1 - at[0] * pullRe + at[1] * pullIm;
@@ -127,7 +137,8 @@ export function complexGaussRule(recurrence: Recurrence, re: number[], im: numbe
   let total = 0;
   for (let j = 0; j < re.length; j++) {
     if (Math.abs(im[j]) < LAST_STEP ** 2) im[j] = 0;
-    evaluate(recurrence, re[j], im[j], at);
+    if (isMirror[j]) at[3] = -at[3];
+    else evaluate(recurrence, re[j], im[j], at);
     rule.push(re[j], im[j], at[2], at[3]);
     total += at[2];
   }

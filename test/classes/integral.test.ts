@@ -56,6 +56,22 @@ onBothEngines("The integral", ({ solve }) => {
     expectClose(solve(several).stations, solve(one).stations, 2e-10);
   });
 
+  test.each([
+    ["classes so large that the cheapest contour rounds too much", [120000, 50000, 9000], [1, 4, 1], [5, 0.5, 0.7]],
+    ["a pool of thousands at which nobody waits", [3000, 2000, 1000, 500], [8, 2400, 2], [0.7, 0.6, 0.3]],
+    ["a saturated pool beside two of thousands", [6000, 5000, 4000, 3000, 900], [8, 9000, 3000], [5, 0.3, 0.3]],
+    ["ten classes on a pool near its knee", new Array(10).fill(550), [8, 1600, 2], [0.94, 0.5, 0.3]],
+  ])("gives alike classes the totals of one, with %s", (_, populations, pools, loads) => {
+    const arrivals = populations.reduce((sum, jobs) => sum + jobs) / 8;
+    const stations = pools.map((servers, m) => ({
+      name: `s${m}`,
+      servers,
+      demand: (loads[m] * servers) / arrivals,
+    }));
+    const [several, one] = twinsOf(populations, 8, stations);
+    expectClose(solve(several).stations, solve(one).stations, 2e-10);
+  });
+
   test("keeps a crowd's totals when a class is split in two, with two stations saturated", () => {
     const demands = [
       { a: 0.02, b: 0.003, half: 0.003 },

@@ -54,10 +54,9 @@ export const planAlongLoad: Planner = (integrand, saddle, fineness) => {
       weakness: -Math.log(strengths[p]),
     }),
   );
-  let fewest = 0;
-  for (let r = 0; r < populations.length; r++) fewest = Math.max(fewest, frame[0][r] ** 2);
+  const skew = Math.max(...frame[0].map(Math.abs));
   const depth = fineness.depth + Math.max(...fineness.classDepths);
-  const contour = chooseContour(slope, moving, depth + CONTOUR_MARGIN, Math.sqrt(fewest));
+  const contour = chooseContour(slope, moving, depth + CONTOUR_MARGIN, skew);
   if (!contour) return undefined;
 
   const sizes: number[] = [];
@@ -134,6 +133,7 @@ function crossSize(
     own *= decay;
     let error = own;
     for (let p = 0; p < poles.length; p++) {
+      if (geometric[p] < tolerance / 16) continue;
       const across = Math.abs(turned[p][d]);
       geometric[p] *= decay + poleDecay(1 / across, n + 0.6 * (poles[p].order - 1));
       bounded[p] *= (Math.sqrt(decay) + ((slope + 4) * across) / turned[p][0] / Math.sqrt(4 * n - 2)) ** 2;
@@ -144,7 +144,10 @@ function crossSize(
   return Infinity;
 }
 
-/** The rule of the one class that has this axis's skew, for an integral with no weight, over i·√(2π). */
+/**
+ * A rule for ∫ f(ξ) dξ / (i·√(2π)) along this axis: the Gauss rule of a single class whose size gives it the axis's
+ * skew, with that class's weight divided out.
+ */
 function crossRule(populations: readonly number[], axis: readonly number[], size: number): ComplexRule | undefined {
   let skew = 0;
   for (let r = 0; r < axis.length; r++) skew += populations[r] * axis[r] ** 3;
@@ -153,7 +156,10 @@ function crossRule(populations: readonly number[], axis: readonly number[], size
   const logScale = logPoisson(jobs, jobs) + Math.log(2 * Math.PI * jobs) / 2;
   const unit = skew < 0 ? -Math.sqrt(jobs) : Math.sqrt(jobs);
   for (let at = 0; rule && at < rule.length; at += 4) {
-    const [re, im, weightRe, weightIm] = [rule[at], rule[at + 1], rule[at + 2], rule[at + 3]];
+    const re = rule[at];
+    const im = rule[at + 1];
+    const weightRe = rule[at + 2];
+    const weightIm = rule[at + 3];
     const size = Math.exp(logScale + ((jobs + 1) * Math.log1p(re * (2 + re) + im * im)) / 2 - jobs * re);
     const phase = (jobs + 1) * Math.atan2(im, 1 + re) - jobs * im;
     rule[at] = re * unit;

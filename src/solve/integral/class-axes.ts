@@ -117,20 +117,24 @@ function gaussAxis(
   { depth, steps, classDepths }: Fineness,
 ): ClassAxis | undefined {
   const deviation = Math.sqrt(population);
+  const most = Math.min(mostGaussNodes(population), GAUSS_SIZES[GAUSS_SIZES.length - 1]);
+  const tolerance = Math.exp(-depth - classDepths[r]);
   let bend = 0;
   let missingJobs = retreat * population;
   for (let f = 0; f < locals.length; f++) {
     const { factor, terms, shares, steepness } = locals[f];
+    // n nodes cut a pole's error by exp(−2·distance·√n) at best.
+    const distance = deviation / (steepnesses[f] * shares[r]);
+    if (distance > 0 && strengths[f] * Math.exp(-2 * distance * Math.sqrt(most)) > tolerance) return undefined;
     bend += (factor.copies * (terms.excess + steepnesses[f] ** 2) * shares[r] ** 2) / population;
     missingJobs += factor.copies * (steepness - steepnesses[f]) * shares[r];
   }
   const frequency = missingJobs / deviation;
   const bendDecay = Math.abs(bend) / Math.max(2 + bend, 1);
-  const tolerance = Math.exp(-depth - classDepths[r]);
   const errors = strengths.slice();
   const axis: ClassAxis = { isCircle: false, retreat, sizes: [], depths: [0] };
   let ownError = Math.exp((frequency * frequency) / 2);
-  for (let n = 1, stepsLeft = steps, most = mostGaussNodes(population); n <= most; n++) {
+  for (let n = 1, stepsLeft = steps; n <= most; n++) {
     ownError *= (Math.sqrt(bendDecay) + frequency / Math.sqrt(4 * n - 2)) ** 2;
     let error = ownError;
     for (let f = 0; f < locals.length; f++) {
@@ -146,7 +150,6 @@ function gaussAxis(
     if (n < GAUSS_SIZES[axis.sizes.length]) continue;
     axis.sizes.push(n);
     if ((error <= tolerance || stepsLeft < steps) && stepsLeft-- === 0) return axis;
-    if (axis.sizes.length === GAUSS_SIZES.length) break;
     axis.depths.push(-Math.log(error) - classDepths[r]);
   }
   return undefined;

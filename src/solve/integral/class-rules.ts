@@ -13,13 +13,7 @@ export function mostGaussNodes(population: number): number {
 export function gaussClassRule(population: number, size: number): ComplexRule | undefined {
   const spread = 1 / Math.sqrt(population);
   const hermiteNodes = recall<number[][]>("Hermite's nodes") ?? keep<number[][]>("Hermite's nodes", [], 0);
-  hermiteNodes[size] ??= gaussRule(
-    recurrenceOf(
-      size,
-      () => 0,
-      (k) => k,
-    ),
-  ).nodes;
+  hermiteNodes[size] ??= pairedHermiteNodes(size);
   const rule = complexGaussRule(
     recurrenceOf(
       size,
@@ -34,6 +28,17 @@ export function gaussClassRule(population: number, size: number): ComplexRule | 
     rule[at + 1] *= spread;
   }
   return rule;
+}
+
+/** Each positive node and then its negative, and 0 last if the size is odd. */
+function pairedHermiteNodes(size: number): number[] {
+  const hermite = recurrenceOf(
+    size,
+    () => 0,
+    (k) => k,
+  );
+  const positive = gaussRule(hermite).nodes.filter((node) => node > 1e-9);
+  return [...positive.flatMap((node) => [node, -node]), ...(size % 2 ? [0] : [])];
 }
 
 /** The trapezoid rule on the circle |s| = 1. It needs more than N points, and no smoothness. */

@@ -15,8 +15,12 @@ export interface Axis extends Steps {
 
 /** Below this many points, choosing among them costs more than it saves. */
 const SPARSE_FROM = 600;
-/** What two axes add together is larger than the product of what each adds, by about e to this power. */
-const INTERACTION = 2.2;
+/**
+ * Finer rules on two axes together add more than the product of what each adds alone, since a pole's mixed derivatives
+ * carry binomial coefficients. In ln that is about the first figure, and the second more for each step.
+ */
+const INTERACTION = 1;
+const INTERACTION_PER_STEP = 0.9;
 /** Past these, even counting the products takes too long. */
 const MOST_GRIDS = 50_000;
 const MOST_AXES = 64;
@@ -57,7 +61,10 @@ function productSize(axes: readonly Steps[]): number {
 function costsOf(axes: readonly Steps[], depth: number): number[][] {
   return axes.map(({ depths }) => {
     let cost = 0;
-    return depths.map((own, step) => (cost = step && Math.min(depth, Math.max(own - INTERACTION, cost + 0.5))));
+    return depths.map((own, step) => {
+      if (step) cost = Math.min(depth, Math.max(own - INTERACTION - INTERACTION_PER_STEP * step, cost + 0.5));
+      return cost;
+    });
   });
 }
 

@@ -95,5 +95,6 @@ export function poleStrengthOf({ factor: { numerator, copies }, terms }: LocalFa
  * It is n / distance² at first, and the error then falls as exp(−2·distance·√n).
  */
 export function poleDecay(distance: number, n: number): number {
-  return n / (distance / 2 + Math.sqrt((distance * distance) / 4 + n)) ** 2;
+  const root = distance / 2 + Math.sqrt((distance * distance) / 4 + n);
+  return n / (root * root);
 }

@@ -11,10 +11,12 @@ import { saddleWork } from "./work.js";
 const MOST_POLES = 8;
 const MOST_STRATEGIES = 4;
 /** By how much each node cuts the error when no other pole is near: for u, and for a merger's t. */
-const THINK_TIME_DECAY = 0.01;
+const THINK_TIME_DECAY = 0.004;
 const MERGING_DECAY = 0.11;
 /** At some branches of a nest, the poles that stay are this many standard deviations nearer than at the saddle. */
 const APPROACH = 1.5;
+/** Light branches get coarser rules, so each level leaves about this share of the inner work. */
+const LEVEL_SAVING = 0.65;
 
 export interface Strategy {
   /** With the nearest poles first. */
@@ -65,7 +67,7 @@ function planStrategies(unsorted: Integrand, point: Point, fineness: Fineness, f
     if (failed.some((other) => other.poles === poles && other.sizes.length === sizes.length)) return;
     const plans = planners.map((planner) => ({ planner, work: planner(rest, at, fineness)?.work ?? Infinity }));
     plans.sort((a, b) => a.work - b.work);
-    const work = branches * (overhead + plans[0].work);
+    const work = branches * (overhead + plans[0].work * LEVEL_SAVING ** sizes.length);
     if (!(work < Infinity)) return;
     least = Math.min(least, work);
     strategies.push({ integrand, saddle, poles, sizes, planners: plans.map(({ planner }) => planner), work });
@@ -102,7 +104,7 @@ function planStrategies(unsorted: Integrand, point: Point, fineness: Fineness, f
   return strategies.sort((a, b) => a.work - b.work).slice(0, MOST_STRATEGIES);
 }
 
-/** The queues of the poles that stay blur the weight of u, which slows its rule as a pole that near slows Hermite's. */
+/** The nodes of one level. Each pole that is not integrated away slows the rule, as it would slow a Gauss–Hermite rule. */
 function sizeOf(
   decay: number,
   staying: readonly { pole: Pole; distance: number; strength: number }[],

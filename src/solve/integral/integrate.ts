@@ -15,7 +15,7 @@ const MOST_PASSES = 8;
 const MOST_NODES = 200;
 /** Two passes, the second of them finer; each level of a nest makes it finer still. */
 const PASSES_WORK = 3;
-const LEVEL_GROWTH = 1.3;
+const LEVEL_GROWTH = 1.9;
 
 /** A class whose last job's effect on the queues is wanted, and the absolute error that the effect may have. */
 export interface LastJob {
@@ -80,6 +80,7 @@ function refine(
   let finenessBefore = fineness;
   let growthsBefore: number[][] = [];
   for (let steps = 1; steps <= MOST_PASSES; steps++) {
+    // Light branches get coarse rules. If two passes have not been enough, their weights may have been misjudged.
     const trust = steps <= 2 ? 0.9 : 2 ** (2 - steps);
     const workBefore = job.budget.work;
     const pass = runPass(job, sizes, fineness, trust);

@@ -104,6 +104,7 @@ function integrateInner(job: Job, { integrand, saddle }: Branch, fineness: Finen
   return undefined;
 }
 
+/** The weighted sum of a pole's slack over the points, from the sums of z and of the weights. */
 function slackSum({ spare, loads }: Pole, throughputs: readonly number[]): number {
   const weight = throughputs[loads.length];
   let sum = spare * weight;

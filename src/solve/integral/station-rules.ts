@@ -3,13 +3,15 @@
 import { type ComplexRule, complexGaussRule, gaussRule, type Recurrence, recurrenceOf } from "../../numerics/gauss.js";
 import { filled } from "./generating-function.js";
 import type { Axis } from "./grids.js";
-import { type Fineness, type LocalFactor, poleDecay } from "./inner-integral.js";
+import { type Fineness, type LocalFactor, poleDecay, poleStrengthOf } from "./inner-integral.js";
 
 /** Rules that are built from moments lose digits past the first size. Laguerre's do not. */
 const MOST_NODES = 18;
 const MOST_LAGUERRE_NODES = 36;
 /** With a smaller error than this, a finer rule would only match the rounding of the moments. Many terms raise it. */
 const NARROWEST = 1e-15;
+/** A pool at which a job waits less often than this is a delay, and its moments are nothing but rounding. */
+const NEVER_WAITS = 1e-17;
 
 export function meanOf({ factor, terms, steepness }: LocalFactor): number {
   return factor.copies * (terms.mean + steepness);
@@ -18,6 +20,7 @@ export function meanOf({ factor, terms, steepness }: LocalFactor): number {
 /** Along the axis the integrand is about exp(−(spread·δ)² / 2), which gives each rule's error. */
 export function stationAxis(local: LocalFactor, spread: number, { depth, steps }: Fineness): Axis | undefined {
   const { factor, terms, steepness } = local;
+  if (steepness && poleStrengthOf(local) < NEVER_WAITS) return { sizes: [1], depths: [0], ruleOf: () => [0, 0, 1, 0] };
   const isGamma = terms.mean === 0;
   const tolerance = Math.exp(-depth);
   const [sizes, depths] = [[1], [0]];

@@ -28,8 +28,10 @@ export interface Contour {
   size: number;
 }
 
-/** The contour with the fewest nodes for an error of e^(−depth). The classes make the integrand less than
- * Gaussian: it is singular at ξ = −1 / skew. */
+/**
+ * The contour with the fewest nodes for an error of e^(−depth). With finite classes the integrand is not quite
+ * Gaussian: it is singular at ξ = −1 / skew.
+ */
 export function chooseContour(
   slope: number,
   poles: readonly MovingPole[],
@@ -42,7 +44,7 @@ export function chooseContour(
   // Together the poles act like one of this order at φ = 0: the integrand is about e^φ / φ^order.
   const order = (nearest * (slope + overload)) / 2;
   const logSize = (root: number, tau = 0): number => {
-    const [re, im] = offsetAt(slope, overload, root, tau);
+    const { re, im } = offsetAt(slope, overload, root, tau);
     const classes = (skew * re - Math.log1p(skew * (2 * re + skew * (re * re + im * im))) / 2) / (skew * skew);
     return skew * re < -0.9 ? Infinity : classes - slope * re - order * Math.log((root * root + tau * tau) / order);
   };
@@ -57,11 +59,12 @@ export function chooseContour(
     for (const outward of OUTWARD) step = Math.max(step, stepFor(outward, logSize(radius + outward)));
     step = Math.min(step, stepFor(inward, logSize(radius - inward)));
     for (const { distance, drift, weakness } of poles) {
+      if (distance > slope) continue;
       for (const offset of OFFSETS) {
         const re = ((slope - distance) ** 2 - (drift * offset) ** 2 - overload * overload) / 2;
         const im = (slope - distance) * drift * offset;
         const logOfError = re - weakness - (offset * offset) / 2;
-        if (distance > slope || depth + logOfError < 0) continue;
+        if (depth + logOfError < 0) continue;
         step = Math.min(step, stepFor(radius - Math.sqrt((Math.sqrt(re * re + im * im) + re) / 2), logOfError));
       }
     }
@@ -78,7 +81,7 @@ export function talbotRule({ slope, overload, radius, step, size }: Contour): Co
   const rule: ComplexRule = [];
   for (let j = 0.5; 2 * j < size; j++) {
     const tau = j * step;
-    const [re, im] = offsetAt(slope, overload, radius, tau);
+    const { re, im } = offsetAt(slope, overload, radius, tau);
     // dξ = −2i·√φ·dτ / (slope − ξ), and τ runs downward.
     const scale = (2 * step) / (((slope - re) ** 2 + im * im) * Math.sqrt(2 * Math.PI));
     const weightRe = scale * (radius * (slope - re) - tau * im);
@@ -89,9 +92,9 @@ export function talbotRule({ slope, overload, radius, step, size }: Contour): Co
 }
 
 /** ξ at √φ = root + i·tau. It is slope − √(overload² + 2φ). */
-function offsetAt(slope: number, overload: number, root: number, tau: number): [number, number] {
+function offsetAt(slope: number, overload: number, root: number, tau: number): { re: number; im: number } {
   const re = overload * overload + 2 * (root * root - tau * tau);
   const im = 4 * root * tau;
   const half = Math.sqrt((Math.sqrt(re * re + im * im) + re) / 2);
-  return [slope - half, -im / (2 * half)];
+  return { re: slope - half, im: -im / (2 * half) };
 }
