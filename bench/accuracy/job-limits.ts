@@ -24,7 +24,7 @@ export function run(): void {
     const errors: [number[], number[], number[]] = [[], [], []];
     for (let index = 0; index < MODELS; index++) {
       const model = draw(uniformDraw(1000 * family + index));
-      const { throughput, responseTime, rejectedShare = 0 } = solve(model);
+      const { throughput, responseTime, rejectedShare = 0 } = solve(model, { method: "approximate" });
       const simulated = simulate(model, { completions: COMPLETIONS });
       errors[0].push(errorOf(throughput, simulated.throughput));
       errors[1].push(errorOf(responseTime, simulated.responseTime));

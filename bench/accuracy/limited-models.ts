@@ -128,7 +128,7 @@ export const FAMILIES: Readonly<Record<string, (random: Random) => Model>> = {
   "a mix in a thread pool, closed": (random) => closed(random, mixed(random)),
   "a mix with a short queue": (random) => either(random, mixed(random, count(random, 1, 20) - 1)),
   "several groups of users": (random) => groups(random, mixed(random), 100),
-  "several small groups": (random) => groups(random, mixed(random, count(random, 1, 20) - 1), 2),
+  "small groups, with `approximate`": (random) => groups(random, mixed(random, count(random, 1, 20) - 1), 2),
   "a routing in limited memory": (random) => closed(random, routed(random)),
   "finite queues in a row": (random) => either(random, queues(random)),
   "finite queues with replicas": (random) =>

@@ -165,7 +165,10 @@ onBothEngines("limits that are estimated", ({ solve }) => {
     const regions = [{ name: "pool", stations: ["db"], maxJobs: 1, maxWaiting: 0 }];
     // Engset's loss system: the one place is busy a / (1 + a) of the time, for the offered load a.
     const offered = 0.12 * (5 / 0.58 + 6 / 2.87);
-    const { throughput } = solve({ classes, stations: [{ name: "db", demand: 0.12, servers: 3 }], regions });
+    const { throughput } = solve(
+      { classes, stations: [{ name: "db", demand: 0.12, servers: 3 }], regions },
+      { method: "approximate" },
+    );
     expectClose(throughput, offered / (1 + offered) / 0.12, 0.03);
   });
 
@@ -218,7 +221,7 @@ onBothEngines("limits that are estimated", ({ solve }) => {
     fc.assert(
       fc.property(fc.nat(), fc.nat(families.length - 1), (seed, family) => {
         const model = families[family](uniformDraw(seed));
-        const { throughput, rejectedShare, stations, regions = [], classes } = solve(model);
+        const { throughput, rejectedShare, stations, regions = [], classes } = solve(model, { method: "approximate" });
         const made = throughput / (1 - rejectedShare);
         if (model.arrivalRate) return expectClose(made, model.arrivalRate);
         const present = [...stations, ...regions].reduce((sum, place) => sum + (place.queueLength ?? place.waiting), 0);

@@ -9,6 +9,8 @@ import { streamOf } from "./stream.js";
 const ALWAYS_FULL = { ...NEVER_FULL, full: 1, room: 0 };
 /** Closed classes are merged only if, without the limits, that would move no response time by more than this share. */
 const MOST_MERGING_ERROR = 0.1;
+/** Nor if one has fewer users than this: merged, a user of a small class would often queue behind a copy of itself. */
+const LEAST_MERGED_USERS = 20;
 
 /** Refuses what the decomposition cannot take, in the name of the first gate that binds. */
 export function checkSolvable(network: Network, tree: GateTree, method: Method, mergingError: () => number): void {
@@ -26,9 +28,10 @@ export function checkSolvable(network: Network, tree: GateTree, method: Method, 
     throw refusal(`limits its jobs, which the method "${method}" cannot take. Use method: "auto".`);
   }
   const groups = classes.filter(({ population }) => population > 0).map(({ name }) => name);
-  if (groups.length > 1 && method !== "approximate" && mergingError() > MOST_MERGING_ERROR) {
+  const hasSmallGroup = classes.some(({ population }) => population > 0 && population < LEAST_MERGED_USERS);
+  if (groups.length > 1 && method !== "approximate" && (hasSmallGroup || mergingError() > MOST_MERGING_ERROR)) {
     throw refusal(
-      `limits its jobs, and the classes ${showNames(groups)} are too unlike for a close estimate of that. ` +
+      `limits its jobs, and the classes ${showNames(groups)} are too small or too unlike for a close estimate of that. ` +
         'Use simulate, or method: "approximate" for a rough one.',
     );
   }
