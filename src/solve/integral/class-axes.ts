@@ -1,7 +1,7 @@
 // How many points each class needs, and where its contour crosses the real axis. These are forecasts: a wrong one
 // costs time, since the checks then ask for more, but it cannot give a wrong result.
 import { mostGaussNodes } from "./class-rules.js";
-import { filled } from "./generating-function.js";
+import { filled, mapDoubles } from "./generating-function.js";
 import { type Fineness, type LocalFactor, poleDecay, poleStrengthOf, spreadOf } from "./inner-integral.js";
 
 /** Large rules are costly to build, so only some sizes are used. */
@@ -32,12 +32,12 @@ export function chooseClassAxes(
 ): ClassAxis[] | undefined {
   const retreats = retreatsFromPoles(populations, locals);
   // After the retreat each pole is less steep, and the stations hold fewer jobs.
-  const steepnesses = locals.map(({ steepness, shares }) => {
+  const steepnesses = mapDoubles(locals, ({ steepness, shares }) => {
     let fall = 0;
     for (let r = 0; r < shares.length; r++) fall += shares[r] * retreats[r];
     return steepness / (1 + steepness * fall);
   });
-  const strengths = locals.map(poleStrengthOf);
+  const strengths = mapDoubles(locals, poleStrengthOf);
   const axes: ClassAxis[] = [];
   let circles = 0;
   for (let r = 0; r < populations.length; r++) {

@@ -1,8 +1,10 @@
 // Rules for one class's contour integral: with s = 1 + δ, the mean of a function of s under the weight
 // e^(N·s)·s^(−N−1), whose moments are N(N − 1)···(N − k + 1) / N^k.
+
 import { keep, recall } from "../../kernels/workspace.js";
 import { type ComplexRule, complexGaussRule, gaussRule, recurrenceOf } from "../../numerics/gauss.js";
 import { logPoisson } from "../../numerics/poisson.js";
+import { mapDoubles } from "./generating-function.js";
 
 /** Larger rules lose their digits to rounding. */
 export function mostGaussNodes(population: number): number {
@@ -20,8 +22,8 @@ export function gaussClassRule(population: number, size: number): ComplexRule | 
       (k) => -2 * k * spread,
       (k) => (k * (k - population - 1)) / population,
     ),
-    hermiteNodes[size].map((node) => (-(node * node + 2 * (size - 1)) * spread) / 3),
-    hermiteNodes[size].map((node) => node * (1 - (node * node + 14 * size) / (36 * population))),
+    mapDoubles(hermiteNodes[size], (node) => (-(node * node + 2 * (size - 1)) * spread) / 3),
+    mapDoubles(hermiteNodes[size], (node) => node * (1 - (node * node + 14 * size) / (36 * population))),
   );
   for (let at = 0; rule && at < rule.length; at += 4) {
     rule[at] *= spread;

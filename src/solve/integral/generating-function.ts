@@ -47,13 +47,13 @@ export interface Pole {
 /** Undefined for a factor with no pole. */
 export function poleOf({ demands, rate, spare, copies }: Factor, factor: number): Pole | undefined {
   if (rate === Infinity) return undefined;
-  const loads = demands.map((demand) => demand / rate);
+  const loads = mapDoubles(demands, (demand) => demand / rate);
   return { loads, spare: loads.reduce((left, load) => left - load, spare), order: copies, factor };
 }
 
 /** The same function of z[r] / scales[r]: each class in a unit of time of its own. */
 export function rescale(whole: GeneratingFunction, scales: readonly number[]): GeneratingFunction {
-  const scaled = (times: readonly number[]): number[] => times.map((time, r) => time * scales[r]);
+  const scaled = (times: readonly number[]): number[] => mapDoubles(times, (time, r) => time * scales[r]);
   return {
     populations: whole.populations,
     thinkTimes: scaled(whole.thinkTimes),
@@ -72,5 +72,23 @@ export function filled(length: number, value = 0): number[] {
   const array: number[] = [];
   for (let i = 0; i < length; i++) array.push(0.5);
   for (let i = 0; i < length; i++) array[i] = value;
+  return array;
+}
+
+/** In place of `map`, whose arrays change their layout once V8 optimizes its caller. That sends every reader back to the interpreter. */
+export function mapDoubles<Item>(items: readonly Item[], valueAt: (item: Item, index: number) => number): number[] {
+  const array = [0.5];
+  array.pop();
+  for (let i = 0; i < items.length; i++) array.push(valueAt(items[i], i));
+  return array;
+}
+
+/** The same for other values. They need a function of their own, or the doubles would be boxed. */
+export function mapObjects<Item, Value>(
+  items: readonly Item[],
+  valueAt: (item: Item, index: number) => Value,
+): Value[] {
+  const array: Value[] = [];
+  for (let i = 0; i < items.length; i++) array.push(valueAt(items[i], i));
   return array;
 }

@@ -1,6 +1,8 @@
 // From one-dimensional rules to a rule in many dimensions: their product, or Smolyak's sparse sum of small products.
+
 import type { Cubature, Grid } from "../../kernels/js/cubature.js";
 import type { ComplexRule } from "../../numerics/gauss.js";
+import { mapDoubles, mapObjects } from "./generating-function.js";
 
 /** Ever finer rules along one axis, up to the one that is needed. */
 export interface Steps {
@@ -59,9 +61,9 @@ function productSize(axes: readonly Steps[]): number {
 
 /** A product of rules is kept if its steps' costs sum to `depth` or less. Each axis alone reaches its finest rule. */
 function costsOf(axes: readonly Steps[], depth: number): number[][] {
-  return axes.map(({ depths }) => {
+  return mapObjects(axes, ({ depths }) => {
     let cost = 0;
-    return depths.map((own, step) => {
+    return mapDoubles(depths, (own, step) => {
       if (step) cost = Math.min(depth, Math.max(own - INTERACTION - INTERACTION_PER_STEP * step, cost + 0.5));
       return cost;
     });
@@ -92,9 +94,10 @@ function sparseSize(axes: readonly Steps[], depth: number, limit: number): numbe
 /** The combination technique: a product's coefficient is Σ (−1)^k over the kept ones that are a step finer on k axes. */
 function sparseGrids(costs: readonly number[][], depth: number, firsts: readonly number[]): Grid[] {
   const grids: Grid[] = [];
-  const steps = costs.map(() => 0);
+  const rules = firsts.slice();
+  const steps = Array.from(costs, () => 0);
   // The costs are whole numbers of a small unit, so that their sums do not depend on the order.
-  const units = costs.map((own) => own.map((cost) => Math.floor(cost * 1024)));
+  const units = mapObjects(costs, (own) => mapDoubles(own, (cost) => Math.floor(cost * 1024)));
   const signedCount = (from: number, left: number): number => {
     let count = 1;
     for (let d = from; d < units.length; d++) {
@@ -106,12 +109,14 @@ function sparseGrids(costs: readonly number[][], depth: number, firsts: readonly
   };
   const add = (from: number, left: number): void => {
     const coefficient = signedCount(0, left);
-    if (coefficient) grids.push({ rules: steps.map((step, d) => firsts[d] + step), coefficient });
+    if (coefficient) grids.push({ rules: rules.slice(), coefficient });
     for (let d = from; d < units.length; d++) {
       for (steps[d] = 1; steps[d] < units[d].length && units[d][steps[d]] <= left; steps[d]++) {
+        rules[d]++;
         add(d + 1, left - units[d][steps[d]]);
       }
       steps[d] = 0;
+      rules[d] = firsts[d];
     }
   };
   add(0, Math.floor(depth * 1024));

@@ -2,7 +2,7 @@
 // integrated over the classes or over the stations.
 import type { Kernels } from "../../kernels/interface.js";
 import type { ComplexRule } from "../../numerics/gauss.js";
-import type { Factor } from "./generating-function.js";
+import { type Factor, mapDoubles, mapObjects } from "./generating-function.js";
 import type { Terms } from "./numerator.js";
 import type { Integrand, Point } from "./saddle.js";
 
@@ -66,8 +66,8 @@ export function localFactorsAt(
   { rates, terms, slacks }: Point,
   from = 0,
 ): LocalFactor[] {
-  const locals = factors.map((factor, f): LocalFactor => {
-    const shares = factor.demands.map((demand, r) => (demand * rates[r]) / terms[f].load);
+  const locals = mapObjects(factors, (factor, f): LocalFactor => {
+    const shares = mapDoubles(factor.demands, (demand, r) => (demand * rates[r]) / terms[f].load);
     return { factor, terms: terms[f], shares, steepness: 0 };
   });
   for (let p = from; p < poles.length; p++) {

@@ -1,6 +1,8 @@
 // Cauchy's integral, with one axis for each class: z[r] = centre[r]·(1 + δ[r]).
+
 import { type ClassAxis, chooseClassAxes } from "./class-axes.js";
 import { circleRule, gaussClassRule, tiltRule } from "./class-rules.js";
+import { mapDoubles, mapObjects } from "./generating-function.js";
 import { type Axis, countPoints, gridsOf } from "./grids.js";
 import {
   type Context,
@@ -34,7 +36,7 @@ export const planOverClasses: Planner = (integrand, saddle, fineness) => {
     run(context) {
       if (axes.every(({ retreat }) => retreat === 0))
         return sum(context, integrand, saddle, locals, axes, fineness.depth);
-      const logRates = saddle.logRates.map((log, r) => log - axes[r].retreat);
+      const logRates = mapDoubles(saddle.logRates, (log, r) => log - axes[r].retreat);
       const centre = pointAt(integrand, logRates);
       return sum(context, integrand, centre, localFactorsAt(integrand, centre), axes, fineness.depth);
     },
@@ -50,7 +52,8 @@ function sum(
   depth: number,
 ): InnerSums | undefined {
   const { rates } = centre;
-  const axes = classAxes.map(
+  const axes = mapObjects(
+    classAxes,
     ({ isCircle, sizes, depths }, r): Axis => ({
       sizes,
       depths,
@@ -69,7 +72,7 @@ function sum(
   if (without !== undefined)
     factors.push(
       powerFactor(
-        rates.map((_, r) => +(r === without)),
+        mapDoubles(rates, (_, r) => +(r === without)),
         1,
       ),
     );
@@ -83,7 +86,7 @@ function sum(
   const width = rates.length + 1;
   const rowOf = (f: number, scale: number): number[] => {
     const whole = sums[f * width + rates.length];
-    const row = rates.map((rate, r) => rate * (whole + sums[f * width + r]) * scale);
+    const row = mapDoubles(rates, (rate, r) => rate * (whole + sums[f * width + r]) * scale);
     row.push(whole * scale);
     return row;
   };

@@ -1,7 +1,7 @@
 // The poles of saturated stations lie too near the contour for any small rule, so they are integrated away first.
 // Two poles become one by Feynman's formula, 1 / (a^j·b^k) ∝ ∫ t^(j−1)·(1 − t)^(k−1) / (t·a + (1 − t)·b)^(j+k) dt,
 // and the last becomes think time: 1 / slack^k ∝ ∫ u^(k−1)·e^(−u·slack) du. Each integral is one level of a nest.
-import { dot, filled, type Pole } from "./generating-function.js";
+import { dot, filled, mapDoubles, type Pole } from "./generating-function.js";
 import { deviationOf, outerRule, type Shape } from "./outer-rule.js";
 import { findSaddle, type Integrand, type Point, respond } from "./saddle.js";
 
@@ -83,12 +83,12 @@ function thinkTimeLevel({ integrand, saddle, stretches, logWeight }: Branch): Le
   const [centre, ...otherStretches] = saddle.stretches;
   const delayed = (u: number): Integrand => ({
     populations: integrand.populations,
-    thinkTimes: integrand.thinkTimes.map((time, r) => time + u * loads[r]),
+    thinkTimes: mapDoubles(integrand.thinkTimes, (time, r) => time + u * loads[r]),
     factors: integrand.factors,
     poles,
   });
   const point = { ...saddle, slacks: saddle.slacks.slice(1), stretches: otherStretches };
-  const extraJobs = loads.map((load, r) => load * saddle.rates[r]);
+  const extraJobs = mapDoubles(loads, (load, r) => load * saddle.rates[r]);
   const response = respond(delayed(centre), point, extraJobs);
   const skew = skewOf(integrand.populations, response, dot(extraJobs, response), centre, Infinity);
   return {
@@ -100,7 +100,7 @@ function thinkTimeLevel({ integrand, saddle, stretches, logWeight }: Branch): Le
         found && {
           integrand,
           saddle: found,
-          stretches: stretches.map((part) => part * u),
+          stretches: mapDoubles(stretches, (part) => part * u),
           logWeight: logWeight - u * spare,
         }
       );
@@ -120,7 +120,7 @@ function mergingLevel({ integrand, saddle, stretches, logWeight }: Branch): Leve
   });
   const merged = (t: number): Integrand => {
     const [partA, partB] = [(1 - t) * unitA, t * unitB];
-    const loads = a.loads.map((load, r) => partA * load + partB * b.loads[r]);
+    const loads = mapDoubles(a.loads, (load, r) => partA * load + partB * b.loads[r]);
     const pole: Pole = { loads, spare: partA * a.spare + partB * b.spare, order, factor: a.factor };
     return { populations, thinkTimes: integrand.thinkTimes, factors: integrand.factors, poles: [pole, ...poles] };
   };
@@ -131,7 +131,8 @@ function mergingLevel({ integrand, saddle, stretches, logWeight }: Branch): Leve
   // The derivatives of −order·ln slack by t, and by t and ln z.
   const slope = a.order / (1 - centre) - b.order / centre;
   const atCentre = merged(centre);
-  const extraJobs = atCentre.poles[0].loads.map(
+  const extraJobs = mapDoubles(
+    atCentre.poles[0].loads,
     (load, r) => stretch * saddle.rates[r] * (unitB * b.loads[r] - unitA * a.loads[r] + (slope * load) / order),
   );
   const response = respond(atCentre, point, extraJobs);
@@ -148,7 +149,7 @@ function mergingLevel({ integrand, saddle, stretches, logWeight }: Branch): Leve
     branchAt(t) {
       const integrand = merged(t);
       const found = findSaddle(integrand, follow(saddle, response, t - centre), startStretches);
-      const parts = [...stretches.map((part) => part * (1 - t) * unitA), t * unitB];
+      const parts = [...mapDoubles(stretches, (part) => part * (1 - t) * unitA), t * unitB];
       return found && { integrand, saddle: found, stretches: parts, logWeight: logWeight + logUnits };
     },
   };
@@ -178,5 +179,5 @@ function skewOf(
 
 /** A first guess at the saddle after the variable has moved by `change`. */
 function follow({ logRates }: Point, response: readonly number[], change: number): number[] {
-  return logRates.map((log, r) => log - Math.log1p(Math.max(-0.9, response[r] * change)));
+  return mapDoubles(logRates, (log, r) => log - Math.log1p(Math.max(-0.9, response[r] * change)));
 }

@@ -1,5 +1,5 @@
 // One evaluation of the whole integral, at one fineness.
-import { filled, type Moments, type Pole } from "./generating-function.js";
+import { filled, type Moments, mapDoubles, mapObjects, type Pole } from "./generating-function.js";
 import type { Context, Fineness, InnerSums, Planner } from "./inner-integral.js";
 import { type Branch, integrateOverPoles, type Subtotal } from "./over-poles.js";
 import { addTimes, type Integrand, type Point, settled } from "./saddle.js";
@@ -36,7 +36,7 @@ export interface Pass extends Moments {
 export function runPass(job: Job, sizes: readonly number[], fineness: Fineness, trust: number): Pass | undefined {
   const { integrand, saddle } = job;
   const { factors, populations } = integrand;
-  const rows = (): number[][] => factors.map(() => filled(populations.length + 1));
+  const rows = (): number[][] => mapObjects(factors, () => filled(populations.length + 1));
   const [throughputs, queues, busy] = [filled(populations.length + 1), rows(), rows()];
   const integrated = integrand.poles.slice(0, job.poles);
   const depthAt = (share: number): number => Math.max(LEAST_DEPTH, fineness.depth + trust * Math.log(share));
@@ -64,7 +64,7 @@ export function runPass(job: Job, sizes: readonly number[], fineness: Fineness, 
       addTimes(queues[f], sums.queues[f], scale);
       addTimes(busy[f], sums.busy[f], scale);
     }
-    const defects = integrated.map((pole, p) => {
+    const defects = mapDoubles(integrated, (pole, p) => {
       const u = branch.stretches[p];
       addTimes(queues[pole.factor], sums.stretched, (scale * u) / factors[pole.factor].rate);
       return scale * (pole.order * weight - u * slackSum(pole, sums.stretched));

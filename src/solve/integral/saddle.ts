@@ -1,5 +1,13 @@
 // The saddle point: the real arrival rates z at which the open network holds each class's population on average.
-import { dot, type Factor, filled, type GeneratingFunction, type Pole } from "./generating-function.js";
+import {
+  dot,
+  type Factor,
+  filled,
+  type GeneratingFunction,
+  mapDoubles,
+  mapObjects,
+  type Pole,
+} from "./generating-function.js";
 import { type Terms, termsAt } from "./numerator.js";
 
 /** The saddle is only the centre of the rules, so this many standard deviations from it is near enough. */
@@ -33,11 +41,13 @@ export interface Point {
 /** Without `stretches`, they follow from the slacks. */
 export function pointAt(integrand: Integrand, logRates: number[], stretches?: number[]): Point {
   const { thinkTimes, factors, poles } = integrand;
-  const changes = logRates.map(Math.expm1);
-  const rates = changes.map((change, r) => (change > -0.5 ? 1 + change : Math.exp(logRates[r])));
-  const terms = factors.map((factor) => termsAt(factor.numerator, factor.openLoad + dot(factor.demands, rates)));
-  const slacks = poles.map(({ spare, loads }) => spare - dot(loads, changes));
-  stretches ??= poles.map(({ order }, p) => order / slacks[p]);
+  const changes = mapDoubles(logRates, Math.expm1);
+  const rates = mapDoubles(changes, (change, r) => (change > -0.5 ? 1 + change : Math.exp(logRates[r])));
+  const terms = mapObjects(factors, (factor) =>
+    termsAt(factor.numerator, factor.openLoad + dot(factor.demands, rates)),
+  );
+  const slacks = mapDoubles(poles, ({ spare, loads }) => spare - dot(loads, changes));
+  stretches ??= mapDoubles(poles, ({ order }, p) => order / slacks[p]);
   const jobs = thinkTimes.slice();
   for (let f = 0; f < factors.length; f++) {
     addTimes(jobs, factors[f].demands, (factors[f].copies * terms[f].mean) / terms[f].load);
@@ -53,11 +63,11 @@ export function pointAt(integrand: Integrand, logRates: number[], stretches?: nu
  */
 export function findSaddle(integrand: Integrand, logRates: number[], stretches: number[]): Point | undefined {
   const { populations, poles } = integrand;
-  const slacks = poles.map(({ order }, p) => order / stretches[p]);
+  const slacks = mapDoubles(poles, ({ order }, p) => order / stretches[p]);
   for (let steps = 0; steps < MOST_STEPS; steps++) {
     const point = pointAt(integrand, logRates, stretches);
     const { rates, jobs } = point;
-    const shortfalls = poles.map(({ order }, p) => order - stretches[p] * point.slacks[p]);
+    const shortfalls = mapDoubles(poles, ({ order }, p) => order - stretches[p] * point.slacks[p]);
     let error = 0;
     for (let r = 0; r < jobs.length; r++) error = Math.max(error, (populations[r] - jobs[r]) ** 2 / populations[r]);
     for (let p = 0; p < poles.length; p++) error = Math.max(error, shortfalls[p] ** 2 / poles[p].order);
@@ -68,17 +78,22 @@ export function findSaddle(integrand: Integrand, logRates: number[], stretches: 
     for (let p = 0; p < poles.length; p++) addTimes(pull, poles[p].loads, shortfalls[p] / slacks[p]);
     for (let r = 0; r < jobs.length; r++) pull[r] = jobs[r] * Math.log(populations[r] / jobs[r]) - pull[r] * rates[r];
     const step = respond(integrand, point, pull, slacks);
-    const rateSteps = step.map((change, r) => change * rates[r]);
-    const slackSteps = poles.map(({ loads }, p) => point.slacks[p] - dot(loads, rateSteps) - slacks[p]);
-    const stretchSteps = poles.map(({ order }, p) => (order - stretches[p] * (slacks[p] + slackSteps[p])) / slacks[p]);
+    const rateSteps = mapDoubles(step, (change, r) => change * rates[r]);
+    const slackSteps = mapDoubles(poles, ({ loads }, p) => point.slacks[p] - dot(loads, rateSteps) - slacks[p]);
+    const stretchSteps = mapDoubles(
+      poles,
+      ({ order }, p) => (order - stretches[p] * (slacks[p] + slackSteps[p])) / slacks[p],
+    );
 
     let length = 1;
     for (const change of step) length = Math.min(length, LONGEST_STEP / Math.abs(change));
     for (let p = 0; p < poles.length && steps >= CAREFUL_FROM; p++) {
       length = Math.min(length, 0.8 / Math.max(-slackSteps[p] / slacks[p], -stretchSteps[p] / stretches[p], 0.1));
     }
-    logRates = logRates.map((log, r) => log + length * step[r]);
-    stretches = stretches.map((stretch, p) => Math.max(stretch + length * stretchSteps[p], stretch * LEAST_LEFT));
+    logRates = mapDoubles(logRates, (log, r) => log + length * step[r]);
+    stretches = mapDoubles(stretches, (stretch, p) =>
+      Math.max(stretch + length * stretchSteps[p], stretch * LEAST_LEFT),
+    );
     for (let p = 0; p < poles.length; p++)
       slacks[p] = Math.max(slacks[p] + length * slackSteps[p], slacks[p] * LEAST_LEFT);
   }
@@ -140,7 +155,7 @@ export function addTimes(sum: number[], row: readonly number[], times: number): 
 /** The same point with the stretches that its slacks give. */
 export function settled({ poles }: Integrand, point: Point): Point {
   const { logRates, rates, terms, slacks } = point;
-  const stretches = poles.map(({ order }, p) => order / slacks[p]);
+  const stretches = mapDoubles(poles, ({ order }, p) => order / slacks[p]);
   const jobs = point.jobs.slice();
   for (let p = 0; p < poles.length; p++) {
     for (let r = 0; r < jobs.length; r++) jobs[r] += (stretches[p] - point.stretches[p]) * poles[p].loads[r] * rates[r];

@@ -2,7 +2,7 @@
 // A is a station's numerator, and w its load x over the load at the centre.
 import type { GridFactor } from "../../kernels/js/cubature.js";
 import { logPoisson } from "../../numerics/poisson.js";
-import { filled } from "./generating-function.js";
+import { filled, mapDoubles, mapObjects } from "./generating-function.js";
 import type { InnerSums, LocalFactor } from "./inner-integral.js";
 import type { Point } from "./saddle.js";
 
@@ -14,7 +14,7 @@ export function stationFactors(
   locals: readonly LocalFactor[],
   couplingsOf: (shares: number[]) => number[],
 ): GridFactor[] {
-  const factors = locals.map((local) => queueFactor(local, couplingsOf(local.shares)));
+  const factors = mapObjects(locals, (local) => queueFactor(local, couplingsOf(local.shares)));
   for (let f = 0; f < locals.length; f++) {
     if (locals[f].factor.readsBusy) factors.push(busyFactor(locals[f], factors[f].couplings));
   }
@@ -42,8 +42,8 @@ export function readSums(
     size: sums[sums.length - 1],
     throughputs,
     stretched: throughputs,
-    queues: locals.map(({ factor, terms }, f) => rowOf(f, factor.copies / terms.load)),
-    busy: locals.map(({ factor, terms }) => (factor.readsBusy ? rowOf(next++, 1 / terms.load) : [])),
+    queues: mapObjects(locals, ({ factor, terms }, f) => rowOf(f, factor.copies / terms.load)),
+    busy: mapObjects(locals, ({ factor, terms }) => (factor.readsBusy ? rowOf(next++, 1 / terms.load) : [])),
   };
 }
 
@@ -51,7 +51,7 @@ export function readSums(
 function queueFactor({ factor, terms, steepness }: LocalFactor, couplings: readonly number[]): GridFactor {
   const lowest = Math.max(0, terms.lowest - 1);
   const values = terms.lowest ? [0, ...terms.shares] : terms.shares;
-  const readings = values.map((value, k) => {
+  const readings = mapDoubles(values, (value, k) => {
     const next = k + 1 < values.length ? values[k + 1] : 0;
     return (1 + steepness) * (lowest + k + 1) * next - steepness * (lowest + k - 1) * value;
   });
