@@ -5,8 +5,8 @@ import { uniformDraw } from "../../src/measure/simulation/random.js";
 import { markdownTable, writeTable } from "../tables.js";
 import { FAMILIES } from "./limited-models.js";
 
-const MODELS = 9;
-const COMPLETIONS = 500_000;
+const MODELS = 25;
+const COMPLETIONS = 400_000;
 /** A run sees too few rarer rejections to measure their share. */
 const LEAST_REJECTED = 0.005;
 

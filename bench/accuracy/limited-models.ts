@@ -83,6 +83,18 @@ function queues(random: Random, fields: () => Partial<Station> = () => ({})): Sy
   return { stations: random() < 0.5 ? stations : stations.reverse() };
 }
 
+/** A database whose queue is finite, and which each request visits several times with a pause between. */
+function revisited(random: Random): System {
+  const [servers, visits] = [count(random, 1, 16), count(random, 2, 10)];
+  const replicas = random() < 0.3 ? count(random, 2, 4) : 1;
+  const demand = 0.01 * servers * replicas;
+  const stations: Station[] = [
+    { name: "app", servers: "infinite", visits, demand: demand * between(random, 0.05, 2) },
+    { name: "db", servers, replicas, visits, demand, maxWaiting: count(random, 1, 60) },
+  ];
+  return { stations };
+}
+
 /** The throughput under a load so high that no job is ever missing, with nothing turned away. */
 function capacityOf(system: System): number {
   const stations = system.stations.map((station) => ({ ...station, maxWaiting: undefined }));
@@ -141,4 +153,5 @@ export const FAMILIES: Readonly<Record<string, (random: Random) => Model>> = {
       random,
       queues(random, () => ({ visits: count(random, 1, 4) })),
     ),
+  "one such queue, at up to 3× its capacity": (random) => open(random, revisited(random), 3),
 };

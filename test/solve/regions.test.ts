@@ -122,6 +122,18 @@ onBothEngines("limits that are estimated", ({ solve }) => {
     expect(solve(pool(40, saturated)).bottleneck).toBe("app");
   });
 
+  test.each([800, 1200, 1400])(
+    "name the station inside roomy nested regions as the bottleneck, at %d",
+    (arrivalRate) => {
+      const stations = [
+        { name: "api", servers: 24, demand: 0.0136 },
+        { name: "db", servers: 16, serviceTime: 0.003, visits: { get: 2, put: 5, scan: 40 } },
+      ];
+      const regions = [around(stations, { maxJobs: 200 }, "threads"), around(stations.slice(1), { maxJobs: 30 })];
+      expect(solve({ arrivalRate, mix: { get: 80, put: 18, scan: 2 }, stations, regions }).bottleneck).toBe("db");
+    },
+  );
+
   test("one place gives the wait of Pollaczek and Khinchine", () => {
     const secondMoment = 0.028 ** 2 + 0.02 ** 2 + 4 * 0.002 ** 2;
     const { regions } = solve({ ...pool(1, { arrivalRate: 30 }), stations: tiers.slice(1) });
@@ -289,5 +301,20 @@ describe("an estimate is near a simulation of the real thing", () => {
     const [estimated, simulated] = [solve(model), simulate(model, { completions: 60_000 })];
     expectClose(estimated.throughput, simulated.throughput.mean, 0.03);
     expectClose(estimated.responseTime, simulated.responseTime.mean, 0.15);
+  });
+
+  test.each([
+    ["in overload", 200, { servers: 2, maxWaiting: 6 }],
+    ["just under its capacity", 92, { servers: 2, maxWaiting: 6 }],
+    ["with replicas", 130, { replicas: 2, maxWaiting: 5 }],
+  ])("a finite queue that each request visits five times, %s", (_, arrivalRate, fields) => {
+    const stations = [
+      { name: "db", visits: 5, demand: 0.02, ...fields },
+      { name: "app", visits: 5, demand: 0.008, servers: "infinite" },
+    ];
+    const model = { arrivalRate, stations };
+    const [estimated, simulated] = [solve(model), simulate(model, { completions: 60_000 })];
+    expectClose(estimated.throughput, simulated.throughput.mean, 0.03);
+    expectClose(estimated.rejectedShare, simulated.rejectedShare.mean, 0.15);
   });
 });

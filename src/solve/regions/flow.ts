@@ -1,7 +1,7 @@
 // Where one request goes when each gate turns away a known share of those that come to it.
 import { checkCost } from "../../model/limits.js";
 import { type Gate, type GateTree, isGate, type Member } from "./gates.js";
-import { type GateOdds, outcomesOf } from "./odds.js";
+import { type GateOdds, outcomesOf, roomLeftFor } from "./odds.js";
 
 /** Mean counts for one request that is made. */
 export interface Flow {
@@ -55,12 +55,13 @@ export function flowByVisits({ tree, odds, visits, stays }: Way): Flow {
   /** Walks the members, which `reached` of the requests come to, and returns the share of those that is not lost. */
   function goRound(members: readonly Member[], reached: number): number {
     let kept = 1;
-    const visit = (member: Member, count: number): void => {
+    const visit = (member: Member, round: number, count: number): void => {
       const m = stationOf(member) as number;
       let [made, served] = [reached * kept * count, count];
       if (isGate(member)) {
         const { index, replicas } = member;
-        const roomLeft = m in lastLeft ? odds[index].roomLeftAfter(clock - lastLeft[m]) / replicas : 0;
+        const roomLeft =
+          round && roomLeftFor(odds[index], replicas, { count: round, stay: stays[m], gap: clock - lastLeft[m] });
         const [lost, passes] = outcomesOf(odds[index], roomLeft);
         const goesOn = 1 - count + count * passes;
         flow.rejections[index] += made * lost;
@@ -81,7 +82,7 @@ export function flowByVisits({ tree, odds, visits, stays }: Way): Flow {
 
     for (const member of members) {
       if (isGate(member) && member.station === undefined) kept *= passThrough(member, reached * kept);
-      else if (leftAt(member, 0) > 0) visit(member, Math.min(1, leftAt(member, 0)));
+      else if (leftAt(member, 0) > 0) visit(member, 0, Math.min(1, leftAt(member, 0)));
     }
     let active = members.filter((member) => leftAt(member, 1) > 0).sort((a, b) => leftAt(b, 0) - leftAt(a, 0));
     const rounds = active.reduce<number>(
@@ -95,11 +96,11 @@ export function flowByVisits({ tree, odds, visits, stays }: Way): Flow {
     );
     let round = 1;
     for (; active.some(isGate); active = active.filter((member) => leftAt(member, round) > 0)) {
-      for (const member of active) visit(member, Math.min(1, leftAt(member, round)));
+      for (const member of active) visit(member, round, Math.min(1, leftAt(member, round)));
       round++;
     }
     // No gate is left, so the order no longer matters.
-    for (const member of active) visit(member, leftAt(member, round));
+    for (const member of active) visit(member, round, leftAt(member, round));
     return kept;
   }
 

@@ -42,7 +42,8 @@ function loadOn(
   const [{ open, arrivalRate, population, demands }] = level.classes;
   const visits = demands[position] / gate.replicas;
   const most = gate.places + gate.maxWaiting;
-  if (open) return { rates, scv, most, arrivalRateAt: () => arrivalRate * visits };
+  const newcomers = newcomersAt(whole, gate);
+  if (open) return { rates, scv, newcomers, most, arrivalRateAt: () => arrivalRate * visits };
   const rest = withReplicaApart(level, position);
   const [{ thinkTime, demands: others }] = rest.classes;
   others[level.stations.length] = 0;
@@ -54,7 +55,7 @@ function loadOn(
     const end = last < most ? last : population;
     const arrivalRateAt = (jobs: number): number =>
       jobs < end ? (throughputs ? throughputs[population - jobs] * visits : AT_ONCE * full) : 0;
-    return { rates, scv, most: last, arrivalRateAt };
+    return { rates, scv, newcomers, most: last, arrivalRateAt };
   };
   // An endless queue is followed only as far as it gets. The arrivals only fall as it grows, unless a table falls.
   const mayEndSooner = gate.maxWaiting === Infinity && !whole.network.stations.some(slowsUnderLoad);
@@ -66,6 +67,12 @@ function loadOn(
     if (logChance < LOG_NEGLIGIBLE * Math.max(1, scv)) return load;
   }
   return upTo(Math.min(most, population));
+}
+
+/** The rejections that take place, over those that there would be if no job found room that it made earlier. */
+function newcomersAt({ odds, stream }: Decomposition, { index }: Gate): number {
+  const { full, room } = odds[index];
+  return Math.min(1, (stream.rejections[index] * room) / (stream.admissions[index] * full)) || 1;
 }
 
 /** A region's inside is a closed network of its places. The free ones wait at one more station until a request takes them. */

@@ -6,6 +6,7 @@
 // cancel, so as many jobs leave as are let in.
 import { logRatio, logWeightsOf } from "../../numerics/log-weights.js";
 import { type GateOdds, NEVER_FULL } from "./odds.js";
+import { roomLeftAfter } from "./room-left.js";
 import { waitFactorOf } from "./variability.js";
 
 export interface GateLoad {
@@ -17,6 +18,8 @@ export interface GateLoad {
   most: number;
   /** The squared coefficient of variation of its departures while it is full. 1 is exponential. */
   scv: number;
+  /** The share of arrivals that bring no room of their own. The others leave the queue as it was, so it changes this much more slowly. */
+  newcomers: number;
 }
 
 export interface GateQueue {
@@ -38,8 +41,6 @@ const NEGLIGIBLE = 1e-20;
  * and twice it: a queue that long is set by the load, and hardly by chance.
  */
 const LONGEST_CORRECTED = 1500;
-/** How far below full a queue is followed between two visits of one job. */
-const DEEPEST_EXCURSION = 100;
 /** Stands for a rate without bound, as a multiple of a usual one. */
 export const AT_ONCE = 1e30;
 
@@ -54,7 +55,7 @@ export function solveGate(load: GateLoad): GateQueue {
 
 /** `spread` is the mean of the geometric queue that varies as much as this one does while all places are taken, and `length` the longest that is not negligible. */
 function solveChain(
-  { rates, arrivalRateAt, most }: GateLoad,
+  { rates, arrivalRateAt, most, newcomers }: GateLoad,
   waitFactor: number,
 ): GateQueue & { spread: number; length: number } {
   const places = rates.length;
@@ -97,11 +98,9 @@ function solveChain(
   }
   const rejected = isEndless ? 0 : weights[last] * arrivalRateAt(last);
   const offered = admitted + rejected;
-  const withRoom = weights.subarray(0, last).reduce((sum, weight) => sum + weight) / total;
-  const roomLeftAfter = (gap: number): number =>
-    gap > 0 ? Math.max(0, 1 - emptiedAfter(gap, last, arrivalRateAt, rateAt) / withRoom) : 1;
+  const roomLeft = roomLeftAfter({ weights, up: arrivalRateAt, down: rateAt });
   return {
-    odds: { full: rejected / offered, room: admitted / offered, roomLeftAfter },
+    odds: { full: rejected / offered, room: admitted / offered, roomLeftAfter: (gap) => roomLeft(gap * newcomers) },
     throughput: admitted / total,
     inside: inside / total,
     waiting: first / total,
@@ -110,17 +109,4 @@ function solveChain(
     length: end - places,
     spread: Math.sqrt(variance + 0.25) - 0.5,
   };
-}
-
-/**
- * The probability that a chain that is full with `most` jobs has room after an exponential time of mean `gap`.
- * As the chain is reversible, this over P(room) is also P(full then | room now) over P(full).
- */
-function emptiedAfter(gap: number, most: number, up: (jobs: number) => number, down: (jobs: number) => number): number {
-  // The rate at which the chain leaves a state downward and is not back before the time is up.
-  let escaping = 0;
-  for (let jobs = Math.max(0, most - DEEPEST_EXCURSION); jobs < most; jobs++) {
-    escaping = (down(jobs + 1) * (1 + gap * escaping)) / (1 + gap * (up(jobs) + escaping));
-  }
-  return (gap * escaping) / (1 + gap * escaping);
 }

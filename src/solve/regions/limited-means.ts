@@ -1,16 +1,13 @@
 // From a settled decomposition to the figures of each request, station and region.
 import type { Network } from "../../model/network.js";
-import { finalSpeedup, peakSpeedup } from "../../model/station.js";
 import type { ClassMeans, JobLimitMeans, Means, ServedRequest } from "../means.js";
 import type { RegionSolution } from "../solve-types.js";
+import { bottleneckOf } from "./bottleneck.js";
 import { classRatesOf, regionWaitsOf } from "./class-rates.js";
 import { type Gate, isGate, type Member } from "./gates.js";
 import type { Decomposition } from "./level.js";
 import { overloadOf } from "./region-overload.js";
-import { meanOver, type Strand } from "./stream.js";
-
-/** A full region that gets this much of what its stations could do is held back by them, and not by its places. */
-const NEARLY_ALL = 0.95;
+import type { Strand } from "./stream.js";
 
 export function limitedMeansOf(whole: Decomposition, exact: boolean): Means {
   const { network, tree, stream } = whole;
@@ -20,7 +17,7 @@ export function limitedMeansOf(whole: Decomposition, exact: boolean): Means {
   for (const strand of stream.strands) requests[strand.classIndex].push(servedRequestOf(whole, strand, rate, waits));
 
   const rejectedShareAt = (index: number): number => {
-    const rejections = meanOver(stream.strands, ({ flow }) => flow.rejections[index]);
+    const rejections = stream.rejections[index];
     return rejections && rejections / (rejections + stream.admissions[index]);
   };
   const waitingAt = (index: number): number => times(rate * stream.admissions[index], waits[index]);
@@ -54,7 +51,7 @@ export function limitedMeansOf(whole: Decomposition, exact: boolean): Means {
       station === undefined ? [] : [[station, rejectedShareAt(index)] as const],
     ),
   );
-  const bottleneck = bottleneckAmong(whole, tree.members, rate)?.name ?? null;
+  const bottleneck = bottleneckOf(whole, rate);
   const limits: JobLimitMeans = {
     exact,
     requests,
@@ -110,37 +107,4 @@ function servedRequestOf(
       0,
     ),
   };
-}
-
-/** The member, or what lies within one, that uses most of the throughput that it can give. */
-function bottleneckAmong(
-  whole: Decomposition,
-  members: readonly Member[],
-  rate: number,
-): { name: string; share: number } | undefined {
-  const { network, stream, states, stretches } = whole;
-  const ofStation = (m: number): { name: string; share: number } => {
-    const station = network.stations[m];
-    const load = (rate * stream.demands[m]) / station.replicas;
-    const best =
-      load && stretches[m] < Infinity ? peakSpeedup(station, Math.round(load * stretches[m])) : finalSpeedup(station);
-    return { name: station.name, share: load / best };
-  };
-  const ofRegion = (region: Gate): { name: string; share: number } | undefined => {
-    const inner = bottleneckAmong(whole, region.members, rate);
-    const rates = states[region.index]?.rates;
-    if (rates?.length !== region.places) return inner;
-    const share = (rate * whole.stream.admissions[region.index]) / rates[rates.length - 1];
-    return inner && inner.share >= NEARLY_ALL * share ? inner : { name: network.regions[region.index].name, share };
-  };
-  let found: { name: string; share: number } | undefined;
-  for (const member of members) {
-    const claim = !isGate(member)
-      ? ofStation(member)
-      : member.station === undefined
-        ? ofRegion(member)
-        : ofStation(member.station);
-    if (claim && claim.share > (found?.share ?? 0)) found = claim;
-  }
-  return found;
 }

@@ -7,7 +7,7 @@ import { reachable } from "../../model/traffic.js";
 import { remainder } from "../../numerics/sum.js";
 import { emptyFlow, type Flow, type Way } from "./flow.js";
 import type { Gate } from "./gates.js";
-import { outcomesOf } from "./odds.js";
+import { outcomesOf, roomLeftFor } from "./odds.js";
 
 /** The equations are solved in every round of a fixed point. */
 const ROUNDS = 100;
@@ -110,7 +110,10 @@ function roomLeftFinder({ odds, stays }: Way, chain: readonly Links[], gate: Gat
     (sum, stay, m) => (m === station ? sum : sum + Math.max(0, all[m] - before[m]) * stay),
     0,
   );
-  const afterLoop = odds[index].roomLeftAfter(timeAfter / all[station]) / replicas;
-  return (from) =>
-    from === station ? 1 / replicas : all[from] && Math.max(0, 1 - before[from] / all[from]) * afterLoop;
+  // A job that comes back has made as many visits, on average, as one that comes at all will make.
+  const count = all[station] / before[station];
+  const [atOnce, afterLoop] = [0, timeAfter / all[station]].map((gap) =>
+    roomLeftFor(odds[index], replicas, { count, stay: stays[station], gap }),
+  );
+  return (from) => (from === station ? atOnce : all[from] && Math.max(0, 1 - before[from] / all[from]) * afterLoop);
 }

@@ -28,6 +28,7 @@ export interface Stream {
   demands: number[];
   /** By gate. */
   admissions: number[];
+  rejections: number[];
 }
 
 /** An overloaded station's endless wait counts as this many service times, so that times can be subtracted. */
@@ -71,6 +72,7 @@ export function streamOf(
       meanOver(strands, ({ flow, visitTimes }) => flow.visits[m] * visitTimes[m]),
     ),
     admissions: tree.gates.map(({ index }) => meanOver(strands, ({ flow }) => flow.admissions[index])),
+    rejections: tree.gates.map(({ index }) => meanOver(strands, ({ flow }) => flow.rejections[index])),
   };
 }
 
