@@ -25,9 +25,9 @@ const LEAST_MAGNIFIED = 30;
 
 /**
  * By class and station: what one of the class's jobs adds to the queue while it is at the stations. That is the
- * elasticity of its response time, and the growth of the queues times N / ΣQ.
+ * elasticity of its response time, and the growth of the queues times N / ΣQ. Each integral may take up to `work`.
  */
-export function additionsOf(kernels: Kernels, network: Network, now: Means, method: Method): number[][] {
+export function additionsOf(kernels: Kernels, network: Network, now: Means, method: Method, work?: number): number[][] {
   const queues = totalsIn(now);
   const longest = Math.max(1, queues[indexOfLargest(queues)]);
   const present = now.classes.map(({ queueLengths }) => sum(queueLengths));
@@ -38,7 +38,7 @@ export function additionsOf(kernels: Kernels, network: Network, now: Means, meth
   const needsProbe = (c: number): boolean =>
     network.classes[c].open || (magnified[c] > LEAST_MAGNIFIED && magnified[c] * longest > SELDOM_THERE);
   const direct = [...present.keys()].filter((c) => present[c] > 0 && !needsProbe(c));
-  const growths = growthsOf(kernels, network, now, direct, magnified, method);
+  const growths = growthsOf(kernels, network, now, direct, magnified, method, work);
   return network.classes.map((jobs, c) => {
     if (!present[c]) return queues.map(() => 0);
     if (!needsProbe(c)) return growths[direct.indexOf(c)].map((growth) => growth * magnified[c]);
@@ -46,7 +46,9 @@ export function additionsOf(kernels: Kernels, network: Network, now: Means, meth
     const probe: NetworkClass = { ...jobs, open: false, population: 1, arrivalRate: 0, thinkTime: 0, mix: undefined };
     const { classes } = jobs.open ? network : withPopulation(network, jobs.population - 1, c);
     const probed = { ...network, classes: [probe, ...classes] };
-    return growthsOf(kernels, probed, findMeans(kernels, probed, method), [0], [1], method)[0];
+    // The integral finds the means again, with their growths.
+    const means = now.method === "integral" ? now : findMeans(kernels, probed, method);
+    return growthsOf(kernels, probed, means, [0], [1], method, work)[0];
   });
 }
 
@@ -62,6 +64,7 @@ function growthsOf(
   classes: readonly number[],
   magnified: readonly number[],
   method: Method,
+  work: number | undefined,
 ): number[][] {
   const queues = totalsIn(now);
   const index = indexOfLargest(queues);
@@ -75,7 +78,7 @@ function growthsOf(
     );
   }
   const lastJobs = classes.map((classIndex) => ({ classIndex, tolerance: MOST_ERROR / magnified[classIndex] }));
-  const [whole, ...fewer] = solveByIntegral(kernels, network, undefined, lastJobs) ?? [];
+  const [whole, ...fewer] = solveByIntegral(kernels, network, work, lastJobs) ?? [];
   if (whole) return fewer.map((before) => growthFrom(totalsIn(whole), before));
   throw new ModelError(
     `sensitivity cannot keep its error under 1e-7 for the class ${show(network.classes[spoiled].name)}: its last job changes too little of the ` +

@@ -24,11 +24,14 @@ interface Slopes {
 }
 
 export function sensitivity(kernels: Kernels, model: Model, options?: SolveOptions): Sensitivity {
-  const network = checkModel(model);
-  const method = methodOf(options, "sensitivity");
+  return sensitivityOf(kernels, checkModel(model), methodOf(options, "sensitivity"));
+}
+
+/** `work` limits each integral, for several classes. */
+export function sensitivityOf(kernels: Kernels, network: Network, method: Method, work?: number): Sensitivity {
   refuseJobLimits(network, "sensitivity", "Compare cases with solve or sweep.");
   checkStable(network);
-  const slopes = isOpen(network) ? openSlopes(network) : closedSlopes(kernels, network, method);
+  const slopes = isOpen(network) ? openSlopes(network) : closedSlopes(kernels, network, method, work);
   const stations = elasticities(network, slopes);
   const exact = (isOpen(network) || method !== "approximate") && !unequalFcfsStations(network).length;
   if (!network.hasClasses) return { stations, exact };
@@ -71,9 +74,9 @@ function openSlopes(network: Network): Slopes[] {
  * X = G(N − 1) / G(N) has the elasticity Q(N − 1) − Q(N), and the jobs that then stop thinking are at the stations.
  * Arrivals fix the throughput of an open class beside them.
  */
-function closedSlopes(kernels: Kernels, network: Network, method: Method): Slopes[] {
+function closedSlopes(kernels: Kernels, network: Network, method: Method, work: number | undefined): Slopes[] {
   const means = findMeans(kernels, network, method);
-  const additions = additionsOf(kernels, network, means, method);
+  const additions = additionsOf(kernels, network, means, method, work);
   return network.classes.map(({ open, population, thinkTime }, c) => {
     const { throughput, queueLengths } = means.classes[c];
     const jobs = sum(queueLengths);

@@ -4,7 +4,7 @@ import { checkModel } from "../../model/check.js";
 import type { Model } from "../../model/model.js";
 import type { Network } from "../../model/network.js";
 import { checkOptions } from "../../model/rules.js";
-import { hasTable, isDelay } from "../../model/station.js";
+import { finalSpeedup, hasTable, isDelay, type NetworkStation, peakSpeedup } from "../../model/station.js";
 import { beyondTested } from "../../model/tested.js";
 import { checkMethod } from "../../solve/methods.js";
 import { boundsOf } from "../bounds.js";
@@ -13,7 +13,7 @@ import { checkGrow } from "../capacity/growing-load.js";
 import { checkLimits } from "../check-limits.js";
 import type { Capacity, Limits } from "../plan-types.js";
 import { peakRate } from "../rates.js";
-import { sensitivity } from "../sensitivity.js";
+import { sensitivityOf } from "../sensitivity.js";
 import { checkCosts } from "../sizing/items.js";
 import type { Trial } from "../trial.js";
 import type { AssessedRegion, AssessedStation, Assessment, AssessOptions, Status } from "./assessment-types.js";
@@ -23,6 +23,9 @@ import { responseTimesIn, visitPercentilesIn } from "./percentile-tables.js";
 import { shoppingListOf } from "./shopping-list.js";
 import { finite, type Question, type Study, studyOf, unlessRefused } from "./status.js";
 import { limitingRegionOf, upgradesOf } from "./upgrades.js";
+
+/** About a second. Sensitivities only help to choose the upgrades, so a report does not wait long for them. */
+const SENSITIVITY_WORK = 3e9;
 
 export function assess(kernels: Kernels, model: Model, limits: Limits, options?: AssessOptions): Assessment {
   checkOptions(options, ["grow", "method", "costs", "before", "percentileCurves"], "assess");
@@ -42,7 +45,8 @@ export function assess(kernels: Kernels, model: Model, limits: Limits, options?:
   const capacities = capacitiesOf(question, study);
   const { method } = question.engine;
   const elasticities =
-    status.solution && unlessRefused(question, "sensitivity", () => sensitivity(kernels, model, { method }));
+    status.solution &&
+    unlessRefused(question, "sensitivity", () => sensitivityOf(kernels, network, method, SENSITIVITY_WORK));
   const edges = capacities.map((found, at) => (status.checks[at].isUntested ? null : measuredLoad(status.load, found)));
   const earlier = before && checkModel(before);
   return {
@@ -92,9 +96,15 @@ function stationsOf({ network, loads }: Trial): AssessedStation[] {
       servers: kind === "servers" ? station.servers : null,
       replicas: station.replicas,
       maxWaiting: finite(station.maxWaiting),
+      peakJobs: peakJobsOf(station),
       utilization: kind === "delay" ? null : loads[index] / peakRate(station),
     };
   });
+}
+
+function peakJobsOf(station: NetworkStation): number | null {
+  const peak = peakSpeedup(station);
+  return hasTable(station) && finalSpeedup(station) < peak ? station.speedup.lastIndexOf(peak) + 1 : null;
 }
 
 function regionsOf({ regions, stations }: Network): AssessedRegion[] {

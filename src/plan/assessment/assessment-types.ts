@@ -91,6 +91,8 @@ export interface AssessedStation {
   servers: number | null;
   replicas: number;
   maxWaiting: number | null;
+  /** The jobs in each replica past which a speedup table slows down. Null where more jobs never slow it. */
+  peakJobs: number | null;
   /** As `maxUtilization` counts it; null at a delay. Under overload it is what the arrivals ask for, and may pass 1. */
   utilization: number | null;
 }

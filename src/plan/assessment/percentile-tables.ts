@@ -59,7 +59,7 @@ export function visitPercentilesIn(question: Question, { network, solution }: Tr
   return busiest.slice(0, BUSIEST_STATIONS).flatMap((index) => {
     const { name: station, responseTime: mean } = stations[index];
     const foundBy = (method: Method): VisitPercentiles => {
-      const quantile = quantilesAt(question.engine.kernels, network, index, method);
+      const quantile = quantilesAt(question.engine.kernels, network, index, method, 0.01);
       const [p50, p95, p99] = [0.5, 0.95, 0.99].map(quantile);
       return { station, mean, p50, p95, p99, exact: method !== "approximate" };
     };

@@ -9,13 +9,12 @@ import { findRequests } from "../../model/requests.js";
 import { hasTable, isDelay } from "../../model/station.js";
 import { show, showFigure } from "../../model/wording.js";
 import { marginalOf } from "../classes/class-marginal.js";
-import { findMeans, methodOf } from "../methods.js";
+import { methodOf } from "../methods.js";
 import { visitorsOf } from "../mixed/shared-station.js";
 import { loadAt, spareAt } from "../open/load.js";
 import { checkStable } from "../open/overload.js";
 import { checkInRange } from "../solve.js";
 import type { Method, SolveOptions } from "../solve-types.js";
-import { withoutArrival } from "./arrival.js";
 import { chanceOf, openQueue } from "./found-queue.js";
 import { journeysOf } from "./journey.js";
 import { oneVisitTime } from "./journey-time.js";
@@ -26,6 +25,8 @@ import { closedVisitTime, openVisitTime, type Side, type VisitTime } from "./vis
 
 /** Queue probabilities are exact down to 1e-100, which leaves a share this small all its digits. */
 const SMALLEST_SHARE = 1e-80;
+/** States this much less likely than a share do not move its quantile. */
+const NEGLIGIBLE = 1e-20;
 /** Service times this close differ only by the rounding of demand / visits. */
 const SAME_TIME = 1e-9;
 
@@ -41,11 +42,20 @@ export function responseTimeQuantile(
   const network = checkModel(model);
   const index = findStation(network.stations, station);
   checkShare(p, SMALLEST_SHARE, 0);
-  return quantilesAt(kernels, network, index, methodOf(options, "responseTimeQuantile"))(p);
+  return quantilesAt(kernels, network, index, methodOf(options, "responseTimeQuantile"), Math.min(p, 1 - p))(p);
 }
 
-/** A station's quantile function, exact unless the method is `approximate`. Several shares cost little more than one. */
-export function quantilesAt(kernels: Kernels, network: Network, index: number, method: Method = "auto"): Quantiles {
+/**
+ * A station's quantile function, exact unless the method is `approximate`, for shares at least `smallestShare` from
+ * 0 and 1. Several shares cost little more than one.
+ */
+export function quantilesAt(
+  kernels: Kernels,
+  network: Network,
+  index: number,
+  method: Method,
+  smallestShare: number,
+): Quantiles {
   refuseUnequalFcfs(network);
   if (!hasJobLimits(network)) checkStable(network);
   const visitors = findRequests(network).flatMap(({ classIndex, request: { name, share, demands, visits } }) => {
@@ -61,7 +71,7 @@ export function quantilesAt(kernels: Kernels, network: Network, index: number, m
   const isShared = station.discipline === "ps" && !isDelay(station);
   const needsEstimate = method === "approximate" && visitorsOf(network, index) > 0;
   if (!(other || isShared || hasTable(station) || hasJobLimits(network) || needsEstimate)) {
-    return quantilesOf(firstComeTime(kernels, network, index, method), first.time);
+    return quantilesOf(firstComeTime(kernels, network, index, smallestShare * NEGLIGIBLE), first.time);
   }
 
   const solved = solveForPercentiles(kernels, network, method);
@@ -86,9 +96,9 @@ export function quantilesAt(kernels: Kernels, network: Network, index: number, m
   );
 }
 
-/** The arrival theorem: a job finds the network as it would be without that job. */
-function firstComeTime(kernels: Kernels, network: Network, index: number, method: Method): VisitTime {
-  const { classes, stations } = network;
+/** As many jobs find n others as leave n behind, so one marginal serves all classes: P(finds n) ∝ P(n + 1)·busy servers. */
+function firstComeTime(kernels: Kernels, network: Network, index: number, least: number): VisitTime {
+  const { stations } = network;
   const { servers, replicas } = stations[index];
   const [load, users] = [loadAt(network, index), visitorsOf(network, index)];
   if (servers === Infinity || (load === 0 && users <= servers)) return openVisitTime(0, servers);
@@ -97,16 +107,10 @@ function firstComeTime(kernels: Kernels, network: Network, index: number, method
     const found = openQueue(stations[index], load / replicas, spare);
     return openVisitTime(chanceOf(found, servers) / found.fall, spare);
   }
-  const throughputs =
-    classes.length > 1 ? findMeans(kernels, network, method).classes.map(({ throughput }) => throughput) : [1];
-  const rates = classes.map(({ visits }, c) => throughputs[c] * visits[index]);
-  const total = rates.reduce((sum, rate) => sum + rate);
-  const marginals = rates.map((rate, c) => (rate ? marginalOf(kernels, withoutArrival(network, c), index) : []));
-  const found = new Float64Array(Math.max(...marginals.map(({ length }) => length)));
-  for (const [c, marginal] of marginals.entries()) {
-    for (let jobs = 0; jobs < marginal.length; jobs++) found[jobs] += (rates[c] / total) * marginal[jobs];
-  }
-  return closedVisitTime(found, servers);
+  const marginal = marginalOf(kernels, network, index, least);
+  const leaving = marginal.subarray(1).map((chance, others) => chance * Math.min(others + 1, servers));
+  const total = leaving.reduce((sum, rate) => sum + rate, 0);
+  return closedVisitTime(total ? leaving.map((rate) => rate / total) : Float64Array.of(1), servers);
 }
 
 function quantilesOf(tailOf: VisitTime, serviceTime: number): Quantiles {
