@@ -116,8 +116,9 @@ function readRoom(value: unknown, path: ModelPath, reading: Reading): unknown {
 
 /** Beside `60%`, a bare `25` could be 25% or a weight forty times as large. */
 function readMix(mix: unknown, path: ModelPath, reading: Reading): unknown {
-  const weights = readFigures(mix, path, reading);
-  if (!isRecord(mix) || !isRecord(weights)) return weights;
+  // checkModel says what shape a mix must have.
+  if (!isRecord(mix)) return mix;
+  const weights = readFigures(mix, path, reading) as Record<string, unknown>;
   const isPercentage = (name: string): boolean => textOf(mix[name]).endsWith("%");
   const names = Object.keys(mix).filter((name) => weights[name] !== 0);
   const bare = names.find((name) => !isPercentage(name));

@@ -23,6 +23,9 @@ import {
 } from "./station-table.js";
 import { type Column, formatFacts, formatTable } from "./table.js";
 
+/** An estimate of fewer waiting jobs than this tells a reader nothing. */
+const LEAST_WAITING = 1e-9;
+
 /** More tables than this scroll the summary off the screen. */
 const MOST_CLASS_TABLES = 8;
 
@@ -131,7 +134,9 @@ function limitsTable(network: Network, solution: Solution, { inSeconds }: Report
   const rejectedOf = (maxWaiting: number, share = 0): string => (maxWaiting < Infinity ? formatPercent(share) : "");
   const regions = (solution.regions ?? []).map(({ name, utilization, waiting, waitingTime, rejectedShare }, index) => {
     const { maxJobs, maxWaiting } = network.regions[index];
-    const figures = [formatUtilization(utilization), formatNumber(waiting), formatTime(waitingTime, inSeconds)];
+    const wait =
+      waiting < LEAST_WAITING ? ["none", "none"] : [formatNumber(waiting), formatTime(waitingTime, inSeconds)];
+    const figures = [formatUtilization(utilization), ...wait];
     const mark = name === solution.bottleneck ? MARK : "";
     return [name, formatCount(maxJobs), ...figures, roomOf(maxWaiting), rejectedOf(maxWaiting, rejectedShare), mark];
   });

@@ -12,7 +12,7 @@ import { blendRequests, hasMix, requestNamesOf, requestsOf, unequalFcfsStations 
 import { AMOUNT, breach, checkFields, isRecord, obeys, POPULATION, type Rule } from "./rules.js";
 import { checkDemand, checkFigureKeys, readService } from "./service.js";
 import { checkTested } from "./tested.js";
-import { show, showCount } from "./wording.js";
+import { show, showCount, showNames } from "./wording.js";
 
 const LOAD_FIELDS = ["population", "thinkTime", "arrivalRate"] as const;
 const WORKLOAD_FIELDS = [...LOAD_FIELDS, "mix", "transitions", "thinkTimes", "routing", "reference", "entry"];
@@ -47,6 +47,7 @@ export function checkModel(model: Model): Network {
   }
   if (model.regions !== undefined) network.regions = checkRegions(model.regions, network);
   if (workloads || hasMix(network)) warnOfUnequalFcfs(network);
+  if (hasMix(network)) warnOfIdleRequests(network);
   return network;
 }
 
@@ -153,6 +154,13 @@ function warnOfUnequalFcfs(network: Network): void {
         'Its means are estimated as for "ps"; simulate runs it as it is.',
     );
   }
+}
+
+/** A request that every station's list has left out is most likely an oversight, and it lowers the overall mean. */
+function warnOfIdleRequests({ classes, warnings }: Network): void {
+  const requests = classes.flatMap((jobs) => jobs.mix?.requests ?? []);
+  const idle = new Set(requests.filter(({ visits }) => !visits.some(Boolean)).map(({ name }) => name));
+  if (idle.size) warnings.push(`No station has a figure for ${showNames([...idle])}, so such requests take no time.`);
 }
 
 const STATIONS_PATH: ModelPath = ["stations"];

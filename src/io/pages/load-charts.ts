@@ -1,7 +1,14 @@
 // An assessment's figures as the load grows, with today's load, the knee and the limits.
 import type { LimitCheck, LoadCurve } from "../../plan/assessment/assessment-types.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
-import { capacityPhrase, figureName, limitValue, listPhrase, type Wording } from "../plan/plan-wording.js";
+import {
+  capacityPhrase,
+  figureName,
+  growingUsersOf,
+  limitValue,
+  listPhrase,
+  type Wording,
+} from "../plan/plan-wording.js";
 import { type Axis, axisOf, PERCENT, PLAIN, unitOf } from "./axis.js";
 import { type LineChart, largestIn, lineChart, PALETTE_SIZE, type Rule, type Series } from "./line-chart.js";
 import { type Content, html } from "./markup.js";
@@ -101,9 +108,11 @@ function frameOf(wording: Wording, { load: loads, knee }: LoadCurve): Pick<LineC
   }
   if (knee !== null) uprights.push({ name: `knee, ${wording.load(knee)}`, at: knee, tone: "knee" });
   const noun = isOpen ? "arrival rate" : `${wording.noun}s`;
+  const hasUsersToo = isOpen && growingUsersOf(load).length > 0;
+  const title = load.grow ? `${noun} of ${listPhrase(load.grow)}` : noun;
   return {
     x: axisOf(heaviest, isOpen ? unitOf(heaviest, wording.rate) : PLAIN, { extend: false, whole: !isOpen }),
-    xTitle: load.grow ? `${noun} of ${listPhrase(load.grow)}` : noun,
+    xTitle: hasUsersToo ? `${title}, with ${wording.noun}s in step` : title,
     uprights,
   };
 }

@@ -2,7 +2,8 @@
 import type { LimitCheck } from "../../plan/assessment/assessment-types.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
 import type { Capacity, LimitName } from "../../plan/plan-types.js";
-import { formatChange, isUnsure, limitValue, listPhrase, type Wording } from "./plan-wording.js";
+import { sum } from "../../plan/totals.js";
+import { formatChange, growingUsersOf, isUnsure, limitValue, listPhrase, type Wording } from "./plan-wording.js";
 import { omissionsOf, rejectionSentences, subjectOf } from "./verdict.js";
 
 /** More would not read as a sentence. */
@@ -45,23 +46,25 @@ function extentPhrase(capacity: Capacity, wording: Wording): string {
   const { load } = wording.assessment;
   const hedge =
     capacity.limitedBy === "saturation" ? "just under " : isUnsure(capacity, wording.assessment) ? "about " : "";
-  const amount = hedge + wording.load(measuredLoad(load, capacity) ?? 0);
-  const phrase = load.measure === "arrivalRate" ? `an arrival rate of ${amount}` : amount;
-  if (load.grow) return `${phrase} in ${listPhrase(load.grow)}`;
-  const isMixed = load.measure === "arrivalRate" && capacity.population;
-  return isMixed ? `${wording.population(capacity.population as number)} and ${phrase}` : phrase;
+  const most = measuredLoad(load, capacity) ?? 0;
+  const where = load.grow ? ` in ${listPhrase(load.grow)}` : "";
+  if (load.measure === "population") return hedge + wording.population(most) + where;
+  const users = sum(growingUsersOf({ classes: capacity.classes, grow: load.grow }));
+  return `${users ? `${wording.population(users)} and ` : ""}an arrival rate of ${hedge}${wording.rate(most)}${where}`;
 }
 
-/** Regions and finite queues shield the stations from any load, at a price that the limits may not count. */
+/** Regions, finite queues and falling tables keep utilization low under any load, at a price that the limits may not count. */
 function loopholeSentences({ assessment: { regions, stations, checks } }: Wording): string[] {
   const lacks = (name: LimitName): boolean => checks.every(({ limit }) => limit !== name);
   const turnsAway = [...regions, ...stations].some(({ maxWaiting }) => maxWaiting !== null);
   if (turnsAway && lacks("maxRejectedShare")) {
     return ["That is only because requests are turned away. Set a limit on their share."];
   }
-  return regions.length && lacks("maxResponseTime")
-    ? ["That is only because requests wait for a place. Set a limit on their response time."]
-    : [];
+  const slowing = stations.find(({ peakJobs }) => peakJobs !== null);
+  const cause = regions.length
+    ? "requests wait for a place"
+    : slowing && `${slowing.name} slows down before it reaches its peak rate`;
+  return cause && lacks("maxResponseTime") ? [`That is only because ${cause}. Set a limit on the response time.`] : [];
 }
 
 /** What happens past a capacity. */

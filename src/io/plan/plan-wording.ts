@@ -1,9 +1,10 @@
 // An assessment's figures in plain words and the model's units. Nothing here needs Node, so pages use it too.
 // Names pass through as they are: whoever shows the text makes it safe for a terminal or a page.
-import type { Assessment, LimitCheck, Status, Upgrade } from "../../plan/assessment/assessment-types.js";
+import type { AssessedLoad, Assessment, LimitCheck, Status, Upgrade } from "../../plan/assessment/assessment-types.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
 import { percentileName } from "../../plan/check-limits.js";
 import type { Capacity } from "../../plan/plan-types.js";
+import { sum } from "../../plan/totals.js";
 import { asGiven, formatCount, formatPercent, formatTime, NOT_MADE, rateFormatter } from "../format.js";
 
 /** An assessment, with the means to write its figures. */
@@ -18,6 +19,8 @@ export interface Wording {
   load(load: number): string;
 }
 
+/** A figure that grows by a larger factor was next to nothing before. */
+const MOST_GROWTH = 1e6;
 const COUNT_NOUNS = { servers: "servers", replicas: "replicas", maxJobs: "places", maxWaiting: "waiting" };
 
 /** With `inSeconds`, times and rates get units. */
@@ -27,12 +30,24 @@ export function wordingOf(assessment: Assessment, inSeconds: boolean): Wording {
   const rate = rateFormatter(solution?.throughput ?? load.now, inSeconds);
   const population = (count: number): string => `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
   const time = (figure: number): string => formatTime(figure, inSeconds);
-  return { assessment, noun, time, rate, population, load: load.measure === "arrivalRate" ? rate : population };
+  const closed = growingUsersOf(load);
+  // Where users grow beside the arrivals, the arrival rate alone would understate the load.
+  const mixed = (at: number): string => {
+    const users = sum(closed.map((own) => Math.round(own * (at / load.now))));
+    return `${population(users)} + ${rate(at)}`;
+  };
+  const loadOf = load.measure === "population" ? population : closed.length && load.now ? mixed : rate;
+  return { assessment, noun, time, rate, population, load: loadOf };
+}
+
+/** The populations of the closed classes that grow. */
+export function growingUsersOf({ classes = [], grow }: Pick<AssessedLoad, "classes" | "grow">): number[] {
+  return classes.flatMap(({ name, population }) => (population && (grow?.includes(name) ?? true) ? [population] : []));
 }
 
 /** The change from one figure to another, as `+12.5%`. Empty where there is no telling. */
 export function formatChange(from: number | null | undefined, to: number | null | undefined): string {
-  if (!from || to === null || to === undefined) return "";
+  if (!from || to === null || to === undefined || to > MOST_GROWTH * from) return "";
   const change = 100 * (to / from - 1);
   if (Math.abs(change) < 0.05) return "same";
   return `${change < 0 ? "-" : "+"}${change >= 1000 ? formatCount(change) : Math.abs(change).toFixed(1)}%`;

@@ -66,10 +66,15 @@ export function bottleneckPhrase({ assessment, rate }: Wording): string {
       : `${overloaded}, overloaded`;
   }
   const region = solution.regions?.find(({ name }) => name === solution.bottleneck);
-  if (region) return `${region.name}, with ${formatPercent(region.utilization)} of its places taken`;
+  const mark = solution.exact ? "" : "≈ ";
+  if (region) return `${region.name}, with ${mark}${formatPercent(region.utilization)} of its places taken`;
   if (!station) return "none, as jobs never queue";
-  const busy = `${station.name}, ${formatPercent(solution.stations[stations.indexOf(station)].utilization)} busy`;
-  if (station.kind === "speedup") return `${busy} and at ${formatPercent(share)} of its peak rate`;
+  const { utilization, queueLength } = solution.stations[stations.indexOf(station)];
+  const busy = `${station.name}, ${mark}${formatPercent(utilization)} busy`;
+  if (station.kind === "speedup") {
+    const isPastPeak = queueLength / station.replicas > (station.peakJobs ?? Infinity);
+    return `${busy} and ${isPastPeak ? "slowed down to" : "at"} ${mark}${formatPercent(share)} of its peak rate`;
+  }
   // Utilization keeps in step with throughput only while the mix of work stays the same and nothing is turned away.
   const keepsMix = (load.classes?.length ?? 1) === 1 || load.population === undefined;
   const isInProportion = share > 0 && keepsMix && !regions.length && solution.rejectedShare === undefined;
