@@ -50,10 +50,10 @@ describe("a fit to a log of stations", () => {
     expect(undetermined.join()).toMatch(/servers at "a", "b".*between stations.*fewer than 100.*model is open/);
   });
 
-  test("takes the think time that was observed, where the claimed one is refuted", () => {
+  test("keeps a think time that the figures refute, and says so", () => {
     const { model, warnings } = fitModel(LOG, { users: 2, thinkTime: 100 });
-    expectClose(model, { population: 2, thinkTime: 2 / 0.2 - 6.5 });
-    expect(warnings[0]).toContain("think time that the figures imply");
+    expectClose(model, { population: 2, thinkTime: 100 });
+    expect(warnings[0]).toMatch(/a think time of 3.5.*the think time that was given/);
   });
 
   test("that was never idle still solves", () => {

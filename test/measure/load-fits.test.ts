@@ -157,16 +157,16 @@ describe("caveats", () => {
     [[100, 150, 200], /at light load: every run was saturated/],
     [[30], /one number of users/],
   ])("of a test with %j users reach every solution", (counts, words) => {
-    expect(solve(fitModel(table(...counts)).model).warnings).toEqual([expect.stringMatching(words)]);
+    expect(solve(fitModel(table(...counts), { servers: 1 }).model).warnings).toEqual([expect.stringMatching(words)]);
   });
 
   test("say that a flat response time shows no capacity, however many requests are in progress", () => {
     const runs = [1000, 2000, 4000].map((users) => ({ users, throughput: users / 2, responseTime: 1 }));
-    expect(fitModel(runs).model.caveats).toEqual([expect.stringContaining("never saturated")]);
+    expect(fitModel(runs, { servers: 1 }).model.caveats).toEqual([expect.stringContaining("never saturated")]);
   });
 
   test("are absent where the runs show the whole curve", () => {
-    expect(solve(fitModel(table(2, 30, 55, 100)).model).warnings).toEqual([]);
+    expect(solve(fitModel(table(2, 30, 55, 100), { servers: 1 }).model).warnings).toEqual([]);
   });
 });
 

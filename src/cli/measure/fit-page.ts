@@ -6,6 +6,7 @@ import { largestIn, lineChart, type Series } from "../../io/pages/line-chart.js"
 import { type Content, html, paragraph, table } from "../../io/pages/markup.js";
 import { facts, list, pageOf } from "../../io/pages/page.js";
 import { writeModel } from "../../io/write.js";
+import { EXPECTED_ERROR, gapOf } from "../../measure/fit/compare-runs.js";
 import type { Comparison, Fit } from "../../measure/fit/fit-types.js";
 import { comparisonTable, demandsTable, figureNameOf, fittedLoadOf, lawFacts, loadOf, mixTable } from "./fit-tables.js";
 import { figureFormats } from "./shown-figures.js";
@@ -20,14 +21,12 @@ export interface FitPageOptions {
 }
 
 const TITLES = { throughput: "Throughput", responseTime: "Mean response time", p95: "p95", utilization: "Utilization" };
-/** The rule of thumb for a model that may be trusted: throughput within a twentieth, and times within a quarter. */
-const CLOSE = { throughput: 0.05, responseTime: 0.25, p95: 0.25, utilization: 0.1 };
 const MISSES = "A row in red misses a throughput by over 5%, a utilization by over 10% or a time by over 25%.";
 
 export function fitPage(fit: Fit, options: FitPageOptions): string {
   const { subject, readAs, inSeconds, countsNodes = false, warnings } = options;
   const { model, comparison, scalability, undetermined } = fit;
-  const isClose = (row: Comparison): boolean => gapOf(row) <= CLOSE[row.figure];
+  const isClose = (row: Comparison): boolean => gapOf(row) <= EXPECTED_ERROR[row.figure];
   return pageOf({
     kind: "Measured against predicted",
     subject,
@@ -48,10 +47,6 @@ export function fitPage(fit: Fit, options: FitPageOptions): string {
     ],
     model: writeModel(model, { units: inSeconds }),
   });
-}
-
-function gapOf({ measured, predicted }: Comparison): number {
-  return predicted === null ? Infinity : predicted === measured ? 0 : Math.abs(predicted / measured - 1);
 }
 
 function verdictOf({ comparison, model }: Fit): string {

@@ -29,10 +29,11 @@ export function demandsTable(model: Model, inSeconds: boolean): Table {
   const [{ demands }] = checkModel(model).classes;
   return {
     columns: [{ title: "Station", align: "left" }, { title: "Demand" }, { title: "Servers" }],
-    rows: model.stations.map(({ name, servers = 1, speedup }, at) => [
+    rows: model.stations.map(({ name, servers = 1, replicas, speedup }, at) => [
       name,
       formatTime(demands[at], inSeconds),
-      speedup ? "speedup table" : servers === "infinite" ? "delay" : formatCount(servers),
+      (speedup ? "speedup table" : servers === "infinite" ? "delay" : formatCount(servers)) +
+        (replicas ? ` in each of ${formatCount(replicas)} replicas` : ""),
     ]),
   };
 }

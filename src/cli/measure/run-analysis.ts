@@ -63,7 +63,7 @@ async function measure(paths: readonly string[], flags: AnalyzeFlags): Promise<O
     if (log.shape === "summary") {
       if (flags.from ?? flags.to) throw new CommandError("--from and --to cut a log, but this is a table of averages.");
       printWarnings(read.warnings);
-      const fit = fitSummary(log, { servers, users, thinkTime, throughput, workload, byRequest });
+      const fit = fitSummary(log, read.caveats, { servers, users, thinkTime, throughput, workload, byRequest });
       printWarnings(fit.warnings);
       const countsNodes = log.measurements[0].nodes !== undefined;
       return { ...shown, countsNodes, fit: { ...fit, warnings: [...read.warnings, ...fit.warnings] } };

@@ -3,6 +3,7 @@ import { responseTimeDistribution } from "../../index.js";
 import { formatPercent } from "../../io/format.js";
 import { ModelError } from "../../model/error.js";
 import type { Model } from "../../model/model.js";
+import { show } from "../../model/wording.js";
 import type { Solution } from "../../solve/solve-types.js";
 import { type FittedStation, loadOf, overloads, type Run } from "./draft.js";
 import type { Comparison } from "./fit-types.js";
@@ -12,7 +13,7 @@ type System = Pick<Model, "mix" | "stations">;
 type Subject = Partial<Pick<Comparison, "station" | "request">>;
 
 /** What practice expects of these models. A larger miss on the very data they were fitted to deserves a word. */
-const EXPECTED_ERROR = { throughput: 0.05, responseTime: 0.25 };
+export const EXPECTED_ERROR = { throughput: 0.05, responseTime: 0.25, p95: 0.25, utilization: 0.1 };
 /** A percentile costs far more than a mean, so at most this many runs, and this many requests, get one. */
 const MOST_PERCENTILES = 12;
 
@@ -68,18 +69,33 @@ export function compareRuns(system: System, stations: readonly FittedStation[], 
   });
 }
 
+/** A row's relative error. */
+export function gapOf({ measured, predicted }: Comparison): number {
+  return predicted === null ? Infinity : predicted === measured ? 0 : Math.abs(predicted / measured - 1);
+}
+
+/** The worst miss of each figure, of the whole system or of a request, where that is large. */
 export function misses(comparison: readonly Comparison[]): string[] {
-  return (["throughput", "responseTime"] as const).flatMap((wanted) => {
-    const worst = comparison.reduce((largest, { figure, station, request, measured, predicted }) => {
-      const counts = figure === wanted && (station ?? request) === null && predicted !== null && measured > 0;
-      return counts ? Math.max(largest, Math.abs(predicted / measured - 1)) : largest;
-    }, 0);
-    if (worst <= EXPECTED_ERROR[wanted]) return [];
+  const rows = comparison.filter(({ station, measured, predicted }) => !station && predicted !== null && measured > 0);
+  return (["throughput", "responseTime", "p95"] as const).flatMap((figure) => {
+    const [worst] = rows.filter((row) => row.figure === figure).sort((a, b) => gapOf(b) - gapOf(a));
+    if (!worst || gapOf(worst) <= EXPECTED_ERROR[figure]) return [];
+    const name = figure === "responseTime" ? "response time" : figure;
+    const owner = worst.request === null ? "" : ` of ${show(worst.request)}`;
+    const side = (worst.predicted ?? 0) > worst.measured ? "high" : "low";
     return [
-      `The model misses the measured ${wanted === "throughput" ? wanted : "response time"} by up to ${formatPercent(worst)}. ` +
-        "Check the servers, users and think time; uneven arrivals or service times also do this.",
+      `The model misses the measured ${name}${owner}: it is up to ${formatPercent(gapOf(worst))} too ${side}. ${causeOf(worst)}`,
     ];
   });
+}
+
+function causeOf({ figure, request }: Comparison): string {
+  if (request !== null) {
+    return "In the model, requests of unequal demand share a station's servers. If they are served in order of arrival, set its discipline to fcfs and simulate.";
+  }
+  return figure === "p95"
+    ? "Its percentiles rest on exponential times, so trust them less than its means."
+    : "Check the servers, users and think time; uneven arrivals or service times also do this.";
 }
 
 /** Undefined for a model that is too large for percentiles. Its means are worth having all the same. */

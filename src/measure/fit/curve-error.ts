@@ -7,6 +7,11 @@ import { predict } from "./predict.js";
 /** A load test does not repeat to better than this, so a closer fit proves nothing. */
 export const NOISE = 0.01;
 
+/** A curve that fits to within the rounding of a table leaves a richer one nothing to improve. */
+export const ROUNDING = 0.002;
+/** An open model needs a capacity above its load, if only by this share. */
+const HEADROOM = 0.001;
+
 /** Stations, with the root mean square of their relative errors. */
 export interface Curve {
   stations: FittedStation[];
@@ -48,7 +53,10 @@ function closedError(run: Run, stations: readonly FittedStation[]): number {
 function openError(run: Run, stations: readonly FittedStation[]): number {
   const jobs = throughputOf(run) * responseOf(run);
   const jobsFor = (rate: number): number =>
-    stations.reduce((sum, station) => sum + jobsAt(serverCount(station), rate * demandOf(station)), 0);
+    stations.reduce((sum, station) => {
+      const { replicas = 1 } = station;
+      return sum + replicas * jobsAt(serverCount(station), (rate * demandOf(station)) / replicas);
+    }, 0);
   const capacity = capacityOf(stations);
   const throughput = lastReal(0, capacity, (rate) => jobsFor(rate) < jobs, 1e-9 * capacity);
   return errorAt(run, throughput, jobs / throughput);
@@ -68,6 +76,17 @@ export function throughputOf({
 export function responseOf(run: Run): number {
   const cycle = (run.servedUsers ?? run.users ?? 0) / throughputOf(run);
   return run.responseTime ?? Math.max(cycle - (run.thinkTime ?? 0), NOISE * cycle);
+}
+
+/**
+ * The capacity that the runs prove: the highest throughput that was served, less twice its noise. In a table of open
+ * runs the throughput is the load itself, which was carried.
+ */
+export function provenCapacity(runs: readonly Run[]): number {
+  return runs.reduce((most, { users, throughput = 0, completions }) => {
+    const noise = completions ? Math.max(NOISE, 1 / Math.sqrt(completions)) : users === undefined ? 0 : NOISE;
+    return Math.max(most, throughput * (noise ? 1 - 2 * noise : 1 + HEADROOM));
+  }, 0);
 }
 
 export function peakOf(runs: readonly Run[]): number {

@@ -11,6 +11,8 @@ export interface Run extends Omit<Measurement, "nodes"> {
   readonly countsNodes?: boolean;
   /** Where some requests failed: the users that the others kept busy. */
   readonly servedUsers?: number;
+  /** The think time for a model at this load, where it is not the pause that the run had. */
+  readonly modelThinkTime?: number;
   /** In an open run: all arrivals, served or not. */
   readonly arrivalRate?: number;
   /** Whether so much was turned away that the run shows the capacity and no more. */
@@ -31,6 +33,8 @@ export interface Draft extends Pick<Fit, "warnings" | "scalability"> {
   /** What the data cannot determine. A guess may make the model's figures wrong, and the other unknowns cannot. */
   guesses: string[];
   unknowns: string[];
+  /** Where the data contradicts itself or the model. Each is a warning now, and a caveat of the model. */
+  doubts?: string[];
 }
 
 /** A station for the mean request. */
@@ -89,7 +93,7 @@ export function loadOf({ users, servedUsers = users, thinkTime = 0, throughput =
 export function capacityOf(stations: readonly FittedStation[]): number {
   return stations.reduce((least, station) => {
     const fastest = station.speedup?.reduce((most, speedup) => Math.max(most, speedup)) ?? serverCount(station);
-    return Math.min(least, fastest / demandOf(station));
+    return Math.min(least, ((station.replicas ?? 1) * fastest) / demandOf(station));
   }, Infinity);
 }
 

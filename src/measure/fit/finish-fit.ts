@@ -15,28 +15,32 @@ export function finishFit(draft: Draft): Fit {
   const isSaturated = overloads(stations, heaviest) || (heaviest.users === undefined && heaviest.isShed);
   const load = isSaturated
     ? { arrivalRate: tidy(SAFE_LOAD * capacityOf(stations)) }
-    : loadOf({ ...heaviest, servedUsers: undefined });
+    : loadOf({ ...heaviest, servedUsers: undefined, thinkTime: heaviest.modelThinkTime ?? heaviest.thinkTime });
   const system = systemOf(draft);
+  const comparison = compareRuns(system, stations, runs);
+  const overload = isSaturated
+    ? `At the highest load the model's bottleneck is never idle, which no open model can hold. The arrival rate is set to ${formatPercent(SAFE_LOAD)} of the capacity.`
+    : runs.some((run) => overloads(stations, run)) && "The model is overloaded at a load that the system carried.";
+  const doubts = [...(draft.doubts ?? []), ...(overload ? [overload] : []), ...misses(comparison)];
+  const caveats = [...guesses.map(caveatOf), ...doubts];
   const model: Model = {
     ...load,
     ...system,
-    ...(guesses.length && { caveats: guesses.map(caveatOf) }),
+    ...(caveats.length && { caveats }),
     tested: load.population
       ? { population: load.population }
       : { arrivalRate: Math.max(tidy(heaviest.arrivalRate ?? 0), load.arrivalRate ?? 0) },
   };
-  const comparison = compareRuns(system, stations, runs);
   const rejections = runs.flatMap(({ users = null, arrivalRate = null, failedShare }): Rejections[] =>
     failedShare ? [{ users, arrivalRate, share: failedShare }] : [],
   );
-  const saturation = `A station was never idle, which no open model can hold. The arrival rate is set to ${formatPercent(SAFE_LOAD)} of the capacity.`;
   return {
     model,
     comparison,
     ...(scalability && { scalability }),
     rejections,
     undetermined: [...guesses, ...unknowns],
-    warnings: [...draft.warnings, ...(isSaturated ? [saturation] : []), ...misses(comparison)],
+    warnings: [...draft.warnings, ...doubts],
   };
 }
 

@@ -62,5 +62,6 @@ export interface Fit {
   rejections: Rejections[];
   /** What the data cannot determine, and what the model assumes in its place. The guesses are also its `caveats`. */
   undetermined: string[];
+  /** Those that say where the model and the data disagree are also its `caveats`. */
   warnings: string[];
 }

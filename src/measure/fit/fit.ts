@@ -6,12 +6,13 @@ import { analyzeLog } from "../analysis/analyze.js";
 import type { Measurement, Summary } from "../logs/log-types.js";
 import { readLog } from "../logs/read-log.js";
 import { checkOptional, checkWorkload } from "../options.js";
+import type { Draft } from "./draft.js";
 import { finishFit } from "./finish-fit.js";
 import type { Fit, FitOptions } from "./fit-types.js";
 import { draftOf } from "./from-analysis.js";
 import { fitLoads } from "./from-loads.js";
 import { fitUtilizations } from "./from-utilizations.js";
-import { checkRuns, lawWarnings, servedRuns } from "./runs.js";
+import { checkRuns, servedRuns } from "./runs.js";
 
 /**
  * A model that `solve` takes, from an analysis of a log, from measurements, or from the text of either. It is of the
@@ -34,21 +35,25 @@ export function fitModel(
   }
   if (typeof data === "string" || data instanceof Uint8Array) return fitText(data, options);
   if (isAnalysis(data)) return finishFit(draftOf(data, options));
-  return fitMeasurements(Array.isArray(data) ? data : [data], options);
+  return finishFit(measuredDraft(Array.isArray(data) ? data : [data], options));
 }
 
-export function fitSummary({ measurements, servers }: Summary, options: FitOptions): Fit {
+/** `guesses` are those of reading the table. */
+export function fitSummary(
+  { measurements, servers: listed }: Summary,
+  guesses: readonly string[],
+  options: FitOptions,
+): Fit {
   const given = options.servers;
-  return fitMeasurements(measurements, {
-    ...options,
-    servers: given === undefined || isRecord(given) ? { ...servers, ...given } : given,
-  });
+  const servers = given === undefined || isRecord(given) ? { ...listed, ...given } : given;
+  const draft = measuredDraft(measurements, { ...options, servers });
+  return finishFit({ ...draft, guesses: [...guesses, ...draft.guesses] });
 }
 
 function fitText(text: string | Uint8Array, options: FitOptions): Fit {
   const read = readLog(text, {});
   const withWarnings = (fit: Fit, warnings: string[]): Fit => ({ ...fit, warnings: [...warnings, ...fit.warnings] });
-  if (read.log.shape === "summary") return withWarnings(fitSummary(read.log, options), read.warnings);
+  if (read.log.shape === "summary") return withWarnings(fitSummary(read.log, read.caveats, options), read.warnings);
   const { users, thinkTime, workload } = options;
   const servers = read.log.shape === "spans" ? options.servers : undefined;
   const analysis = analyzeLog(read, { users, thinkTime, workload, servers });
@@ -61,14 +66,14 @@ function isAnalysis(data: unknown): data is Analysis {
   );
 }
 
-function fitMeasurements(measurements: readonly unknown[], options: FitOptions): Fit {
+function measuredDraft(measurements: readonly unknown[], options: FitOptions): Draft {
   if (options.byRequest)
     throw new ModelError("Averages do not name their requests, so they cannot be fitted by request.");
   const measured = checkRuns(measurements, options);
-  const { runs, warnings } = servedRuns(measured);
-  if (options.users !== undefined && measured.every(({ users }) => users !== options.users)) {
-    warnings.push("The option users is ignored: each run has its own.");
-  }
+  const { runs, doubts } = servedRuns(measured);
   const draft = runs.some(({ utilization }) => utilization) ? fitUtilizations(runs, options) : fitLoads(runs, options);
-  return finishFit({ ...draft, warnings: [...lawWarnings(measured), ...warnings, ...draft.warnings] });
+  if (options.users !== undefined && measured.every(({ users }) => users !== options.users)) {
+    draft.warnings.unshift("The option users is ignored: each run has its own.");
+  }
+  return { ...draft, doubts };
 }

@@ -1,7 +1,6 @@
 // Chooses how a log is fitted, and at which users and think time.
 import { ModelError } from "../../model/error.js";
 import type { Analysis, LoadLevel } from "../analysis/analysis-types.js";
-import { checkLaw } from "../analysis/law.js";
 import { withUsers } from "../analysis/loads.js";
 import { splitByRequest } from "./by-request.js";
 import type { Draft } from "./draft.js";
@@ -9,7 +8,7 @@ import type { FitOptions } from "./fit-types.js";
 import { fitLoads } from "./from-loads.js";
 import { fitStations } from "./from-stations.js";
 import { fitTraces } from "./from-traces.js";
-import { checkRuns, lawWarnings, noUsers, servedRuns } from "./runs.js";
+import { checkRuns, noUsers, servedRuns } from "./runs.js";
 
 /** What a fit needs of a level of load, or of a whole test. */
 type Level = Pick<LoadLevel, "throughput" | "responseTime" | "completions" | "failures" | "served"> &
@@ -24,15 +23,9 @@ export function draftOf(analysis: Analysis, options: FitOptions): Draft {
   const workload = options.workload ?? (isClaimed ? "closed" : (analysis.workload ?? undefined));
   const law = workload === "open" ? undefined : analysis.law;
   const users = options.users ?? law?.users ?? undefined;
-  const claimed = options.thinkTime ?? law?.thinkTime ?? undefined;
+  const thinkTime = options.thinkTime ?? law?.thinkTime ?? undefined;
   const levels = levelsOf(analysis, options, workload === "open" ? undefined : users);
-  // The model is of what happened, whatever the test meant to do.
-  const refuting = levels.filter(
-    (level) =>
-      level.users && claimed !== undefined && !checkLaw({ ...level, inSeconds: false }, level.users, claimed).agrees,
-  );
-  const isRefuted = refuting.length > levels.length / 2;
-  const claims = { ...options, workload, users, thinkTime: isRefuted ? undefined : claimed };
+  const claims = { ...options, workload, users, thinkTime };
 
   const isTraces = analysis.format === "traces";
   const draft = isTraces
@@ -41,11 +34,6 @@ export function draftOf(analysis: Analysis, options: FitOptions): Draft {
       ? fitStations(analysis, claims)
       : fitLoadTest(analysis, levels, claims);
   draft.guesses.push(...analysis.undetermined);
-  if (isRefuted) {
-    draft.warnings.unshift(
-      "The model takes the think time that the figures imply, as they disagree with the claimed one.",
-    );
-  }
   return options.byRequest && !isTraces ? splitByRequest(draft, analysis) : draft;
 }
 
@@ -68,7 +56,7 @@ function fitLoadTest({ format }: Analysis, levels: readonly Level[], claims: Fit
     completions: levels[at].completions - levels[at].failures,
     ...(run.users === undefined && { arrivalRate: levels[at].arrivalRate }),
   }));
-  const { runs, warnings } = servedRuns(
+  const { runs, doubts } = servedRuns(
     measured,
     levels.map(({ served }) => served),
   );
@@ -78,5 +66,5 @@ function fitLoadTest({ format }: Analysis, levels: readonly Level[], claims: Fit
       "Whether users drove the load: the model is open, with requests that come at their own pace. For a closed one, set users or a think time.",
     );
   }
-  return { ...draft, warnings: [...lawWarnings(measured), ...warnings, ...draft.warnings] };
+  return { ...draft, doubts };
 }

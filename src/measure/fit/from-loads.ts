@@ -3,8 +3,8 @@ import { formatCount, formatNumber } from "../../io/format.js";
 import { ModelError } from "../../model/error.js";
 import { checkCost } from "../../model/limits.js";
 import { serversOf } from "../options.js";
-import { chanceError, peakOf, responseOf, throughputOf } from "./curve-error.js";
-import { byLoad, capacityOf, type Draft, type Run } from "./draft.js";
+import { type Curve, chanceError, peakOf, provenCapacity, ROUNDING, responseOf, throughputOf } from "./curve-error.js";
+import { byLoad, capacityOf, type Draft, type FittedStation, type Run } from "./draft.js";
 import type { FitOptions, Scalability } from "./fit-types.js";
 import { BOTTLENECK, bestQueues, NEAR_SATURATION } from "./queue-curve.js";
 import { fitScalability, type ScalabilityCurve } from "./scalability.js";
@@ -18,8 +18,6 @@ const SHEDDING = 0.15;
 const SATURATED = 0.9;
 /** A response time that grows by a smaller factor over all the runs shows no ceiling, wherever the model puts one. */
 const LEAST_BEND = 1.2;
-/** Queues that fit to within the rounding of a table leave the law nothing to improve. */
-const ROUNDING = 0.002;
 /** The share of the queues' error that the law must stay below, about as an F-test at 1% would ask. */
 const LAW_ERROR = { perLevel: 0.1, most: 0.5 };
 /** The cost of one solve, in operations, per user and whatever the users. */
@@ -48,8 +46,8 @@ export function fitLoads(measured: readonly Run[], options: FitOptions): Draft {
   const capacity = heaviest.isShed ? peak : undefined;
   const levels = new Set(fitted.map((run) => run.users ?? run.arrivalRate)).size;
   const falls = throughputOf(heaviest) < (1 - Math.max(COLLAPSE, chanceError([heaviest]))) * peak;
-  const queues = bestQueues(fitted, levels, { servers, capacity });
-  const law = isOpen || capacity ? undefined : betterLaw(fitted, levels, falls, queues.leastError);
+  const queues = bestQueues(fitted, levels, { servers, capacity, leastCapacity: provenCapacity(runs) });
+  const law = isOpen || capacity ? undefined : betterLaw(fitted, levels, falls, queues);
   const { stations } = law ?? queues;
 
   const guesses = capacity
@@ -63,10 +61,8 @@ export function fitLoads(measured: readonly Run[], options: FitOptions): Draft {
     unknowns.push(
       `What happens past ${formatCount(stations[0].speedup?.length ?? 0)} jobs at the bottleneck: its speedup table ends there, and its last value holds on.`,
     );
-  } else if (servers === undefined) {
-    unknowns.push(
-      `The bottleneck's servers: the model has ${stations[0].servers ?? 1}, but other counts bend the curve much alike. If you know, set servers.`,
-    );
+  } else {
+    guesses.push(...shapeGuesses(stations, servers, peak));
   }
   if (runs[0].countsNodes) {
     guesses.push("Any response time: the model's population counts nodes, and only its throughput was measured.");
@@ -83,26 +79,50 @@ export function fitLoads(measured: readonly Run[], options: FitOptions): Draft {
 }
 
 /**
- * The law, if its error is clearly less than `ofQueues`: the fewer the levels beyond its three coefficients, the less.
+ * The law, if its error is clearly less than that of the queues: the fewer the levels beyond its three coefficients, the less.
  * Where throughput falls, queues would flatter the system, so the law only has to be closer, or close.
  */
 function betterLaw(
   runs: readonly Run[],
   levels: number,
   falls: boolean,
-  ofQueues: number,
+  { error, leastError: ofQueues }: Curve & { leastError: number },
 ): ScalabilityCurve | undefined {
   if (runs[0].countsNodes) {
     if (levels >= 3) return fitScalability(runs);
     throw new ModelError("How a system scales cannot be told from fewer than three sizes. Measure more of them.");
   }
   const share =
-    ofQueues < Math.max(ROUNDING, chanceError(runs)) ? 0 : Math.min(LAW_ERROR.most, LAW_ERROR.perLevel * (levels - 3));
+    Math.min(error, ofQueues) < Math.max(ROUNDING, chanceError(runs))
+      ? 0
+      : Math.min(LAW_ERROR.most, LAW_ERROR.perLevel * (levels - 3));
   const mostError = falls ? Math.max(ofQueues, COLLAPSE) : share * ofQueues;
   if (levels < 3 || mostError <= 0) return undefined;
   const law = fitScalability(runs);
   const { contention, coherency } = law.scalability;
   return (contention || coherency) && law.error < mostError ? law : undefined;
+}
+
+/** The curve fixes the capacity, but not what it is made of, on which any advice to add servers rests. */
+function shapeGuesses(
+  [bottleneck, ...others]: readonly FittedStation[],
+  given: number | undefined,
+  peak: number,
+): string[] {
+  const { servers = 1, replicas } = bottleneck;
+  if (replicas) {
+    return [
+      `What the bottleneck is made of: the curve is that of ${replicas} equally busy queues, which may be tiers or replicas. The model has replicas, so its percentiles and what more servers would gain are guesses. If one queue is busier than the rest, the capacity is lower, though at least the measured ${formatNumber(peak)}.`,
+    ];
+  }
+  if (given === undefined) {
+    return [
+      `The bottleneck's servers: the model has ${servers}, but other counts bend the curve much alike, so how many are needed is a guess. If you know, set servers.`,
+    ];
+  }
+  return others.some((station) => !station.servers)
+    ? ["The second queue's servers: the model has 1, so how many it needs is a guess."]
+    : [];
 }
 
 function shedCapacity(peak: number): string {

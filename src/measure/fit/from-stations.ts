@@ -14,7 +14,7 @@ import {
   wholeUsers,
 } from "./draft.js";
 import type { FitOptions } from "./fit-types.js";
-import { noUsers, servedPart } from "./runs.js";
+import { noUsers, servedRuns } from "./runs.js";
 
 /** With fewer completions, a mean service time is not good to a tenth. */
 const LEAST_COMPLETIONS = 100;
@@ -54,7 +54,7 @@ export function fitStations(analysis: Analysis, options: FitOptions): Draft {
   }
   guesses.push(...thinStations(analysis));
 
-  const { run, unknowns } = wholeRun(analysis, options);
+  const { run, unknowns, doubts } = wholeRun(analysis, options);
   const shares = names.flatMap((name, at) =>
     servers[at] === Infinity ? [] : [[name, busyTimes[at] / period / (servers[at] ?? 1)]],
   );
@@ -63,7 +63,7 @@ export function fitStations(analysis: Analysis, options: FitOptions): Draft {
     utilization: Object.fromEntries(shares),
     responseTimes: stations.length > 1 ? Object.fromEntries(responseTimes) : undefined,
   };
-  return { stations, runs: [{ ...run, ...byStation }], guesses, unknowns, warnings };
+  return { stations, runs: [{ ...run, ...byStation }], guesses, unknowns, doubts, warnings };
 }
 
 export function thinStations({ stations }: Analysis): string[] {
@@ -75,17 +75,17 @@ export function thinStations({ stations }: Analysis): string[] {
 }
 
 /** The whole of a log as one run, which is closed if the users or the think time are known. */
-export function wholeRun(analysis: Analysis, options: FitOptions): { run: Run; unknowns: string[] } {
+export function wholeRun(analysis: Analysis, options: FitOptions): { run: Run; unknowns: string[]; doubts: string[] } {
   const { throughput, responseTime, served } = analysis;
   const figures = { throughput, responseTime, failedShare: analysis.failures && 1 - served.throughput / throughput };
   if (options.users === undefined && options.thinkTime === undefined) {
     if (options.workload === "closed") throw noUsers();
     const unknown = "How many users drove the load: the model is open. For a closed one, set users or a think time.";
-    return { run: servedPart(figures, served), unknowns: options.workload ? [] : [unknown] };
+    return { run: servedRuns([figures], [served]).runs[0], unknowns: options.workload ? [] : [unknown], doubts: [] };
   }
   const users = wholeUsers(options.users ?? throughput * (responseTime + (options.thinkTime ?? 0)));
-  const thinkTime = options.thinkTime ?? Math.max(0, users / throughput - responseTime);
-  return { run: servedPart({ users, thinkTime, ...figures }, served), unknowns: [] };
+  const { runs, doubts } = servedRuns([{ users, thinkTime: options.thinkTime, ...figures }], [served]);
+  return { run: runs[0], unknowns: [], doubts };
 }
 
 export function countOf({ servers }: StationAnalysis): number | undefined {

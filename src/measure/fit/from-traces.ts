@@ -50,7 +50,7 @@ export function fitTraces(analysis: Analysis, options: FitOptions): Draft {
           `The capacity of ${showNames(unknown)}: it is unknown without their servers. In the model they are delays, which never limit the load; set servers.`,
         ]
       : []),
-    ...estimatedWaiting(names.filter((_, at) => isQueue(at) && servers[at] !== countOf(logged[at]))),
+    ...estimatedWaiting(logged.filter((station, at) => isQueue(at) && servers[at] !== countOf(station))),
     ...(overlap > NOTABLE_OVERLAP * served.responseTime
       ? [
           `The response time: calls in parallel are made in turn in the model, which makes it about ${formatPercent(overlap / served.responseTime)} too long. Its capacity is not affected.`,
@@ -58,7 +58,7 @@ export function fitTraces(analysis: Analysis, options: FitOptions): Draft {
       : []),
     ...thinStations(analysis),
   ];
-  const { run, unknowns } = wholeRun(analysis, options);
+  const { run, unknowns, doubts } = wholeRun(analysis, options);
   if (names.includes(NETWORK)) {
     unknowns.push(
       `What calls wait for outside every service's spans: that time is the delay "${NETWORK}", though it may hide a queue.`,
@@ -73,6 +73,7 @@ export function fitTraces(analysis: Analysis, options: FitOptions): Draft {
     runs: [{ ...run, utilization: Object.fromEntries(utilization) }],
     guesses,
     unknowns,
+    doubts,
     warnings: [],
   };
 }

@@ -24,10 +24,13 @@ import type { FitOptions } from "./fit-types.js";
 export function fitUtilizations(measured: readonly Run[], options: FitOptions): Draft {
   const names = [...new Set(measured.flatMap(({ utilization = {} }) => Object.keys(utilization)))];
   const servers = serversOf(options.servers, names);
+  const peak = Math.max(...measured.map(({ throughput = 0 }) => throughput));
   const stations = names.map((name, at): FittedStation => {
     if (servers[at] === Infinity)
       throw new ModelError(`${labelOf({ name })} has a utilization, so it needs a whole number of servers.`);
-    return { name, demand: tidy((servers[at] ?? 1) * slopeOf(measured, name)), ...serversField(servers[at]) };
+    // Where utilization grows ever more slowly, its line passes 100% before the highest throughput.
+    const slope = Math.min(slopeOf(measured, name), 1 / peak);
+    return { name, demand: tidy((servers[at] ?? 1) * slope), ...serversField(servers[at]) };
   });
   if (!stations.some(({ demand }) => demand))
     throw new ModelError("Every utilization is 0, so no station has a demand.");

@@ -1,11 +1,13 @@
 // The simplest queues whose curve passes through a load test's points.
-import { type Curve, NOISE, peakOf, responseOf, squaredError } from "./curve-error.js";
+import { type Curve, chanceError, NOISE, peakOf, ROUNDING, responseOf, squaredError } from "./curve-error.js";
 import { capacityOf, type FittedStation, NEGLIGIBLE, type Run, restStation, serversField, tidy } from "./draft.js";
-import { minimize, scaled } from "./simplex.js";
+import { minimize, mirroredBelow, scaled } from "./simplex.js";
 
 export const BOTTLENECK = "bottleneck";
 /** The sizes that cores and pools usually have. */
 const SERVER_COUNTS = [2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 128, 200, 256];
+/** The numbers of equally busy queues that are tried. */
+const REPLICA_COUNTS = [2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32];
 /** A richer shape is taken only where it halves the error. */
 const WORTHWHILE = 0.5;
 /** Below this utilization, the bend of the curve is too slight to place its ceiling. */
@@ -13,6 +15,8 @@ export const NEAR_SATURATION = 0.8;
 
 interface Shape {
   servers: number;
+  /** Equally busy tiers have the same means as replicas, so this stands for both. */
+  replicas?: number;
   /** The bottleneck alone, with a delay, or with a delay and a second queue. */
   parts: 1 | 2 | 3;
 }
@@ -21,15 +25,16 @@ interface Shape {
 export interface Known {
   servers: number | undefined;
   capacity: number | undefined;
+  leastCapacity: number;
 }
 
-/** `runs` come lightest first, at `levels` different loads. `leastError` is that of the closest shape, taken or not. */
-export function bestQueues(
-  runs: readonly Run[],
-  levels: number,
-  { servers, capacity }: Known,
-): Curve & { leastError: number } {
-  const simplest = fitShape(runs, { servers: servers ?? 1, parts: levels > 1 || capacity ? 2 : 1 }, capacity);
+/**
+ * `runs` come lightest first, at `levels` different loads. `leastError` is that of the closest shape, taken or not. It
+ * leaves out replicas, whose curve is the Universal Scalability Law's own with κ = 0.
+ */
+export function bestQueues(runs: readonly Run[], levels: number, known: Known): Curve & { leastError: number } {
+  const { servers, capacity } = known;
+  const simplest = fitShape(runs, { servers: servers ?? 1, parts: levels > 1 || capacity ? 2 : 1 }, known);
   const peak = capacity ?? peakOf(runs);
   const isTelling = levels + (capacity ? 1 : 0) >= 3 && peak >= NEAR_SATURATION * capacityOf(simplest.stations);
   if (simplest.error < NOISE || !isTelling) return { ...simplest, leastError: simplest.error };
@@ -37,13 +42,32 @@ export function bestQueues(
   const counts = servers ? [] : SERVER_COUNTS.filter((count) => count / peak < 1.5 * responseOf(runs[0]));
   const shapes = counts.map((count): Shape => ({ servers: count, parts: 2 }));
   if (levels > 3) shapes.push({ servers: servers ?? 1, parts: 3 });
-  const [closest] = [simplest, ...shapes.map((shape) => fitShape(runs, shape, capacity))].sort(
+  const [closest] = [simplest, ...shapes.map((shape) => fitShape(runs, shape, known))].sort(
     (a, b) => a.error - b.error,
   );
-  return { ...(closest.error < WORTHWHILE * simplest.error ? closest : simplest), leastError: closest.error };
+  const single = richerOf(simplest, closest);
+  const isExplained = single.error < Math.max(ROUNDING, chanceError(runs));
+  return { ...(isExplained ? single : richerOf(single, bestReplicas(runs, known))), leastError: closest.error };
 }
 
-function fitShape(runs: readonly Run[], { servers, parts }: Shape, capacity: number | undefined): Curve {
+function richerOf(plain: Curve, rich: Curve): Curve {
+  return rich.error < WORTHWHILE * plain.error ? rich : plain;
+}
+
+/** The error falls towards the best count and rises past it, so the search ends at the first rise. */
+function bestReplicas(runs: readonly Run[], known: Known): Curve {
+  let best: Curve = { stations: [], error: Infinity };
+  for (const replicas of REPLICA_COUNTS) {
+    const curve = fitShape(runs, { servers: known.servers ?? 1, replicas, parts: 2 }, known);
+    if (curve.error >= best.error) break;
+    best = curve;
+  }
+  return best;
+}
+
+function fitShape(runs: readonly Run[], shape: Shape, { capacity, leastCapacity }: Known): Curve {
+  const { replicas, parts } = shape;
+  const servers = shape.servers * (replicas ?? 1);
   const lightest = responseOf(runs[0]);
   const peak = capacity ?? peakOf(runs);
   const queue = Math.min(servers / peak, lightest);
@@ -51,9 +75,9 @@ function fitShape(runs: readonly Run[], { servers, parts }: Shape, capacity: num
   const guesses = [queue, Math.max(lightest - queue, lightest / 10), queue / servers / 2].slice(0, parts);
   function stationsAt(shifts: readonly number[]): FittedStation[] {
     const [free, rest, second] = scaled(guesses, shifts);
-    const first = capacity ? servers / capacity : Math.max(free, least);
+    const first = capacity ? servers / capacity : mirroredBelow(servers / leastCapacity, Math.max(free, least));
     return [
-      { name: BOTTLENECK, demand: first, ...serversField(servers) },
+      { name: BOTTLENECK, demand: first, ...serversField(shape.servers), ...(replicas && { replicas }) },
       // Never slower than the bottleneck, or the names would swap.
       ...(second ? [{ name: "second", demand: Math.min(second, first / servers) }] : []),
       ...(rest ? [{ ...restStation(rest, []), demand: rest }] : []),

@@ -4,11 +4,11 @@ import { MAX_POPULATION } from "../../model/limits.js";
 import { AMOUNT, checkFields, checkNumber, isRecord, POSITIVE, type Rule } from "../../model/rules.js";
 import { show, showCount, showFigure } from "../../model/wording.js";
 import type { Served } from "../analysis/analysis-types.js";
-import { checkLaw } from "../analysis/law.js";
 import { MAX_MEASUREMENTS } from "../logs/formats/summary.js";
 import { checkOptional, checkWithin } from "../options.js";
 import type { Run } from "./draft.js";
 import type { FitOptions } from "./fit-types.js";
+import { withThinkTimes } from "./think-time.js";
 
 const USERS: Rule = {
   ...POSITIVE,
@@ -35,7 +35,7 @@ export function checkRuns(measurements: readonly unknown[], options: FitOptions)
   if (runs.some(({ countsNodes }) => countsNodes !== runs[0].countsNodes)) {
     throw new ModelError("Some measurements count nodes and others users. Fit each kind by itself.");
   }
-  return withThinkTime(runs);
+  return runs;
 }
 
 export function noUsers(): ModelError {
@@ -102,33 +102,24 @@ function checkShares(given: unknown, owner: string): Run["utilization"] {
   return shares.length ? Object.fromEntries(shares) : undefined;
 }
 
-/** Gives runs that lack a think time the middle one of those that the runs have or imply. */
-function withThinkTime(runs: readonly Run[]): Run[] {
-  const impliedBy = ({ users, throughput, responseTime }: Run): number | never[] =>
-    users && throughput && responseTime ? Math.max(0, users / throughput - responseTime) : [];
-  const known = runs.flatMap((run) => run.thinkTime ?? impliedBy(run)).sort((a, b) => a - b);
-  return runs.map((run) => ({ ...run, thinkTime: run.thinkTime ?? known.at(known.length >> 1) }));
-}
-
-/** The served part of each run that has one. `served` is what a log knows of those parts. */
+/** The served part of each run that has one, with its think time. `served` is what a log knows of those parts. */
 export function servedRuns(
   measured: readonly Run[],
   served: readonly Served[] = [],
-): { runs: Run[]; warnings: string[] } {
-  const runs = measured.flatMap((run, at) => (run.failedShare === 1 ? [] : servedPart(run, served[at])));
+): { runs: Run[]; doubts: string[] } {
+  const { runs: all, doubts } = withThinkTimes(measured);
+  const runs = all.flatMap((run, at) => (run.failedShare === 1 ? [] : servedPart(run, served[at])));
   if (!runs.length) throw new ModelError("Every request failed, so there is nothing to fit.");
-  const lost = measured.length - runs.length;
-  return {
-    runs,
-    warnings: lost ? [`At ${lost} of the loads every request failed. The model does not show that.`] : [],
-  };
+  const lost = all.length - runs.length;
+  if (lost) doubts.push(`At ${lost} of the loads every request failed. The model does not show that.`);
+  return { runs, doubts };
 }
 
 /**
  * The run as the served requests saw it. A request that failed kept a user from making one that was served, so by the
  * response-time law the served ones had the share X'(R' + Z) / X(R + Z) of the users.
  */
-export function servedPart(run: Run, served?: Served): Run {
+function servedPart(run: Run, served?: Served): Run {
   const { users, thinkTime = 0, throughput, responseTime, failedShare = 0 } = run;
   const servedTime = served?.responseTime || responseTime;
   const longer = servedTime && responseTime ? (servedTime + thinkTime) / (responseTime + thinkTime) : 1;
@@ -141,15 +132,4 @@ export function servedPart(run: Run, served?: Served): Run {
     p95: served?.p95 ?? run.p95,
     requests: served?.requests,
   };
-}
-
-/** One warning for all the runs that break the response-time law. */
-export function lawWarnings(runs: readonly Run[]): string[] {
-  const verdicts = runs.flatMap(({ users, throughput, responseTime, thinkTime }) => {
-    const law =
-      users && throughput && responseTime && checkLaw({ throughput, responseTime, inSeconds: false }, users, thinkTime);
-    return law && !law.agrees ? [law.verdict] : [];
-  });
-  const more = verdicts.length > 1 ? ` The same goes for ${verdicts.length - 1} more of the runs.` : "";
-  return verdicts.slice(-1).map((verdict) => verdict + more);
 }

@@ -2,11 +2,11 @@
 // With users who think, the law is about the jobs in the station, so the model holds for other think times too.
 import { solve } from "../../index.js";
 import { lastWhole } from "../../plan/bisect.js";
-import { type Curve, errorAt, responseOf, squaredError, throughputOf } from "./curve-error.js";
+import { type Curve, errorAt, provenCapacity, responseOf, squaredError, throughputOf } from "./curve-error.js";
 import { capacityOf, type FittedStation, type Run, tidy } from "./draft.js";
 import type { Scalability } from "./fit-types.js";
 import { BOTTLENECK } from "./queue-curve.js";
-import { minimize, scaled } from "./simplex.js";
+import { minimize, mirroredBelow, scaled } from "./simplex.js";
 
 /** The table goes on to a few times the highest load, and further to pass a peak, but it stays fit for a file. */
 const TABLE = { timesTested: 4, mostTimesTested: 20, longest: 10_000 };
@@ -36,10 +36,15 @@ export function fitScalability(runs: readonly Run[]): ScalabilityCurve {
     3,
   );
   const floors = [0, 0.01 / mostJobs, 0.01 / mostJobs ** 2];
-  const [demand, contention, coherency] = refined(
-    costOf,
-    start.map((value, i) => Math.max(value, floors[i])),
-    2,
+  const leastCapacity = provenCapacity(runs);
+  const [demand, contention, coherency] = reaching(
+    leastCapacity,
+    tested,
+    refined(
+      (law) => costOf(reaching(leastCapacity, tested, law)),
+      start.map((value, i) => Math.max(value, floors[i])),
+      2,
+    ),
   );
   const whole = mostJobs / speedupAt([demand, contention, coherency], mostJobs);
   const kept = (coefficient: number, term: number): number =>
@@ -67,6 +72,13 @@ export function fitScalability(runs: readonly Run[]): ScalabilityCurve {
 function speedupAt([, contention, coherency]: Coefficients, jobs: number): number {
   // Less than one job cannot be faster than one, whatever coefficients the search tries.
   return jobs / Math.max(1 + contention * (jobs - 1) + coherency * jobs * (jobs - 1), Math.min(jobs, 1));
+}
+
+/** The law, made faster if need be, so that it reaches a throughput with at most `mostJobs`. */
+function reaching(throughput: number, mostJobs: number, law: Coefficients): Coefficients {
+  const [demand, contention, coherency] = law;
+  const best = Math.min(Math.max(Math.sqrt(Math.max(1 - contention, 0) / coherency) || 1, 1), mostJobs);
+  return [mirroredBelow(speedupAt(law, best) / throughput, demand), contention, coherency];
 }
 
 function stationOf(law: Coefficients, length: number): FittedStation {

@@ -35,6 +35,11 @@ export function minimize(costOf: (point: number[]) => number, start: readonly nu
   }
 }
 
+/** A value past its bound is mirrored back. Holding it at the bound would leave the search no slope to return by. */
+export function mirroredBelow(bound: number, value: number): number {
+  return Math.min(value, bound ** 2 / value);
+}
+
 /** First guesses, each multiplied by e to the power of its shift. Searching the shifts keeps every parameter positive. */
 export function scaled(guesses: readonly number[], shifts: readonly number[]): number[] {
   return guesses.map((guess, i) => guess * Math.exp(Math.min(Math.max(shifts[i], -LARGEST_SHIFT), LARGEST_SHIFT)));

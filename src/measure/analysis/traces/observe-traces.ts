@@ -4,7 +4,7 @@ import { showNames } from "../../../model/wording.js";
 import { Faults } from "../../logs/faults.js";
 import { SPAN, type SpanLog } from "../../logs/log-types.js";
 import { isExcluded, labelList } from "../../logs/request-store.js";
-import type { AnalyzeOptions, Observation } from "../analysis-types.js";
+import type { AnalyzeOptions, Observation, StationAnalysis } from "../analysis-types.js";
 import { timeOrder } from "../order.js";
 import { type Completed, type OutcomeFigures, outcomeFigures } from "../outcome-figures.js";
 import { pauseWarning } from "../pauses.js";
@@ -80,7 +80,8 @@ export function observeTraces(log: SpanLog, options: AnalyzeOptions): Observatio
   const room = buffer.byteLength >= 8 * roots.length ? new Float64Array(buffer, 0, roots.length) : undefined;
   const counted = { ...total, period, names, servedWeights: sums.map(({ servedWeight }) => servedWeight) };
   const accounts = ledger.accounts.filter(({ entries }) => [...entries.keys()].some((kind) => kind !== UNCOUNTED));
-  const estimated = accounts.filter(isEstimated).map(({ name }) => name);
+  const stations = accounts.map((account) => serviceFigures(account, counted));
+  const estimated = stations.filter((_, at) => isEstimated(accounts[at]));
   const figures = figuresOfCounts({ completions: total.traces, jobTime: total.jobTime }, period);
   const throughput = total.weight / period;
   return {
@@ -93,7 +94,7 @@ export function observeTraces(log: SpanLog, options: AnalyzeOptions): Observatio
       new Map(names.map((name, label) => [name, sums[label]])),
       period,
     ),
-    stations: accounts.map((account) => serviceFigures(account, counted)),
+    stations,
     loads: [],
     warnings: [
       ...faults.warnings(),
@@ -110,10 +111,17 @@ export function observeTraces(log: SpanLog, options: AnalyzeOptions): Observatio
   };
 }
 
-export function estimatedWaiting(names: readonly string[]): string[] {
-  if (!names.length) return [];
+export function estimatedWaiting(stations: readonly StationAnalysis[]): string[] {
+  if (!stations.length) return [];
+  const namesOf = (some: readonly StationAnalysis[]): string => showNames(some.map(({ name }) => name));
+  const mixed = stations.filter(({ requests }) => requests.length > 1);
   return [
-    `The waiting at ${showNames(names)}: these spans do not show the queue, so it is estimated for random arrivals and exponential times.`,
+    `The waiting at ${namesOf(stations)}: these spans do not show the queue, so it is estimated for random arrivals and exponential times. The demands are chosen to give the measured mean times, so it proves nothing that they agree.`,
+    ...(mixed.length
+      ? [
+          `Each request's own demand at ${namesOf(mixed)}: it is taken in proportion to the request's time there. If all wait in one line, the true demands differ more, so the capacity for another mix is a guess.`,
+        ]
+      : []),
   ];
 }
 
