@@ -29,7 +29,7 @@ export const latencyFormat: Format = {
     const [stamp, latency, users] = [find(TIME_COLUMN), find(/^elapsed$/) ?? find(DURATION_COLUMN), find(USERS_COLUMN)];
     if (!stamp || !latency || hasEvents(header, source) || pairFormat.fromHeader(header, source)) return undefined;
     const rows = source.sample.filter(({ line }) => line > header.line);
-    const hasRates = figureColumns(header, rows).some(({ field }) => field === "throughput");
+    const hasRates = figureColumns(header).some(({ field }) => field === "throughput");
     const loads = new Set(rows.map((row) => cellAt(row, users))).size;
     if (hasRates || (users && rows.length < ROWS_PER_LOAD * loads)) return undefined;
     return latencyParser({ stamp, latency, users }, outcomesOf(header), rows, source);
@@ -77,7 +77,8 @@ function latencyParser(
 
 /** The seconds in a stamp and in a latency. A calendar time shows its own unit, but nothing shows a latency's. */
 function unitsOf({ stamp, latency }: Columns, rows: readonly Row[], source: Source) {
-  const inCells = rows.length > 0 && rows.every((row) => hasOwnUnit(row, latency));
+  if (!rows.length) return {};
+  const inCells = rows.every((row) => hasOwnUnit(row, latency));
   const given = secondsOf(latency, source.options.unit ?? (inCells ? "s" : undefined));
   const ofStamp = secondsOf(stamp) ?? stampUnit(stamp, source, secondsOf(stamp, source.options.unit));
   const isDated = rows.some((row) => looksLikeDate(cellAt(row, stamp)));

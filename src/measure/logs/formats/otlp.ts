@@ -5,14 +5,14 @@ import { thresholdRate } from "../span-attributes.js";
 
 const RESOURCE_LISTS = ["resourceSpans", "resource_spans", "batches"];
 /** By the number of a SpanKind, which files may also give by name. */
-const KINDS = new Map<unknown, number>([
-  [2, SPAN.server],
-  [3, SPAN.client],
-  [4, SPAN.client | SPAN.detached],
-  [5, SPAN.detached],
+const KINDS = new Map<string, number>([
+  ["2", SPAN.server],
+  ["3", SPAN.client],
+  ["4", SPAN.client | SPAN.detached],
+  ["5", SPAN.detached],
 ]);
 for (const [at, name] of ["SERVER", "CLIENT", "PRODUCER", "CONSUMER"].entries()) {
-  KINDS.set(`SPAN_KIND_${name}`, KINDS.get(at + 2) ?? 0);
+  KINDS.set(`SPAN_KIND_${name}`, KINDS.get(String(at + 2)) ?? 0);
 }
 
 export const otlpFormat: RecordFormat = (_, spans) => {
@@ -25,7 +25,7 @@ export const otlpFormat: RecordFormat = (_, spans) => {
 
   function addSpan(span: JsonObject, line: number): void {
     const start = microseconds(span.startTimeUnixNano ?? span.start_time_unix_nano);
-    const { code } = objectIn(span.status);
+    const code = textIn(objectIn(span.status).code);
     spans.add("OTLP", line, {
       trace: textIn(span.traceId ?? span.trace_id),
       id: textIn(span.spanId ?? span.span_id),
@@ -33,7 +33,7 @@ export const otlpFormat: RecordFormat = (_, spans) => {
       name: textIn(span.name),
       start,
       duration: microseconds(span.endTimeUnixNano ?? span.end_time_unix_nano) - start,
-      flags: (KINDS.get(span.kind) ?? 0) | (code === 2 || code === "STATUS_CODE_ERROR" ? SPAN.failed : 0),
+      flags: (KINDS.get(textIn(span.kind)) ?? 0) | (code === "2" || code === "STATUS_CODE_ERROR" ? SPAN.failed : 0),
       attributes: attributesIn(span.attributes),
       sampleRate: thresholdRate(textIn(span.traceState ?? span.trace_state)),
     });
