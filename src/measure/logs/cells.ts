@@ -5,7 +5,7 @@ import { type Dimension, parseQuantity, type Quantity } from "../../io/units.js"
 import { ModelError } from "../../model/error.js";
 import { AMOUNT, checkNumber } from "../../model/rules.js";
 import { show } from "../../model/wording.js";
-import { type Column, cellAt } from "./header.js";
+import { type Column, cellAt, splitPeriod } from "./header.js";
 
 /** A figure of 0 or more. `usualUnit` holds where neither the cell nor the column has one. */
 export function quantityAt(
@@ -18,6 +18,7 @@ export function quantityAt(
   let [digits, unit] = split(row, column, mark);
   if (dimension === "number" && unit === column.unit) unit = "";
   if (dimension === "rate") unit ||= /[rtq]p[sm]\b/i.exec(column.title)?.[0] ?? "";
+  if (dimension === "rate") unit ||= splitPeriod(column.title)?.period ?? "";
   if (dimension === "rate" && /ps$|per.?sec/i.test(column.title)) unit ||= "/s";
   unit ||= usualUnit;
   if (dimension === "rate") unit = unit.replace(/^(1|#|trans\w*|queries)\/|^(?!.*(\/|per |[rtq]p[sm]|hz))(?=.)/i, "/");

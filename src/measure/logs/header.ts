@@ -17,6 +17,7 @@ const TIME_UNIT = "[nuµμm]?s|(?:nano|micro|milli|[num])?sec(?:ond)?s?|millis|m
 const TRAILING_UNIT = new RegExp(`(?:[\\s_./-]+(?:in[\\s_])?(${TIME_UNIT})|\\s*(%))$`, "i");
 const LONE_UNIT = new RegExp(`^(%|h|([a-z1]*/)?(${TIME_UNIT}))$`, "i");
 const CAMEL_UNIT = /(?<=[a-z])(Ns|Us|Ms|Millis|Sec|Secs|Seconds)$/;
+const PERIOD = /[\s_.([-]*(?:\/|per)[\s_.-]*(s|(?:sec|second|min|minute|hr|hour)s?|h)[)\]]?$/i;
 /** A longer cell is a title or a message. */
 const LONGEST_NAME = 200;
 
@@ -26,6 +27,21 @@ export function splitUnit(cell: string): { name: string; unit: string } {
   const match = BRACKETED_UNIT.exec(title) ?? TRAILING_UNIT.exec(title) ?? CAMEL_UNIT.exec(title);
   if (!match) return { name: title, unit: "" };
   return { name: title.slice(0, match.index), unit: (match[1] ?? match[2]).toLowerCase() };
+}
+
+/** The parts of a rate's heading, such as "requests per minute" or "errors/s". */
+export function splitPeriod(title: string): { name: string; period: string } | undefined {
+  const match = title.length <= LONGEST_NAME && PERIOD.exec(title);
+  return match ? { name: title.slice(0, match.index), period: match[1].toLowerCase() } : undefined;
+}
+
+/** A heading as words in lower case, with one space between them. */
+export function wordsOf(title: string): string {
+  const spaced = title.slice(0, LONGEST_NAME).replace(/(?<=[a-z])(?=[A-Z])/g, " ");
+  return spaced
+    .toLowerCase()
+    .replace(/[^\p{L}\d]+/gu, " ")
+    .trim();
 }
 
 /** The first column whose name, in lower case and with only its letters and digits, matches. */

@@ -1,7 +1,7 @@
 // Which columns of a table of averages hold which figures.
 import type { Row } from "../../../io/csv.js";
 import type { Dimension } from "../../../io/units.js";
-import { type Column, findColumn, percentileColumn, splitUnit } from "../header.js";
+import { type Column, findColumn, percentileColumn, splitPeriod, splitUnit, wordsOf } from "../header.js";
 
 const COUNT_OF = "(n|no|nr|num|number)?(of)?(concurrent|virtual|active|parallel|max|total)?";
 const CROWD = "users?|vus?|vusers|threads?|clients?|connections?|conns?|concurrency|sessions|workers";
@@ -18,7 +18,9 @@ const THROUGHPUT_COLUMN = new RegExp(
 );
 const RATE_COLUMN = /^((arrival|request|offered|target)(rate|rps|load)|rate|lambda|λ)$/;
 const RESPONSE_COLUMN = new RegExp(`^(${MEAN}?(resp(onse)?(time)?|latency|lat|rt|duration)${MEAN}?|r)$`);
-const FAILED_COLUMN = /^(err(or)?s?|fail(ed|ures?)?|rejected)(rate|share|pct)?$/;
+/** Columns that no fit needs: how times spread, sizes, what was asked for, and which run a row is. */
+const ASIDE =
+  /\b(p ?\d+|\d\d+(th)?|percentile|median|min|max|minimum|maximum|std|stddev|stdev|dev|deviation|cv|mem|memory|ram|rss|heap|[kmg]i?b|bytes|target|offered|run|test|step|id|date|timestamp|samples|count)\b|^(requests|)$/;
 
 const BUSY = "(?:utili[sz]ation|util|busy)";
 export const BUSY_COLUMN = new RegExp(`^(${BUSY}|u)$`);
@@ -28,29 +30,30 @@ const NO_STATION =
   /^p?\d+([.,]\d+)?(th)?(?![a-z\d])|(?<![a-z\d])p\d\d|percentile|\bmem(?!cache)|[_.]mem(?!cache)|memory|(?<![a-z])(ram|rss|heap|swap|space|hits?|miss(es)?|idle|free|steal|iowait|loss|ok|sla|cv)(?![a-z])|err|fail|reject|timeout|success|avail|apdex|efficiency|dev(iation)?$/i;
 
 export interface FigureColumn {
-  field: "users" | "nodes" | "throughput" | "responseTime" | "thinkTime" | "p95" | "failedShare";
+  field: "users" | "nodes" | "throughput" | "responseTime" | "thinkTime" | "p95";
   column: Column;
-  dimension: Dimension | "share";
+  dimension: Dimension;
 }
 
 /** Whether a row that is no known header still names a figure of a run, so that its table is no log. */
 export function namesRunFigure(row: Row): boolean {
-  return figureColumns(row, []).some(({ field, column }) => field !== "p95" && column.title.length > 1);
+  return figureColumns(row).some(({ field, column }) => field !== "p95" && column.title.length > 1);
 }
 
-/** `rows` are the first below the header. */
-export function figureColumns(header: Row, rows: readonly Row[]): FigureColumn[] {
+export function figureColumns(header: Row): FigureColumn[] {
   const find = (pattern: RegExp): Column | undefined => findColumn(header, pattern);
   /** "Requests" and "Average" could count anything, unless they have a unit. */
   const withUnit = (pattern: RegExp): Column | undefined =>
     findColumn({ ...header, cells: header.cells.map((cell) => (splitUnit(cell).unit ? cell : "")) }, pattern);
+  const withPeriod = (pattern: RegExp): Column | undefined => {
+    const column = findColumn({ ...header, cells: header.cells.map((cell) => splitPeriod(cell)?.name ?? "") }, pattern);
+    return column && { ...column, title: header.cells[column.index] };
+  };
+  const things = new RegExp(`^${ACHIEVED}?${MEAN}?(${THINGS}|throughput)$`);
   const throughput =
-    find(THROUGHPUT_COLUMN) ?? withUnit(new RegExp(`^${MEAN}?${THINGS}$`)) ?? find(RATE_COLUMN) ?? withUnit(/^load$/);
+    find(THROUGHPUT_COLUMN) ?? withPeriod(things) ?? withUnit(things) ?? find(RATE_COLUMN) ?? withUnit(/^load$/);
   const load = find(/^load$/);
   const users = find(USERS_COLUMN) ?? (load && !load.unit ? load : undefined);
-  const failed = find(FAILED_COLUMN);
-  // Without a percent sign it may be a count.
-  const isShare = failed?.unit === "%" || (failed && rows.some(({ cells }) => cells[failed.index]?.endsWith("%")));
   const found: [FigureColumn["field"], Column | undefined, FigureColumn["dimension"]][] = [
     ["users", users, "number"],
     ["nodes", users ? undefined : find(NODES_COLUMN), "number"],
@@ -58,9 +61,12 @@ export function figureColumns(header: Row, rows: readonly Row[]): FigureColumn[]
     ["responseTime", find(RESPONSE_COLUMN) ?? withUnit(new RegExp(`^${MEAN}(time)?$`)), "time"],
     ["thinkTime", find(/^(think(time)?|z)$/), "time"],
     ["p95", percentileColumn(header, 95), "time"],
-    ["failedShare", isShare ? failed : undefined, "share"],
   ];
   return found.flatMap(([field, column, dimension]) => (column ? [{ field, column, dimension }] : []));
+}
+
+export function isAside(title: string): boolean {
+  return ASIDE.test(wordsOf(splitPeriod(title)?.name ?? title));
 }
 
 /** The columns that each hold one station's utilization, as "db util" and "db %" do. */

@@ -4,10 +4,11 @@ import { ModelError } from "../../../model/error.js";
 import { checkNumber, SERVERS } from "../../../model/rules.js";
 import { show, showCount, showNames } from "../../../model/wording.js";
 import { hasFigure, quantityAt, shareAt } from "../cells.js";
-import { type Column, cellAt, findColumn } from "../header.js";
+import { type Column, cellAt, columnAt, findColumn } from "../header.js";
 import type { Format, Measurement, Parser, Source } from "../log-types.js";
 import { STATION_COLUMN } from "./events.js";
-import { BUSY_COLUMN, type FigureColumn, figureColumns, utilizationColumns } from "./summary-columns.js";
+import { BUSY_COLUMN, type FigureColumn, figureColumns, isAside, utilizationColumns } from "./summary-columns.js";
+import { failedShareIn, type OutcomeColumn, outcomeColumns } from "./summary-failures.js";
 
 const KNOWN =
   'A table takes users or nodes, throughput, response time, p95, think time, errors %, and utilizations such as "db %".';
@@ -23,7 +24,9 @@ interface StationColumn {
 export const summaryFormat: Format = {
   fromHeader(header, source) {
     const rows = source.sample.filter(({ line }) => line > header.line);
-    const all = figureColumns(header, rows);
+    const all = figureColumns(header);
+    const known = new Set(all.map(({ column }) => column.index));
+    const outcomes = outcomeColumns(header, rows, known);
     const withoutNodes = all.filter(({ field }) => field !== "nodes");
     const station = findColumn(header, STATION_COLUMN) ?? findColumn(header, /^name$/);
     const busy = findColumn(header, BUSY_COLUMN);
@@ -31,6 +34,7 @@ export const summaryFormat: Format = {
       const servers = findColumn(header, /^(servers|cores|cpus)$/);
       return summaryParser(
         withoutNodes,
+        outcomes,
         [{ column: busy, nameIn: (row) => cellAt(row, station), servers }],
         true,
         source,
@@ -40,36 +44,59 @@ export const summaryFormat: Format = {
     const sizes = all.find(({ field }) => field === "nodes")?.column;
     // Where the system grows from run to run, its utilizations say nothing of one size.
     const grows = has("throughput") && new Set(rows.map((row) => cellAt(row, sizes)).filter(Boolean)).size > 1;
-    const figures = grows ? all.filter(({ field }) => /nodes|throughput|failed/.test(field)) : withoutNodes;
-    const stations = (grows ? [] : utilizationColumns(header)).map(({ name, column }) => ({
-      column,
-      nameIn: () => name,
-    }));
+    const figures = grows ? all.filter(({ field }) => /nodes|throughput/.test(field)) : withoutNodes;
+    const busyColumns = utilizationColumns(header).filter(({ column }) =>
+      outcomes.every(({ index }) => index !== column.index),
+    );
+    const stations = (grows ? [] : busyColumns).map(({ name, column }) => ({ column, nameIn: () => name }));
     const isRuns = has("users")
       ? has("throughput") || has("responseTime")
       : has("throughput") && (grows || has("responseTime") || stations.length > 0);
     if (!isRuns) return undefined;
-    const used = new Set([...figures, ...stations].map(({ column }) => column.index));
-    const unused = header.cells.filter((title, index) => title && !used.has(index));
-    if (unused.length) source.faults.note(`These columns are not used: ${showNames(unused)}. ${KNOWN}`);
-    return summaryParser(figures, stations, false, source);
+    const used = [...[...figures, ...stations].map(({ column }) => column), ...outcomes.filter(({ kind }) => kind)];
+    const unused = header.cells
+      .map((title, index) => columnAt(index, title))
+      .filter(({ title, index }) => title && used.every((column) => column.index !== index));
+    if (unused.length) source.faults.note(`These columns are not used: ${titlesOf(unused)}. ${KNOWN}`);
+    for (const { index } of [...outcomes, ...busyColumns.map(({ column }) => column)]) known.add(index);
+    // Where a figure is missing, any column might hold it.
+    const isComplete = has("throughput") && (grows || has("responseTime"));
+    const unknown = unused.filter(
+      (column) => !known.has(column.index) && !(isComplete && isAside(column.title)) && hasNumbers(rows, column),
+    );
+    if (unknown.length) {
+      source.faults.caveat(
+        `What the figures under ${titlesOf(unknown)} mean: they are left out. If they are rates, times or failures, name them with --columns.`,
+      );
+    }
+    return summaryParser(figures, outcomes, stations, false, source);
   },
 };
+
+function titlesOf(columns: readonly Column[]): string {
+  return showNames(columns.map(({ title }) => title));
+}
+
+/** Other than 0. */
+function hasNumbers(rows: readonly Row[], column: Column): boolean {
+  return rows.some((row) => /^[0.,]*[1-9]/.test(cellAt(row, column)));
+}
 
 /** With `rowPerStation`, the rows that share their figures, or leave them out, make one measurement. */
 function summaryParser(
   figures: readonly FigureColumn[],
+  outcomes: readonly OutcomeColumn[],
   stations: readonly StationColumn[],
   rowPerStation: boolean,
-  { decimalMark, options, faults }: Source,
+  source: Source,
 ): Parser {
+  const { decimalMark, options, faults } = source;
   const runs: { figures: Measurement; busy: Map<string, number> }[] = [];
   const servers = new Map<string, number>();
   const withUnit = new Set<FigureColumn["field"]>();
   const columnOf = (wanted: FigureColumn["field"]) => figures.find(({ field }) => field === wanted)?.column;
 
   function figureIn(row: Row, { field, column, dimension }: FigureColumn): number {
-    if (dimension === "share") return shareAt(row, column);
     const timeUnit = (field === "p95" && columnOf("responseTime")?.unit) || options.unit;
     const { value, hasUnit } = quantityAt(row, column, dimension, decimalMark, dimension === "time" ? timeUnit : "");
     if (hasUnit) withUnit.add(field);
@@ -108,6 +135,8 @@ function summaryParser(
       );
       const read = Object.fromEntries(given.map((figure) => [figure.field, figureIn(row, figure)]));
       if (read.users === 0 || read.nodes === 0) return faults.add(row.line, "a run without load is left out.");
+      const failedShare = failedShareIn(row, outcomes, read.throughput, source);
+      if (failedShare !== undefined) read.failedShare = failedShare;
       const last = runs.at(-1);
       const continues = rowPerStation && last && given.every(({ field }) => last.figures[field] === read[field]);
       const run = continues ? last : { figures: read, busy: new Map<string, number>() };

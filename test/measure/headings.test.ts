@@ -1,0 +1,110 @@
+import { describe, expect, test } from "vitest";
+import { analyzeTrace, fitModel } from "../../src/measure/index.js";
+import { expectClose } from "../engines.js";
+
+/** A server that turns away all above 100 requests a second, with more columns. */
+function shedding(...columns) {
+  const rows = [
+    "users,throughput,response time (ms)",
+    "10,9.5,50",
+    "50,47,60",
+    "100,90,110",
+    "200,200,50",
+    "400,400,50",
+  ];
+  return rows.map((row, at) => [row, ...columns.map((cells) => cells[at])]).join("\n");
+}
+const capacityOf = (table) => 1 / fitModel(table).model.stations[0].demand;
+const caveatsOf = (table) => fitModel(table).model.caveats.join();
+
+describe("failures in a table of runs", () => {
+  test.each([
+    ["errors %", 0, 0, 0, 50, 75],
+    ["% failed", 0, 0, 0, 50, 75],
+    ["error_pct", 0, 0, 0, 50, 75],
+    ["5xx (%)", 0, 0, 0, 50, 75],
+    ["error rate", "0%", "0%", "0%", "50%", "75%"],
+    ["errors share", 0, 0, 0, 0.5, 0.75],
+    ["failures/s", 0, 0, 0, 100, 300],
+    ["rejected rps", 0, 0, 0, 100, 300],
+    ["timeoutsPerMinute", 0, 0, 0, 6000, 18_000],
+    ["success %", 100, 100, 100, 50, 25],
+    ["successful req/s", 9.5, 47, 90, 100, 100],
+  ])("are no capacity under the heading %j", (...column) => {
+    expectClose(capacityOf(shedding(column)), 100, 1e-5);
+  });
+
+  test.each([
+    ["errors", 0, 0, 0, 5100, 16_800],
+    ["error rate", 0, 0, 0, 0.5, 0.75],
+    ["Non-2xx responses", 0, 0, 0, 1, 1],
+    ["success rate", 1, 1, 1, 0.5, 0.25],
+  ])("are asked about under the heading %j", (...column) => {
+    expect(() => fitModel(shedding(column))).toThrow(/Line 5: .* a count, a share or a rate.*--columns/);
+  });
+
+  test.each([
+    ["errors", 0, 0, 0, 0, 0],
+    ["success rate", 100, 100, 100, 100, 100],
+    ["std error", 1, 2, 3, 4, 5],
+    ["timeout (ms)", 500, 500, 500, 500, 500],
+  ])("are not found in %j", (...column) => {
+    expect(fitModel(shedding(column)).rejections).toEqual([]);
+  });
+
+  test("cannot be more than the throughput", () => {
+    expect(() => fitModel(shedding(["errors/s", 0, 0, 0, 100, 500]))).toThrow(/Line 6: .*more than the throughput/);
+  });
+
+  test("in several columns are the largest share, with a caveat where they differ", () => {
+    const errors = ["errors %", 0, 0, 0, 50, 75];
+    const differing = shedding(["timeouts %", 0, 0, 0, 5, 5], errors);
+    expectClose(capacityOf(differing), 100, 1e-5);
+    expect(caveatsOf(differing)).toContain("the share that failed");
+    expect(caveatsOf(shedding(errors, ["success %", 100, 100, 100, 50, 25]))).not.toContain("the share that failed");
+  });
+});
+
+test.each([
+  ["requests per minute", 60],
+  ["requestsPerMinute", 60],
+  ["Requests per second", 1],
+  ["throughput per hour", 3600],
+  ["req/h", 3600],
+])("%j is a throughput", (heading, seconds) => {
+  const { comparison } = fitModel(`users,${heading},response time (s)\n10,${9.5 * seconds},0.05`);
+  expectClose(comparison[0], { figure: "throughput", measured: 9.5 });
+});
+
+test("a column that is left out is a caveat if it may matter", () => {
+  const errors = ["errors %", 0, 0, 0, 50, 75];
+  expect(caveatsOf(shedding(errors, ["Fehler", 0, 0, 0, 9, 9]))).toContain('under "Fehler"');
+  expect(caveatsOf("users,rps,median (ms)\n1,10,90\n9,50,150")).toContain('under "median (ms)"');
+  const harmless = shedding(errors, ["p99 (ms)", 1, 2, 3, 4, 5], ["note", "a", "b", "c", "d", "e"]);
+  expect(caveatsOf(harmless)).not.toContain("left out");
+});
+
+test.each(["timestamp,latency_ms", "timestamp,latency", "arrival,completion", "time,station,event"])(
+  "the header %j alone is said to have no rows",
+  (header) => {
+    expect(() => analyzeTrace(`${header}\n`)).toThrow(/no complete row/);
+  },
+);
+
+test("OTLP's kinds and status codes read the same as text", () => {
+  const traceOf = (write) => {
+    const span = (spanId, kind, from, to, more) => ({
+      ...{ traceId: "a", spanId, name: "get", kind: write(kind), ...more },
+      ...{ startTimeUnixNano: write(from * 1e9), endTimeUnixNano: write(to * 1e9) },
+    });
+    const attributes = [{ key: "db.system", value: { stringValue: "db" } }];
+    const spans = [
+      span("1", 2, 1, 5),
+      span("2", 3, 2, 4, { parentSpanId: "1", attributes }),
+      span("3", 2, 6, 7, { traceId: "b", status: { code: write(2) } }),
+    ];
+    return analyzeTrace(JSON.stringify({ resourceSpans: [{ scopeSpans: [{ spans }] }] }));
+  };
+  expect(traceOf(String)).toEqual(traceOf(Number));
+  expectClose(traceOf(String), { failures: 1, stations: [{}, { name: "db" }] });
+});
