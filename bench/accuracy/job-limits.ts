@@ -2,6 +2,8 @@
 import { solve } from "../../src/index.js";
 import { type Estimate, simulate } from "../../src/measure/index.js";
 import { uniformDraw } from "../../src/measure/simulation/random.js";
+import { OverloadError } from "../../src/model/error.js";
+import type { Model } from "../../src/model/model.js";
 import { markdownTable, writeTable } from "../tables.js";
 import { FAMILIES } from "./limited-models.js";
 
@@ -11,6 +13,18 @@ const COMPLETIONS = 400_000;
 const LEAST_REJECTED = 0.005;
 
 const errorOf = (estimated: number, { mean }: Estimate): number => Math.abs(estimated / mean - 1);
+
+/** Arrivals that overload a station with an endless queue leave nothing to compare, so such a model is drawn again. */
+function stableModelOf(draw: (random: () => number) => Model, random: () => number): Model {
+  const model = draw(random);
+  try {
+    solve(model, { method: "approximate" });
+    return model;
+  } catch (error) {
+    if (error instanceof OverloadError) return stableModelOf(draw, random);
+    throw error;
+  }
+}
 
 /** The median and the worst. */
 function cellOf(errors: readonly number[]): string {
@@ -23,7 +37,7 @@ export function run(): void {
   const rows = Object.entries(FAMILIES).map(([name, draw], family) => {
     const errors: [number[], number[], number[]] = [[], [], []];
     for (let index = 0; index < MODELS; index++) {
-      const model = draw(uniformDraw(1000 * family + index));
+      const model = stableModelOf(draw, uniformDraw(1000 * family + index));
       const { throughput, responseTime, rejectedShare = 0 } = solve(model, { method: "approximate" });
       const simulated = simulate(model, { completions: COMPLETIONS });
       errors[0].push(errorOf(throughput, simulated.throughput));

@@ -39,3 +39,9 @@ test("a request that no station serves gets a warning, and a mix that is a list 
   expect((await run("solve", { ...model, mix: { a: 1, b: 5 } })).stderr).toContain('No station has a figure for "b"');
   expect((await run("solve", { ...model, mix: ["a"] })).stderr).toContain("{request: weight}");
 });
+
+test("a shopping list for a model with guesses is proven only if they are right", async () => {
+  const model = { arrivalRate: 150, stations: [{ name: "db", demand: 0.01 }], caveats: ["The servers are a guess."] };
+  const { stdout } = await run("plan", model, "--cost", "db=1");
+  expect(stdout.replace(/\s+/g, " ")).toContain("proven the cheapest, if the model's guesses are right.");
+});

@@ -9,12 +9,13 @@ export function shoppingSentences(
   { plan, costNow, items, checks, obstacle }: ShoppingList,
   wording: Wording,
 ): string[] {
+  const ifRight = wording.assessment.caveats.length ? ", if the model's guesses are right" : "";
   if (!plan) {
     const broken = [...new Set(checks.filter(({ met }) => !met).map((check) => figurePhrase(check, wording)))];
     const cure = obstacle?.toSize
       ? `${obstacle.station} is in the way. Give ${obstacle.toSize} a cost too, or lower its demand.`
       : `${obstacle?.station} is in the way. Lower its demand, or raise the limit.`;
-    const proven = `${checks.every(({ exact }) => exact) ? "No" : "By estimate, no"} counts meet the limits.`;
+    const proven = `${checks.every(({ exact }) => exact) ? "No" : "By estimate, no"} counts meet the limits${ifRight}.`;
     const none = obstacle?.isProven ? proven : "No counts were found that meet the limits.";
     return broken.length ? [none, `With plenty of all that has a cost, ${listPhrase(broken)}.`, cure] : [none];
   }
@@ -26,8 +27,8 @@ export function shoppingSentences(
       : `${formatCost(Math.abs(gap))} ${gap > 0 ? "more" : "less"} than today`;
   const byEstimate = plan.exact ? "" : " by the estimated figures";
   const proof = plan.provenOptimal
-    ? `It is proven the cheapest${byEstimate}.`
-    : `It is the cheapest that was found${byEstimate}, but that is not proven. No plan costs less than ${formatCost(plan.lowerBound)}.`;
+    ? `It is proven the cheapest${byEstimate}${ifRight}.`
+    : `It is the cheapest that was found${byEstimate}, but that is not proven. No plan costs less than ${formatCost(plan.lowerBound)}${ifRight}.`;
   const hasMean = checks.some(({ limit, of, quantile }) => limit === "maxResponseTime" && of === null && !quantile);
   const hint = plan.provenOptimal || hasMean ? [] : ["A limit on the mean of all requests makes a proof easier."];
   const figures = listPhrase(checks.map((check) => figurePhrase(check, wording)));
