@@ -13,14 +13,7 @@ async function faultBeside(page, name: string) {
   return page.locator(`#${await box(page, name).getAttribute("aria-describedby")}`).innerText();
 }
 
-inPlayground("Editing in the playground", (open) => {
-  async function openTiny() {
-    const page = await open();
-    await drop(page, "tiny.json", TINY);
-    await textOf(page, "#throughput").toBe("0.263");
-    return page;
-  }
-
+inPlayground("Editing in the playground", (open, load) => {
   test("a typed value, with its unit, is solved", async () => {
     const page = await open();
     await box(page, "Think time").fill("0.25 min");
@@ -39,7 +32,9 @@ inPlayground("Editing in the playground", (open) => {
   });
 
   test("Ctrl-Z and Back undo a step, and redo returns to it", async () => {
-    const page = await openTiny();
+    const page = await open();
+    await drop(page, "tiny.json", TINY);
+    await textOf(page, "#throughput").toBe("0.263");
     await box(page, "a: demand").clear();
     await box(page, "a: demand").pressSequentially("3");
     await box(page, "Jobs").fill("1");
@@ -58,7 +53,7 @@ inPlayground("Editing in the playground", (open) => {
   });
 
   test("a mix, replicas, a region and a class are made in the form", async () => {
-    const page = await openTiny();
+    const page = await load(TINY);
     await page.getByLabel("More of the load").click();
     await page.getByLabel("Add a request to the load").selectOption("new");
     await box(page, "Name of request 1 of the load").fill("read");
@@ -98,7 +93,7 @@ inPlayground("Editing in the playground", (open) => {
   });
 
   test("sliders and first limits are round in the unit that is shown", async () => {
-    const page = await open();
+    const page = await load(TINY);
     await page.selectOption("#example", { label: "Factory line" });
     await page.getByRole("slider", { name: "mill: service time slider" }).press("ArrowRight");
     expect(await box(page, "mill: service time").inputValue()).toBe("12.1 min");
@@ -106,7 +101,7 @@ inPlayground("Editing in the playground", (open) => {
   });
 
   test("a bad value is named beside its field, and the last good result stays", async () => {
-    const page = await openTiny();
+    const page = await load(TINY);
     await box(page, "b: demand").fill("-2");
     await eventually(() => faultBeside(page, "b: demand")).toMatch(/Station "b": demand must be .* got -2/);
     await textOf(page, "#stale").toContain("last good results");
@@ -121,7 +116,7 @@ inPlayground("Editing in the playground", (open) => {
   });
 
   test("stations are added, renamed and removed, and the model is saved", async () => {
-    const page = await openTiny();
+    const page = await load(TINY);
     await page.getByRole("button", { name: "Add a station" }).click();
     await box(page, "Name of station 3").fill("a");
     await eventually(() => faultBeside(page, "Name of station 3")).toContain('Two stations have the name "a"');
@@ -134,7 +129,7 @@ inPlayground("Editing in the playground", (open) => {
   });
 
   test("the YAML and the form show one model, and a fault in the text has its line", async () => {
-    const page = await openTiny();
+    const page = await load(TINY);
     await box(page, "Jobs").fill("1");
     await page.getByRole("radio", { name: "YAML" }).check();
     const yaml = box(page, "Model as YAML");
@@ -153,7 +148,7 @@ inPlayground("Editing in the playground", (open) => {
   });
 
   test("a JMVA file is opened with the file picker", async () => {
-    const page = await open();
+    const page = await load({ ...TINY, population: 1 });
     const file = new URL("../fixtures/playground/two-stations.jmva", import.meta.url);
     const [picker] = await Promise.all([page.waitForEvent("filechooser"), page.click("#open")]);
     await picker.setFiles({ name: "model.jmva", mimeType: "text/xml", buffer: readFileSync(file) });
@@ -161,22 +156,21 @@ inPlayground("Editing in the playground", (open) => {
   });
 
   test("a file that cannot be read is named, and the open model stays", async () => {
-    const page = await openTiny();
+    const page = await load(TINY);
     await drop(page, "notes.yaml", "population: 3\nstations: 7\n");
     await textOf(page, "#source-fault").toMatch(/^notes\.yaml, line 2: /);
     expect(await box(page, "Jobs").inputValue()).toBe("2");
   });
 
   test("an overloaded model opens with its error, and can be mended", async () => {
-    const page = await open();
-    await drop(page, "busy.json", { arrivalRate: 10, stations: [{ name: "api", demand: 0.25 }] });
+    const page = await load({ arrivalRate: 10, stations: [{ name: "api", demand: 0.25 }] });
     await textOf(page, "#form .fault:visible").toMatch(/"api" is overloaded.* at least 3/);
     await box(page, "api: servers").fill("3");
     await textOf(page, "#throughput").toBe("10");
   });
 
   test("names are only ever text, on the page and in a spreadsheet", async () => {
-    const page = await open();
+    const page = await load(TINY);
     const names = ['<img src=x onerror="window.ran=1">', "=1+1", "__proto__"];
     await drop(page, "<b>.json", {
       population: 5,

@@ -11,7 +11,7 @@ const rowsOf = (csv: string) =>
     .split("\n")
     .map((line) => line.split(","));
 
-inPlayground("The playground's results", (open) => {
+inPlayground("The playground's results", (open, load) => {
   test("the first example's stations, curves and queue agree with Node", async () => {
     const page = await open();
     const solution = solve(shop);
@@ -62,9 +62,7 @@ inPlayground("The playground's results", (open) => {
   });
 
   test("the heat map solves 250,000 models, which can be read by keyboard and saved", async () => {
-    const page = await open();
-    await drop(page, "tiny.json", TINY);
-    await textOf(page, "#throughput").toBe("0.263");
+    const page = await load(TINY);
     await page.getByRole("combobox", { name: "Across" }).selectOption("a.demand");
     await page.locator("#heat").scrollIntoViewIfNeeded();
     await textOf(page, "#heat-status").toMatch(/^250,000 models solved/);
@@ -81,7 +79,7 @@ inPlayground("The playground's results", (open) => {
   });
 
   test("the race shows measured ratios, and the textbook's overflow beside the right answer", async () => {
-    const page = await open();
+    const page = await load(TINY);
     await page.click("#race-start");
     await textOf(page, "#race-status").toContain("Measured");
     const heats = await page.locator("#heats article").allInnerTexts();
@@ -92,7 +90,7 @@ inPlayground("The playground's results", (open) => {
   });
 
   test("the small examples solve, each in its own words", async () => {
-    const page = await open();
+    const page = await load(TINY);
     for (const [label, name, advice] of [
       ["Public API", "open-api", /^Up to .*\/s$/],
       ["Factory line", "factory-line", /^Up to \d+ jobs$/],
@@ -120,21 +118,21 @@ inPlayground("The playground's results", (open) => {
 
     const targets = [{ of: "checkout", quantile: 0.95, maxResponseTime: 0.6 }];
     const { capacity } = assess(example("shop"), { maxUtilization: 0.9, targets });
-    const load = `${capacity.population.toLocaleString("en")} users`;
-    expect(await page.innerText("#headroom strong")).toContain(load);
+    const headroom = `${capacity.population.toLocaleString("en")} users`;
+    expect(await page.innerText("#headroom strong")).toContain(headroom);
     expect(await page.innerText("#throughput-chart output")).toContain("with 20,000 users · guests");
     expect(await page.innerText("#limit-charts")).toContain("checkout p95");
     expect(await page.innerText("#percentiles table")).toContain("checkout");
     expect(await page.innerText("#queue-chart output")).toMatch(/^Mean \d/);
     expect(await page.locator("#servers tbody tr").count()).toBe(10);
-    expect(await saved(page, "#report")).toContain(load);
+    expect(await saved(page, "#report")).toContain(headroom);
 
     await page.locator("#throughput-chart .plot").hover();
     expect(await page.innerText("#throughput-chart output")).toMatch(/with 1\d,\d{3} users/);
   });
 
   test("a model with pools marks each figure as an estimate", async () => {
-    const page = await open();
+    const page = await load(TINY);
     await page.selectOption("#example", { label: "Pods and pools" });
     await textOf(page, "#bottleneck").toBe("connections");
     await textOf(page, "#response-chart output").toMatch(/^≈ .* with 400\/s arriving/);
@@ -156,12 +154,11 @@ inPlayground("The playground's results", (open) => {
   });
 
   test("a model with open and closed classes grows as a whole, or by one class", async () => {
-    const page = await open();
     const classes = [
       { name: "people", population: 10, thinkTime: 5 },
       { name: "feed", arrivalRate: 0.5 },
     ];
-    await drop(page, "mixed.json", { classes, stations: [{ name: "db", demand: 0.4 }] });
+    const page = await load({ classes, stations: [{ name: "db", demand: 0.4 }] });
     await textOf(page, "#throughput-chart output").toMatch(/with 0.5 arriving · people .* · feed 0.5$/);
     await page.selectOption("#grow", { label: "only people" });
     await textOf(page, "#throughput-chart output").toContain("with 10 users");
@@ -169,13 +166,12 @@ inPlayground("The playground's results", (open) => {
   });
 
   test("too many classes for an exact answer get an estimate that says so", async () => {
-    const page = await open();
     const classes = Array.from({ length: 12 }, (_, index) => ({ name: `c${index}`, population: 100 }));
     const stations = classes.map((own, index) => ({
       name: `s${index}`,
       demand: Object.fromEntries(classes.map(({ name }) => [name, name === own.name ? 2 : 1])),
     }));
-    await drop(page, "crowd.json", { classes, stations });
+    const page = await load({ classes, stations });
     await textOf(page, "#throughput-note").toMatch(/^estimated/);
     expect(await page.innerText("#throughput")).toBe(
       `≈ ${solve({ classes, stations }, { method: "approximate" }).throughput.toPrecision(3)}`,
@@ -185,9 +181,8 @@ inPlayground("The playground's results", (open) => {
   });
 
   test("a huge model is shown in part, and gives way to the next", async () => {
-    const page = await open();
     const stations = Array.from({ length: 50_000 }, (_, index) => ({ name: `s${index}`, demand: 1 + index / 50_000 }));
-    await drop(page, "huge.json", { population: 2000, stations });
+    const page = await load({ population: 2000, stations });
     await textOf(page, "#bottleneck").toBe("s49999");
     expect(await page.innerText("#stations-note")).toContain("busiest of 50,000");
     expect(await page.locator("main *").count()).toBeLessThan(5000);

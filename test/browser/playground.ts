@@ -2,16 +2,22 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { BrowserContextOptions, Page } from "playwright-core";
 import { build } from "vite";
-import { afterAll, beforeAll } from "vitest";
+import { afterAll, beforeAll, onTestFailed } from "vitest";
 import { type Site, serve } from "../../bench/browsers/serve.js";
 import { readModel } from "../../src/io/index.js";
-import { inChromium, ROOT, textOf } from "./chromium.js";
+import { eventually, inChromium, ROOT, textOf } from "./chromium.js";
 
 /** Opens the playground, and waits for its first answer. */
 export type OpenPlayground = (hash?: string, options?: BrowserContextOptions) => Promise<Page>;
 
+/**
+ * Drops a model on a page that the suite's tests share, which takes a fraction of the time of opening one.
+ * It waits until the model is solved or refused. A test that depends on the page's history opens its own.
+ */
+export type LoadModel = (model: object) => Promise<Page>;
+
 /** A suite on the built playground, served from a subfolder as a static host might. */
-export function inPlayground(title: string, suite: (open: OpenPlayground) => void) {
+export function inPlayground(title: string, suite: (open: OpenPlayground, load: LoadModel) => void) {
   inChromium(title, (tools) => {
     let site: Site;
     beforeAll(async () => {
@@ -20,12 +26,34 @@ export function inPlayground(title: string, suite: (open: OpenPlayground) => voi
       site = await serve(tools.folder);
     });
     afterAll(() => site?.close());
-    suite(async (hash = "", options = {}) => {
-      const page = await tools.open(`${site.url}playground/${hash}`, options);
-      await textOf(page, "#throughput").toMatch(/\d/);
+    const open: OpenPlayground = (hash = "", options = {}) =>
+      tools.open(`${site.url}playground/${hash}`, options).then(answered);
+
+    let shared: Page | undefined;
+    let loads = 0;
+    const load: LoadModel = async (model) => {
+      shared ??= await tools.openLasting(`${site.url}playground/`).then(answered);
+      const page = shared;
+      onTestFailed(() => {
+        shared = undefined;
+        return page.context().close();
+      });
+      // In sight, the heat map would be computed for each model.
+      await page.evaluate(() => scrollTo(0, 0));
+      // The name tells this model from the last test's, which may have the same figures.
+      const name = `model-${++loads}.json`;
+      await drop(page, name, model);
+      await eventually(() => page.locator("#example option:checked").textContent()).toBe(name);
+      await eventually(() => page.getAttribute("#summary", "aria-busy")).toBe("false");
       return page;
-    });
+    };
+    suite(open, load);
   });
+}
+
+async function answered(page: Page) {
+  await textOf(page, "#throughput").toMatch(/\d/);
+  return page;
 }
 
 export function example(name: string) {

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { expect, test } from "vitest";
+import { beforeAll, expect, test } from "vitest";
 import { buzen } from "../cli/command.js";
 import { inChromium } from "./chromium.js";
 
@@ -18,17 +18,24 @@ const model = {
 
 inChromium("a report", (tools) => {
   let count = 0;
-  /** Runs a command whose last flag takes the page's name, and opens that page with the network off. */
-  async function pageOf(args, input = "", options = {}) {
+  /** Runs a command whose last flag takes the page's name. Returns the page's address. */
+  async function written(args, input = "") {
     const file = join(tools.folder, `${count++}.html`);
     expect((await buzen([...args, file], input)).status).toBe(0);
-    return tools.open(pathToFileURL(file).href, { offline: true, ...options });
+    return pathToFileURL(file).href;
   }
-  const planPage = (options) =>
-    pageOf(["plan", "-", "-r", "browse.p95=50ms", "--cost", "web.replicas=4", "-o"], JSON.stringify(model), options);
+  const openOffline = (url, options = {}) => tools.open(url, { offline: true, ...options });
+  const pageOf = async (args, input = "") => openOffline(await written(args, input));
+  let plan: string;
+  beforeAll(async () => {
+    plan = await written(
+      ["plan", "-", "-r", "browse.p95=50ms", "--cost", "web.replicas=4", "-o"],
+      JSON.stringify(model),
+    );
+  });
 
   test("of a plan opens with the verdict, has every part, and keeps names as text", async () => {
-    const page = await planPage({});
+    const page = await openOffline(plan);
     expect(await page.locator("h1").innerText()).toMatch(
       /at 400 users the limits are not met: browse p95 is an estimated/,
     );
@@ -48,7 +55,7 @@ inChromium("a report", (tools) => {
   });
 
   test("draws its curves and rules where the figures put them, and colours stations by their load", async () => {
-    const page = await planPage({});
+    const page = await openOffline(plan);
     const chart = page.locator(".line-chart").first();
     const centreOf = (locator) =>
       locator.evaluate((node) => node.getBoundingClientRect()).then(({ x, width }) => x + width / 2);
@@ -65,7 +72,7 @@ inChromium("a report", (tools) => {
   });
 
   test("fits a phone, follows a dark scheme, and prints in light colours", async () => {
-    const page = await planPage({ viewport: { width: 360, height: 700 }, colorScheme: "dark" });
+    const page = await openOffline(plan, { viewport: { width: 360, height: 700 }, colorScheme: "dark" });
     const textColour = () => page.evaluate(() => getComputedStyle(document.body).color);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
     expect(await textColour()).toBe("rgb(230, 234, 241)");
