@@ -33,10 +33,9 @@ function countsBeyond(buckets: readonly Bucket[], time: number): number[] {
 /** The time that has `rank` others below it. Within a bucket the times are taken as evenly spread. */
 function timeOfRank(buckets: readonly Bucket[], rank: number): number {
   let left = Math.max(rank, 0);
-  for (const { least, most, counts } of buckets) {
-    const count = counts.reduce((total, part) => total + part);
-    if (left <= count) return least + (most - least) * (left / count);
-    left -= count;
+  for (const { least, most, total } of buckets) {
+    if (left <= total) return least + (most - least) * (left / total);
+    left -= total;
   }
   return buckets[buckets.length - 1].most;
 }

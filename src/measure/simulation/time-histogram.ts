@@ -16,11 +16,12 @@ interface Octave {
   most: Float64Array;
 }
 
-/** A bucket that holds times: its least and its largest, and its count in each batch. */
+/** A bucket that holds times: its least and its largest, how many in all, and how many in each batch. */
 export interface Bucket {
   least: number;
   most: number;
-  counts: Float64Array;
+  total: number;
+  counts: number[];
 }
 
 /** By exponent. Only the octaves that occur take memory. */
@@ -48,11 +49,20 @@ export function bucketsOf(histograms: readonly TimeHistogram[]): Bucket[] {
     for (let at = 0; at < BUCKETS; at++) {
       if (least[at] === Infinity) continue;
       const key = exponent * BUCKETS + at;
-      const bucket = merged.get(key) ?? { least: Infinity, most: 0, counts: new Float64Array(BATCHES) };
+      const bucket = merged.get(key) ?? {
+        least: Infinity,
+        most: 0,
+        total: 0,
+        counts: new Array<number>(BATCHES).fill(0),
+      };
       merged.set(key, bucket);
       bucket.least = Math.min(bucket.least, least[at]);
       bucket.most = Math.max(bucket.most, most[at]);
-      for (let batch = 0; batch < BATCHES; batch++) bucket.counts[batch] += counts[at * BATCHES + batch];
+      for (let batch = 0; batch < BATCHES; batch++) {
+        const count = counts[at * BATCHES + batch];
+        bucket.counts[batch] += count;
+        bucket.total += count;
+      }
     }
   }
   return [...merged.values()].sort((a, b) => a.least - b.least);
