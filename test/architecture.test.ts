@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
+import { remembered } from "./engines.js";
 
 const root = fileURLToPath(new URL("../src", import.meta.url));
 const files = readdirSync(root, { recursive: true }).filter((name) => name.endsWith(".ts"));
@@ -11,10 +12,11 @@ const specifiersOf = (file) =>
     : [...readFileSync(join(root, file), "utf8").matchAll(/(?:\bfrom |\bimport\()"([^"]+)"[;)]/g)].map(
         (match) => match[1],
       );
-const importsOf = (file) =>
+const importsOf = remembered((file) =>
   specifiersOf(file)
     .filter((name) => name.startsWith(".") && name.endsWith(".js"))
-    .map((name) => join(dirname(file), name.replace(/\.js$/, ".ts")));
+    .map((name) => join(dirname(file), name.replace(/\.js$/, ".ts"))),
+);
 
 function reachedFrom(file, reached = new Set()) {
   for (const next of importsOf(file)) if (!reached.has(next)) reachedFrom(next, reached.add(next));

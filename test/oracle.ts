@@ -1,6 +1,7 @@
 // The exact answer for a small closed network of one class: the product form summed over every state in BigInt
 // rationals. It shares no code with the solvers, and rounds once, at the end.
 import type { Model, Station } from "../src/model/model.js";
+import { remembered } from "./engines.js";
 
 type Ratio = readonly [numerator: bigint, denominator: bigint];
 
@@ -72,14 +73,7 @@ function sumStates(factors: readonly bigint[][], population: number): bigint[][]
 }
 
 /** Takes a model with a population, and with visits in place of routing. `solution` has the shape of `solve`'s. */
-export function oracle(model: Model) {
-  const key = JSON.stringify(model);
-  if (!answers.has(key)) answers.set(key, answerTo(model));
-  return answers.get(key);
-}
-
-/** Both engines, and each method, ask about the same seeded models. */
-const answers = new Map<string, ReturnType<typeof answerTo>>();
+export const oracle = remembered(answerTo);
 
 function answerTo({ stations, population = 0, thinkTime = 0 }: Model) {
   const thinking: Station = { name: "thinking", demand: thinkTime, servers: "infinite" };

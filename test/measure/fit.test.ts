@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { ModelError, solve } from "../../src/index.js";
 import { analyzeTrace, fitModel, simulate } from "../../src/measure/index.js";
-import { expectClose, onBothEngines } from "../engines.js";
+import { expectClose, onBothEngines, remembered } from "../engines.js";
 
 const stations = [
   { name: "web", demand: 0.03, servers: 2 },
@@ -16,13 +16,17 @@ function logOf(model, completions) {
   return pieces;
 }
 
+const fitToLog = remembered((load, claim) =>
+  fitModel(analyzeTrace(logOf({ ...load, stations }, 40_000), { ...claim, servers: { web: 2 }, from: 20 })),
+);
+const observe = remembered((load) => simulate({ ...load, stations }, { completions: 100_000, seed: 2 }));
+
 onBothEngines("a model fitted to a simulated log", (engine) => {
   test.each([
     ["closed", { population: 20, thinkTime: 1 }, { users: 20 }, "population"],
     ["open", { arrivalRate: 15 }, {}, "arrivalRate"],
   ])("recovers the demands and predicts twice the %s load within 5%%", (_, load, claim, field) => {
-    const analysis = analyzeTrace(logOf({ ...load, stations }, 40_000), { ...claim, servers: { web: 2 }, from: 20 });
-    const { model, warnings } = fitModel(analysis);
+    const { model, warnings } = fitToLog(load, claim);
     expect(warnings).toEqual([]);
     expectClose(
       model.stations.map(({ serviceTime, visits = 1 }) => serviceTime * visits),
@@ -31,7 +35,7 @@ onBothEngines("a model fitted to a simulated log", (engine) => {
     );
 
     const predicted = engine.solve({ ...model, [field]: 2 * model[field] });
-    const observed = simulate({ ...load, stations, [field]: 2 * load[field] }, { completions: 100_000, seed: 2 });
+    const observed = observe({ ...load, [field]: 2 * load[field] });
     expectClose(predicted, { throughput: observed.throughput.mean, responseTime: observed.responseTime.mean }, 0.05);
   });
 });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { solve } from "../../src/index.js";
 import { analyzeTrace, fitModel } from "../../src/measure/index.js";
-import { expectClose, onBothEngines } from "../engines.js";
+import { expectClose, onBothEngines, remembered } from "../engines.js";
 import { jmeterCsv, k6Csv, latencyCsv, loadTest, locustHistory } from "./load-tests.js";
 
 const USERS = [6, 18, 36, 48, 72];
@@ -100,14 +100,16 @@ describe("requests that are turned away", () => {
   });
 });
 
-onBothEngines("a fit by request", (engine) => {
-  const labelled = loadTest({ users: USERS, step: 40, kinds: { view: [0.75, 0.01], pay: [0.25, 0.2] } });
+const labelled = loadTest({ users: USERS, step: 40, kinds: { view: [0.75, 0.01], pay: [0.25, 0.2] } });
+const WRITERS = { JMeter: jmeterCsv, Locust: locustHistory };
+const fitByRequest = remembered((tool) => fitModel(WRITERS[tool](labelled), { byRequest: true }));
 
+onBothEngines("a fit by request", (engine) => {
   test.each([
-    ["JMeter", jmeterCsv, ""],
-    ["Locust", locustHistory, "GET "],
-  ])("of %s has the mix, and each request's delay", (_, write, method) => {
-    const { model } = fitModel(write(labelled), { byRequest: true });
+    ["JMeter", ""],
+    ["Locust", "GET "],
+  ])("of %s has the mix, and each request's delay", (tool, method) => {
+    const { model } = fitByRequest(tool);
     const [view, pay] = [`${method}view`, `${method}pay`];
     expectClose(model.mix, { [view]: 0.75, [pay]: 0.25 }, 0.05);
     const timeOf = (wanted) =>

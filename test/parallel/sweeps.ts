@@ -35,8 +35,9 @@ export const bytesOf = (array) => Buffer.from(array.buffer, array.byteOffset, ar
 
 /** Quicker than `toEqual` on millions of values, and with no flood of output when it fails. */
 export function expectSameBytes(got, want, what = "bytes") {
+  if (bytesOf(got).equals(bytesOf(want))) return;
   expect(got.byteLength, `length of ${what}`).toBe(want.byteLength);
-  expect(bytesOf(got).equals(bytesOf(want)), `same ${what}`).toBe(true);
+  expect.fail(`The ${what} differ.`);
 }
 
 export function expectSameResult(got, want) {

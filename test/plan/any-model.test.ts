@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import type { Provision } from "../../src/index.js";
 import { forAll } from "../arbitraries.js";
 import { expectClose, onBothEngines } from "../engines.js";
-import { judgeWith, KINDS, withCounts, withLimits, withLoad } from "./brute-force.js";
+import { isWithin, KINDS, withCounts, withLimits, withLoad } from "./brute-force.js";
 import { expectToSurviveJson } from "./models.js";
 
 const RUNS = 8;
@@ -18,10 +18,7 @@ const CASES = [
   }),
 ];
 
-onBothEngines("planning against brute force", (engine) => {
-  const { capacity, provision, solve, ModelError } = engine;
-  const isWithin = judgeWith(engine);
-
+onBothEngines("planning against brute force", ({ capacity, provision, solve, ModelError }) => {
   test.each(CASES)("capacity with %s", (_, questions, __, runs) => {
     const check = ([{ model, limits }, growsOne]) => {
       const grow = model.classes && growsOne ? ["a"] : undefined;

@@ -1,6 +1,7 @@
 // Small models of every kind, and limits judged from `solve` alone, for holding the searches to brute force.
 import fc from "fast-check";
-import type { Solution } from "../../src/index.js";
+import { responseTimeDistribution, type Solution, solve } from "../../src/index.js";
+import { remembered } from "../engines.js";
 
 const hundredths = (min, max) => fc.integer({ min, max }).map((count) => count / 100.003);
 const users = (most) => fc.record({ population: fc.integer({ min: 1, max: most }), thinkTime: hundredths(50, 600) });
@@ -73,32 +74,30 @@ function demandOf({ demand }, name) {
   return typeof demand === "number" ? demand : demand[name];
 }
 
-export function judgeWith({ solve, responseTimeDistribution }) {
-  return (model, { targets, maxUtilization = 2, maxRejectedShare = 1 }) => {
-    let solution: Solution;
-    try {
-      solution = solve(model);
-    } catch (error) {
-      if (/overloaded|keep up/.test(error.message)) return false;
-      throw error;
-    }
-    const parts = solution.requests ?? solution.classes ?? [solution];
-    const utilizationOf = (station, index) => {
-      if (!station.speedup) return station.servers === "infinite" ? 0 : solution.stations[index].utilization;
-      const load = parts.reduce((sum, { name, throughput }) => sum + throughput * demandOf(station, name), 0);
-      return load / Math.max(...station.speedup);
-    };
-    const isFast = ({ of, quantile, maxResponseTime }) => {
-      const part = of ? parts.find(({ name }) => name === of) : solution;
-      if (!part.throughput) return true;
-      return (
-        (quantile ? responseTimeDistribution(model, { of }).quantile(quantile) : part.responseTime) <= maxResponseTime
-      );
-    };
-    const isCalm = model.stations.every((station, index) => utilizationOf(station, index) <= maxUtilization);
-    return isCalm && (solution.rejectedShare ?? 0) <= maxRejectedShare && targets.every(isFast);
+export const isWithin = remembered((model, { targets, maxUtilization = 2, maxRejectedShare = 1 }) => {
+  let solution: Solution;
+  try {
+    solution = solve(model);
+  } catch (error) {
+    if (/overloaded|keep up/.test(error.message)) return false;
+    throw error;
+  }
+  const parts = solution.requests ?? solution.classes ?? [solution];
+  const utilizationOf = (station, index) => {
+    if (!station.speedup) return station.servers === "infinite" ? 0 : solution.stations[index].utilization;
+    const load = parts.reduce((sum, { name, throughput }) => sum + throughput * demandOf(station, name), 0);
+    return load / Math.max(...station.speedup);
   };
-}
+  const isFast = ({ of, quantile, maxResponseTime }) => {
+    const part = of ? parts.find(({ name }) => name === of) : solution;
+    if (!part.throughput) return true;
+    return (
+      (quantile ? responseTimeDistribution(model, { of }).quantile(quantile) : part.responseTime) <= maxResponseTime
+    );
+  };
+  const isCalm = model.stations.every((station, index) => utilizationOf(station, index) <= maxUtilization);
+  return isCalm && (solution.rejectedShare ?? 0) <= maxRejectedShare && targets.every(isFast);
+});
 
 /** The model with counts set by their names in `costs`. */
 export function withCounts(model, counts) {

@@ -1,10 +1,11 @@
 // Each shortcut is held to the wide domain, which drops nothing, on both sides of the point where it switches on.
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import * as fastest from "../../src/index.js";
 import { halvingPays } from "../../src/solve/closed/batch-plan.js";
 import { saturationPopulation } from "../../src/solve/closed/chernoff.js";
 import { amounts, forAll } from "../arbitraries.js";
-import { expectClose, onBothEngines } from "../engines.js";
+import { expectClose, onBothEngines, remembered } from "../engines.js";
 import { pathTaken } from "./path-taken.js";
 
 const named = (stations) => stations.map((station, m) => ({ name: `s${m}`, ...station }));
@@ -12,12 +13,13 @@ const nearby = fc.integer({ min: -3, max: 3 });
 const table = (length, power) => Array.from({ length }, (_, k) => (k + 1) ** power);
 /** The same station as a speedup table, which takes the general path. */
 const asTable = ({ servers = 1, ...station }) => ({ ...station, speedup: table(servers, 1) });
+const solvePlainly = remembered((model) => fastest.solve(model, { method: "log" }));
 
 onBothEngines("a shortcut gives the figures of the plain path", ({ solve, curve, backend }) => {
   /** Returns the path that was taken. */
   function expectPlain(model) {
     const { method: _ran, ...figures } = solve(model);
-    const { method: _, ...plain } = solve(model, { method: "log" });
+    const { method: _, ...plain } = solvePlainly(model);
     // Tied stations may be named either way.
     expectClose({ ...figures, bottleneck: null }, { ...plain, bottleneck: null }, 1e-11);
     return pathTaken(backend(), model);
@@ -164,11 +166,7 @@ onBothEngines("a shortcut gives the figures of the plain path", ({ solve, curve,
     for (const thinkTime of [900, 998, 1000, 1100, 1e9]) {
       const { responseTime } = curve({ population: 3000, thinkTime, stations });
       for (const population of [1, 40, 2500, 3000]) {
-        expectClose(
-          responseTime[population],
-          solve({ population, thinkTime, stations }, { method: "log" }).responseTime,
-          1e-11,
-        );
+        expectClose(responseTime[population], solvePlainly({ population, thinkTime, stations }).responseTime, 1e-11);
       }
     }
   });
@@ -184,7 +182,7 @@ onBothEngines("a shortcut gives the figures of the plain path", ({ solve, curve,
           responseTime,
           logG,
           stations: want,
-        } = solve({ population, thinkTime: 12, stations }, { method: "log" });
+        } = solvePlainly({ population, thinkTime: 12, stations });
         const at = (figures) =>
           Object.fromEntries(
             Object.entries(figures).map(([key, value]) => [key, key === "name" ? value : value[population]]),

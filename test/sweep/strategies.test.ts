@@ -8,6 +8,7 @@ import { checkSweep } from "../../src/sweep/check-sweep.js";
 import { strategiesOf, sweepRunner } from "../../src/sweep/runner.js";
 import { forAll } from "../arbitraries.js";
 import { expectClose } from "../engines.js";
+import { expectSameBytes } from "../parallel/sweeps.js";
 import { grids, KINDS } from "./plans.js";
 import { asPoints, figuresOf, modelsOf } from "./points.js";
 
@@ -50,7 +51,9 @@ describe.each(Object.entries(KINDS))("with %s", (kind, [models, expected]) => {
             expectClose(named, columns, 1e-11, `${strategy.name} ${strategy.added ?? ""} on ${kernels.backend}`);
             expect(whole.estimated).toEqual(outputs.map(() => estimated));
             const part = sweepRunner(kernels, sweep, strategy)(start, last + 1);
-            expect(part.columns).toEqual(whole.columns.map((column) => column.slice(start, last + 1)));
+            expect(part.columns.length).toBe(outputs.length);
+            for (const [index, column] of part.columns.entries())
+              expectSameBytes(column, whole.columns[index].subarray(start, last + 1));
           }
         }
       }
