@@ -107,11 +107,13 @@ describe("a checkpoint", () => {
 
   it("remembers its method, and that the rows so far are estimates", async () => {
     const folder = scratchFolder();
-    const command = "sweep site.json --vary population=1..400 --vary db.demand=0.005..0.015:15";
+    const command = "sweep site.json --vary population=1..400 --vary db.demand=0.005..0.015:4";
     await interrupt(folder, "out.csv", "SIGINT", `${command} --method approximate`);
     expect((await folder.run(`${command} -o out.csv --resume`)).code).toBe(1);
     const { stderr } = await folder.run(`${command} --method approximate -o out.csv --resume`);
-    expect(stderr).toMatch(/^Resuming after .*\n.*"throughput", "responseTime" are estimates\.\n$/);
+    expect(stderr).toMatch(
+      /^Resuming after [1-9][\d,]* of 1,600 rows.*\n.*"throughput", "responseTime" are estimates\.\n$/,
+    );
   });
 
   it.each(["csv", "parquet"])("of format version 1 still resumes, for %s", async (format) => {

@@ -58,9 +58,11 @@ describe("sweepParallel", () => {
   });
 
   it("takes the plan's method to its threads, and counts their estimates", async () => {
-    const plan = { grid: { population: range(1, 300), "db.demand": range(0.001, 0.02, 0.001) }, method: "approximate" };
+    const plan = { grid: { population: range(1, 300), "db.demand": [0.001, 0.01, 0.02] }, method: "approximate" };
+    const threads = watchThreads();
     const result = await sweepParallel(site, plan, { workers: 2 });
     expectSameResult(result, sweep(site, plan));
+    expect(threads).toHaveLength(2);
     expect(result).toMatchObject({ exact: false, warnings: [expect.stringMatching(/are estimates\.$/)] });
   });
 
