@@ -1,8 +1,37 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { BaseSequencer, type TestSpecification } from "vitest/node";
 
 /** These start a browser or Redis, or install packages. `npm run test:quick` leaves them out. */
 const SLOW = ["test/browser/!(link).test.ts", "test/bullmq/**", "test/package/{tarball,git-url}.test.ts"];
+
+/**
+ * The longest files, which start first so that no processor idles while one of them ends the run alone.
+ * Those that mostly wait are spread among those that compute.
+ */
+const FIRST = [
+  "package/git-url",
+  "bullmq/outages",
+  "package/tarball",
+  "browser/playground-results",
+  "bullmq/machines",
+  "docs",
+  "browser/playground-editing",
+  "cli/sweep-resume",
+  "measure/simulation",
+  "browser/embedding",
+  "browser/library",
+  "cli/help",
+  "io/small-heap",
+  "cli/sweep-surroundings",
+];
+
+class LongestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const first = FIRST.flatMap((name) => files.filter(({ moduleId }) => moduleId.endsWith(`/test/${name}.test.ts`)));
+    return [...new Set([...first, ...(await super.sort(files))])];
+  }
+}
 
 export default defineConfig(({ mode }) => ({
   test: {
@@ -10,6 +39,7 @@ export default defineConfig(({ mode }) => ({
     exclude: ["**/node_modules/**", ...(mode === "quick" ? SLOW : [])],
     // Many tests mostly wait for a process, a lock or a time-out, so there are more workers than processors.
     maxWorkers: availableParallelism() + 1,
+    sequence: { sequencer: LongestFirst },
     // Loading the source anew for each file would take longer than most files' tests. No test replaces a module.
     isolate: false,
     // Tests that start processes or browsers need room on a busy machine; none asserts a duration.

@@ -1,6 +1,6 @@
 // Installs the package as users do, and the large tools that try it.
 import { execFile } from "node:child_process";
-import { cpSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -47,7 +47,9 @@ export function scratchProject() {
     /** The copy's dist/ is fresh, and is packed as it is. */
     async pack() {
       symlinkSync(join(ROOT, "node_modules"), join(project, "node_modules"), "junction");
-      await run(project, "npm", "pkg", "delete", "scripts.prepare");
+      const manifest = JSON.parse(readFileSync(join(project, "package.json"), "utf8"));
+      manifest.scripts.prepare = undefined;
+      writeFileSync(join(project, "package.json"), JSON.stringify(manifest));
       await run(project, "npm", "pack", "--pack-destination", folder);
       return join(
         folder,

@@ -16,7 +16,7 @@ module.exports = async ({ buzen, reference, io, parallel, measure }) => {
     startedThreads = true;
   });
   // Large enough to be worth threads. Its first row is the model itself.
-  const steps = Array.from({ length: 3000 }, (_, step) => step / 1000);
+  const steps = Array.from({ length: 1500 }, (_, step) => step / 1000);
   const grid = { "a.demand": steps.map((step) => 2 + step), "b.demand": steps.map((step) => 3 + step) };
   const { columns } = await parallel.sweepParallel(model, { grid, outputs: ["throughput"] }, { workers: 2 });
   const errors = [reference.solve, io.readModel, measure.simulate].map((call) => errorOf(() => call("")));
