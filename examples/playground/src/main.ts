@@ -2,7 +2,7 @@
 import type { Limits } from "buzen";
 import type { Overview } from "./analysis/solution.js";
 import type { Fault } from "./background/fault.js";
-import { createLane } from "./background/lane.js";
+import { createTaskRunner } from "./background/task-runner.js";
 import { enableJumps, keepingFocus } from "./dom.js";
 import { createEditor } from "./editor/editor.js";
 import { createLimitsForm } from "./editor/limits.js";
@@ -23,12 +23,12 @@ import type { View } from "./views/view.js";
 /** A model that brings no limits starts with these, so that the planner has something to say. */
 const FIRST_LIMITS = { responseTimeFactor: 2, maxUtilization: 0.9 };
 
-/** The controls are built only once there is one. */
+/** Unset until the first model has been read. No control is built before then. */
 let draft: Draft;
 /** Set when another model is opened, and cleared when it first solves. */
 let isNewModel = false;
 
-const lane = createLane();
+const tasks = createTaskRunner();
 const sharing = createSharing();
 const undo = createUndo((earlier) =>
   earlier ? open(earlier, earlier.source.title !== draft.source.title) : sources.openAddress(),
@@ -64,7 +64,7 @@ function open(opened: Draft, isNew: boolean): void {
     editor.show(isNew);
     limitsForm.rebuild();
   });
-  lane.stop();
+  tasks.stop();
   solve();
 }
 
@@ -82,9 +82,9 @@ function edit(change: Partial<Scenario>, text?: string): void {
 
 function solve(): void {
   const asked = draft.scenario;
-  sharing.wait();
+  sharing.cancelUpdate();
   showSolving(true);
-  lane.run("solveModel", asked, {
+  tasks.run("solveModel", asked, {
     onResult(overview, overtaken) {
       if (overtaken && (isNewModel || draft.needsLimits)) return;
       if (draft.needsLimits) setFirstLimits(overview);
@@ -120,7 +120,7 @@ function setFirstLimits({ responseTime }: Overview): void {
 }
 
 function refuse(fault: Fault): void {
-  lane.stop();
+  tasks.stop();
   showSolving(false, fault);
   editor.showFault(fault);
 }

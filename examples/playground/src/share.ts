@@ -10,7 +10,7 @@ const STATUS_MS = 6000;
 
 export interface Sharing {
   /** The scenario has changed, so an address that is still to be written would go to the wrong step of the history. */
-  wait(): void;
+  cancelUpdate(): void;
   /** This is now the last good scenario. */
   show(scenario: Scenario): void;
 }
@@ -49,7 +49,7 @@ export function createSharing(): Sharing {
   });
 
   return {
-    wait: () => clearTimeout(settling),
+    cancelUpdate: () => clearTimeout(settling),
     show(scenario) {
       const isFirst = !shared;
       shared = scenario;

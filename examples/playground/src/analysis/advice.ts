@@ -27,7 +27,7 @@ export interface Advice {
   charts?: LineChart[];
 }
 
-/** The panel of curves has the throughput and the mean response time already, and sooner. */
+/** The report's first two charts, of throughput and mean response time, are left to the panel of curves. */
 const CHARTS_ELSEWHERE = 2;
 const NO_LIMITS = html`<strong class="absent">No limits set</strong><p>Set a limit to get this answer.</p>`;
 
@@ -89,7 +89,7 @@ async function assessed(scenario: Scenario, inFull: boolean): Promise<Wording> {
   return wordingOf(assessment, inSeconds);
 }
 
-/** Without the throughput and the mean, which the table of stations has already, and sooner. */
+/** The report's table of response times, less the throughput and the mean: the panel of stations shows those. */
 function percentilesTable(wording: Wording): Table {
   const { columns, rows } = responseTimesTable(wording);
   const cut = <Cell>(row: readonly Cell[]): Cell[] => row.toSpliced(1, 2);

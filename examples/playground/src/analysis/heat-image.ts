@@ -26,7 +26,7 @@ const WHITE = [255, 255, 255, 255];
 const SIZE = { width: 900, height: 500, line: 2 };
 /** Values that span more than this factor are coloured by their logarithm. */
 const LINEAR_SPAN = 20;
-/** Beside an overload values soar without end, and would leave the rest one colour: the colours span this share. */
+/** With an overload the colours span only this share of the values: the largest would leave all others one colour. */
 const COLOURED_SHARE = 0.98;
 
 /** Overloaded points stay clear. A white line runs where the values cross `limit`. */

@@ -1,4 +1,4 @@
-// Copying a huge model to a worker, object by object, would hold up the page once for each lane.
+// Copying a huge model to a worker, object by object, would hold up the page once for each worker.
 // So a model crosses as JSON text, which is made once and copies at the speed of memory.
 
 export interface Packed {

@@ -1,6 +1,6 @@
 // The form and the YAML: two views of one model, of which one shows at a time.
 import type { Fault } from "../background/fault.js";
-import { createLane, type Lane } from "../background/lane.js";
+import { createTaskRunner, type TaskRunner } from "../background/task-runner.js";
 import { byId } from "../dom.js";
 import { download } from "../download.js";
 import type { Draft, Scenario } from "../scenario.js";
@@ -23,15 +23,15 @@ interface Events {
 
 export function createEditor(current: () => Draft, { onEdit, onUnreadable }: Events): Editor {
   const asForm = byId("as-form", "input");
-  const lane = createLane();
-  const savingLane = createLane();
+  const tasks = createTaskRunner();
+  const savingTasks = createTaskRunner();
   /** Why the text cannot be read. It outranks any fault in the model, which is then an older one. */
   let textFault: Fault | undefined;
   let modelFault: Fault | undefined;
 
   const form = createForm(() => current().scenario, onEdit);
   const yaml = createYamlPane((text) =>
-    lane.run("readFile", text, {
+    tasks.run("readFile", text, {
       onResult: ({ model, hasUnits }) => onEdit({ model, inSeconds: hasUnits }, text),
       onEnd(fault) {
         textFault = fault;
@@ -41,7 +41,7 @@ export function createEditor(current: () => Draft, { onEdit, onUnreadable }: Eve
   );
 
   /** A model that the form has broken cannot be written; the form then stays, with its error. */
-  function withText(onLane: Lane, use: (text: string) => void): void {
+  function withText(onLane: TaskRunner, use: (text: string) => void): void {
     const { scenario, text } = current();
     if (text !== undefined) use(text);
     else onLane.run("writeYaml", scenario, { onResult: use, onEnd: (fault) => fault && showForm(fault) });
@@ -60,7 +60,7 @@ export function createEditor(current: () => Draft, { onEdit, onUnreadable }: Eve
   }
 
   function showYaml(): void {
-    withText(lane, (text) => {
+    withText(tasks, (text) => {
       textFault = undefined;
       yaml.setText(text);
       yaml.showFault(modelFault);
@@ -70,7 +70,7 @@ export function createEditor(current: () => Draft, { onEdit, onUnreadable }: Eve
 
   byId("mode", "fieldset").addEventListener("change", () => {
     if (!current()) return;
-    lane.stop();
+    tasks.stop();
     if (asForm.checked) showForm(undefined);
     else showYaml();
     // Text that could not be read is left behind, and its error with it.
@@ -80,12 +80,12 @@ export function createEditor(current: () => Draft, { onEdit, onUnreadable }: Eve
     "click",
     () =>
       current() &&
-      withText(savingLane, (text) => download("model.yaml", new Blob([text], { type: "application/yaml" }))),
+      withText(savingTasks, (text) => download("model.yaml", new Blob([text], { type: "application/yaml" }))),
   );
 
   return {
     show(isNewModel) {
-      lane.stop();
+      tasks.stop();
       modelFault = undefined;
       if (asForm.checked) showForm(undefined, isNewModel);
       else showYaml();

@@ -108,7 +108,7 @@ export function createField(spec: FieldSpec): FaultPlace {
     shownSuffix = sliderSuffix;
     attempt(readBox);
   });
-  // Let go at its end, a slider makes room for more.
+  // A slider that is released at its maximum gets a larger one.
   slider?.addEventListener("change", () => slider.value === slider.max && fitSlider(accepted ?? 0));
   fitSlider(value ?? spec.typical ?? 0);
 

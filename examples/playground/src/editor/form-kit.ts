@@ -41,7 +41,7 @@ export function createFormKit({ current, onEdit, onReshape }: FormEvents, openFo
     const { keys, value, isGiven, blank } = parameter;
     const set = (next: number | undefined, hasUnit = false): void => {
       const { model, inSeconds } = current();
-      // A station's figures by name stay, though none is left: then nothing visits it.
+      // A station keeps an empty record of figures by request, which means that nothing visits it.
       const parent = keys.slice(0, -1);
       const changed = withValue(model, keys, next);
       const isEmptied = keys[0] === "stations" && keys.length === 4 && valueAt(changed, parent) === undefined;

@@ -29,21 +29,23 @@ export function createForm(current: () => Scenario, onEdit: (change: Partial<Sce
   let groups = new Map<string, HTMLElement>();
   let bottleneck: string | null = null;
   /** The station or region that is listed first. */
-  let leader: string | null = null;
+  let listedFirst: string | null = null;
 
   function onReshape(change: Partial<Scenario>): void {
-    const position = [...groups.keys()].indexOf(leader ?? "");
+    const position = [...groups.keys()].indexOf(listedFirst ?? "");
     const before = current().model;
     onEdit(change);
-    // A leader that is being renamed must not jump away from under the caret.
+    // The first group must stay first while it is renamed, or it would jump away from under the caret.
     const names = listedNames(current().model);
-    if (position >= 0 && names.length === listedNames(before).length) leader = names[position];
+    if (position >= 0 && names.length === listedNames(before).length) listedFirst = names[position];
     keepingFocus(rebuild);
   }
 
   function listedNames(model: Model): string[] {
     const regions = (model.regions ?? []).slice(0, MOST_LISTED.regions);
-    return [...listedStations(model, leader).map((index) => model.stations[index]), ...regions].map(({ name }) => name);
+    return [...listedStations(model, listedFirst).map((index) => model.stations[index]), ...regions].map(
+      ({ name }) => name,
+    );
   }
 
   function addButton(
@@ -68,17 +70,17 @@ export function createForm(current: () => Scenario, onEdit: (change: Partial<Sce
   function rebuild(isNewModel = false): void {
     if (isNewModel) {
       openFolds.clear();
-      leader = bottleneck = null;
+      listedFirst = bottleneck = null;
     }
     const built = createFormKit({ current, onEdit, onReshape }, openFolds);
     const { model } = built;
     kit = built;
     const nodes = [
-      ...listedStations(model, leader).map((index) => stationGroup(built, index)),
+      ...listedStations(model, listedFirst).map((index) => stationGroup(built, index)),
       ...(model.regions ?? []).slice(0, MOST_LISTED.regions).map((_, index) => regionGroup(built, index)),
     ];
     groups = new Map(listedNames(model).map((name, index) => [name, nodes[index]]));
-    const first = nodes.filter((node) => leader !== null && node === groups.get(leader));
+    const first = nodes.filter((node) => listedFirst !== null && node === groups.get(listedFirst));
     const loads = listedWorkloads(model).map((keys) => workloadGroup(built, keys));
     host.replaceChildren(
       built.placed([], createFaultLine()),
@@ -117,7 +119,7 @@ export function createForm(current: () => Scenario, onEdit: (change: Partial<Sce
       bottleneck = name;
       markBottleneck();
       if (!isNewModel || host.contains(document.activeElement)) return;
-      leader = name;
+      listedFirst = name;
       rebuild();
     },
   };

@@ -85,7 +85,7 @@ export function createLimitsForm(current: () => Scenario, onEdit: (change: Parti
       NEW_TARGET.timesMean * (solved?.responseTime ?? 0),
       current().inSeconds,
     );
-    // Where jobs are held back there are no percentiles.
+    // A model with a region or a finite queue has no percentiles.
     setTargets([...targets(), { ...(!rejects() && { quantile: NEW_TARGET.quantile }), maxResponseTime }]);
   });
 

@@ -1,6 +1,6 @@
 // Where a model comes from: the menu of examples, a file, or the link that opened the page.
 import { faultOf } from "../background/fault.js";
-import { createLane } from "../background/lane.js";
+import { createTaskRunner } from "../background/task-runner.js";
 import { byId, offer, say } from "../dom.js";
 import { EXAMPLES } from "../examples.js";
 import { decodeLink } from "../link.js";
@@ -32,7 +32,7 @@ export function createSources(onOpen: (opened: Draft, origin: { isFromAddress: b
   const picker = byId("file", "input");
   const faultLine = byId("source-fault", "p");
   const noteLine = byId("source-note", "p");
-  const lane = createLane();
+  const tasks = createTaskRunner();
   let shown: Source | undefined;
   /** Why the page's link was not opened. It stays over the example that stands in. */
   let linkFault: string | undefined;
@@ -61,7 +61,7 @@ export function createSources(onOpen: (opened: Draft, origin: { isFromAddress: b
     const { title, example, limits, grow } = origin;
     const text = example === undefined ? undefined : EXAMPLES[example].text;
     if (typeof content !== "string") say(noteLine, `Reading ${title}…`);
-    lane.run("readFile", content, {
+    tasks.run("readFile", content, {
       onResult({ model, hasUnits, warnings }, overtaken) {
         if (overtaken) return;
         const { inSeconds = hasUnits } = origin;

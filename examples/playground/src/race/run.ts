@@ -13,6 +13,7 @@ export interface Finish {
   milliseconds: number;
 }
 
+/** The outcome of one contest. */
 export interface Heat {
   title: string;
   detail: string;

@@ -2,7 +2,7 @@
 import type { Model } from "buzen";
 import type { LineChart } from "../../../../src/io/pages/line-chart.js";
 import type { Advice } from "../analysis/advice.js";
-import { createLane } from "../background/lane.js";
+import { createTaskRunner } from "../background/task-runner.js";
 import { createChart } from "../charts/chart.js";
 import { curveDrawing } from "../charts/curve-drawing.js";
 import { button, byId, element, showMarkup } from "../dom.js";
@@ -16,7 +16,7 @@ import { downloadButton, type View } from "./view.js";
 export function createAdviceView(currentTitle: () => string, onAdopt: (model: Model) => void): View {
   const places = document.querySelectorAll<HTMLElement>(".advice");
   const offerReport = downloadButton("report", "plan.html", "planReport");
-  const lane = createLane();
+  const tasks = createTaskRunner();
 
   function showAdvice({ topic, markup, counts = [], charts = [] }: Advice, scenario: Scenario): void {
     const place = byId(topic, "div");
@@ -45,7 +45,7 @@ export function createAdviceView(currentTitle: () => string, onAdopt: (model: Mo
     show(scenario) {
       for (const place of places) place.ariaBusy = "true";
       offerReport({ ...scenario, title: currentTitle() });
-      lane.run("advise", scenario, {
+      tasks.run("advise", scenario, {
         onResult(parts, overtaken) {
           if (!overtaken) for (const advice of parts) showAdvice(advice, scenario);
         },

@@ -3,7 +3,7 @@ import { axisOf } from "../../../../src/io/pages/axis.js";
 import { largestIn, type Rule, type Series } from "../../../../src/io/pages/line-chart.js";
 import { timeAxisOf } from "../../../../src/io/pages/load-charts.js";
 import type { Figure, LoadCurve } from "../analysis/load-curve.js";
-import { createLane } from "../background/lane.js";
+import { createTaskRunner } from "../background/task-runner.js";
 import { createChart, type Drawing } from "../charts/chart.js";
 import { curveDrawing } from "../charts/curve-drawing.js";
 import { byId, offer } from "../dom.js";
@@ -19,7 +19,7 @@ export function createCurvesView(onGrow: (name: string | undefined) => void): Vi
   const offerCsv = downloadButton("curves-csv", "curves.csv", "loadCurveCsv");
   const drawThroughput = createChart(byId("throughput-chart", "div"));
   const drawResponseTime = createChart(byId("response-chart", "div"));
-  const lane = createLane();
+  const tasks = createTaskRunner();
   growMenu.addEventListener("change", () => onGrow(growMenu.value || undefined));
 
   return {
@@ -27,10 +27,10 @@ export function createCurvesView(onGrow: (name: string | undefined) => void): Vi
       const classes = (scenario.model.classes ?? []).map(({ name }) => [name, `only ${name}`] as const);
       offer(growMenu, [["", "all classes"], ...classes], growingClasses(scenario)?.[0] ?? "");
       byId("grow-choice", "label").hidden = classes.length < 2;
-      panel.wait();
+      panel.markOutdated();
       offerCsv(undefined);
       let finest: LoadCurve | undefined;
-      lane.run("loadCurve", scenario, {
+      tasks.run("loadCurve", scenario, {
         onResult(curve, overtaken) {
           finest = curve;
           if (!overtaken) panel.settle();

@@ -3,7 +3,7 @@
 import type { HeatImage } from "../analysis/heat-image.js";
 import type { HeatMap } from "../analysis/heat-map.js";
 import type { Overview } from "../analysis/solution.js";
-import { createLane } from "../background/lane.js";
+import { createTaskRunner } from "../background/task-runner.js";
 import { createChart } from "../charts/chart.js";
 import { byId, say } from "../dom.js";
 import { titleOf } from "../parameters.js";
@@ -22,7 +22,7 @@ export function createHeatMapView(): View {
   const offerCsv = downloadButton("heat-csv", "heat-map.csv", "heatMapCsv");
   const draw = createChart(byId("heat-chart", "div"));
   const controls = createHeatControls(() => show(...shown));
-  const lane = createLane();
+  const tasks = createTaskRunner();
   let shown: [Scenario, Overview];
   /** What is still to be computed. */
   let due: HeatChoice | undefined;
@@ -53,12 +53,12 @@ export function createHeatMapView(): View {
     }
     status.textContent = "Computing…";
     offerAction("Stop", () => {
-      lane.stop();
+      tasks.stop();
       finish("Stopped.");
     });
     const { limit } = output;
     const request = { model: scenario.model, across, up, output: output.path, limit, firstPass: last?.nextPass ?? 0 };
-    lane.run("heatMap", request, { onResult, onEnd: (fault) => finish(fault?.message) });
+    tasks.run("heatMap", request, { onResult, onEnd: (fault) => finish(fault?.message) });
   }
 
   function computeIfDue(): void {
@@ -73,8 +73,8 @@ export function createHeatMapView(): View {
   function show(scenario: Scenario, overview: Overview): void {
     shown = [scenario, overview];
     due = controls.choose(scenario, overview);
-    lane.stop();
-    panel.wait();
+    tasks.stop();
+    panel.markOutdated();
     status.textContent = "";
     offerAction();
     offerCsv(undefined);

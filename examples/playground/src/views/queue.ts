@@ -2,7 +2,7 @@
 import { axisOf, PERCENT, PLAIN } from "../../../../src/io/pages/axis.js";
 import type { QueueProfile } from "../analysis/queue.js";
 import type { Overview } from "../analysis/solution.js";
-import { createLane } from "../background/lane.js";
+import { createTaskRunner } from "../background/task-runner.js";
 import { createChart, type Drawing, nearest } from "../charts/chart.js";
 import { byId, offer } from "../dom.js";
 import { estimated, format, markOf } from "../quantity.js";
@@ -18,7 +18,7 @@ export function createQueueView(): View {
   const panel = panelOf("queue");
   const menu = byId("queue-station", "select");
   const draw = createChart(byId("queue-chart", "div"));
-  const lane = createLane();
+  const tasks = createTaskRunner();
   let shown: [Scenario, Overview];
   /** Until the visitor chooses, the chart follows the bottleneck. */
   let chosen: string | undefined;
@@ -28,7 +28,7 @@ export function createQueueView(): View {
     const { model } = scenario;
     menu.hidden = overview.rejectedShare !== undefined;
     if (menu.hidden) {
-      lane.stop();
+      tasks.stop();
       panel.settle(HOLDS_JOBS_BACK);
       return;
     }
@@ -40,8 +40,8 @@ export function createQueueView(): View {
       station,
     );
     const replicas = model.stations.find(({ name }) => name === station)?.replicas ?? 1;
-    panel.wait();
-    lane.run(
+    panel.markOutdated();
+    tasks.run(
       "queueProfile",
       { model, station },
       {

@@ -1,4 +1,4 @@
-import { createLane } from "../background/lane.js";
+import { createTaskRunner } from "../background/task-runner.js";
 import { byId, element, gauge, tableRow } from "../dom.js";
 import { format, formatNumber } from "../quantity.js";
 import { CONTESTS, type Contest } from "../race/contests.js";
@@ -14,14 +14,14 @@ export function createRaceView(): void {
   const start = byId("race-start", "button");
   const status = byId("race-status", "span");
   const list = byId("heats", "div");
-  const lane = createLane();
+  const tasks = createTaskRunner();
   const clear = (): void => list.replaceChildren(...CONTESTS.map((contest) => cardOf(contest)));
 
   start.addEventListener("click", () => {
     let finished = 0;
     clear();
     status.textContent = "Running…";
-    lane.run("runRace", undefined, {
+    tasks.run("runRace", undefined, {
       onResult: (heat, overtaken) =>
         overtaken || list.children[finished]?.replaceWith(cardOf(CONTESTS[finished++], heat.finishes)),
       onEnd(fault, overtaken) {
@@ -42,7 +42,7 @@ function cardOf({ title, detail, textbookNote }: Contest, finishes?: Heat["finis
   return element("article", {}, heading, element("table", {}, element("tbody", {}, ...rows)));
 }
 
-/** A speed counts only where every answer is right; otherwise the answers are the story. */
+/** Shows speeds only if every answer is right, and otherwise the answers. */
 function cellsOf(runner: Runner, finishes: Heat["finishes"]): (HTMLElement | string)[] {
   const finish = finishes[runner];
   const verdict = (text: string, tone: string): HTMLElement => element("span", { className: `gauge ${tone}` }, text);

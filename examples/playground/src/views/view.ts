@@ -1,7 +1,7 @@
 // What the result panels have in common.
 import type { Overview } from "../analysis/solution.js";
 import type { Fault } from "../background/fault.js";
-import { createLane } from "../background/lane.js";
+import { createTaskRunner } from "../background/task-runner.js";
 import type { Tasks } from "../background/worker.js";
 import { byId, say } from "../dom.js";
 import { download } from "../download.js";
@@ -16,11 +16,10 @@ export interface View {
 
 export interface Panel {
   node: HTMLElement;
-  /** Marks what it shows as out of date. */
-  wait(): void;
+  markOutdated(): void;
   /** Shows its contents, or instead the reason why it has none. */
   settle(reason?: string): void;
-  /** A lane's `onEnd`. */
+  /** Serves as a task's `onEnd`: settles the panel, unless a newer request is waiting. */
   onEnd(fault: Fault | undefined, overtaken: boolean): void;
 }
 
@@ -32,12 +31,12 @@ export function panelOf(id: string): Panel {
     say(notice, reason);
     body.hidden = reason !== undefined;
   }
-  function wait(): void {
+  function markOutdated(): void {
     node.ariaBusy = "true";
   }
   return {
     node,
-    wait,
+    markOutdated,
     settle,
     onEnd(fault, overtaken) {
       if (!overtaken) settle(fault?.message);
@@ -54,13 +53,13 @@ export function downloadButton<Task extends FileTask>(
   task: Task,
 ): (source: Parameters<Tasks[Task]>[0] | undefined) => void {
   const button = byId(id, "button");
-  const lane = createLane();
+  const tasks = createTaskRunner();
   let source: Parameters<Tasks[Task]>[0] | undefined;
   button.disabled = true;
   button.addEventListener("click", () => {
     if (!source) return;
     button.ariaBusy = "true";
-    lane.run(task, source, {
+    tasks.run(task, source, {
       onResult: (file) => download(fileName, file as Blob),
       onEnd(fault, overtaken) {
         button.ariaBusy = String(overtaken);

@@ -1,4 +1,4 @@
-// A lane is a worker for which only the newest request matters, so a slider can send one on every frame.
+// Runs tasks on a Web Worker of its own. Only the newest request matters, so a slider can send one on every frame.
 import type { Fault } from "./fault.js";
 import { pack } from "./packing.js";
 import type { Reply, Request, Tasks } from "./worker.js";
@@ -9,11 +9,11 @@ type ResultOf<Task extends keyof Tasks> =
 interface Listener<Result> {
   /** `overtaken` says that a newer request is waiting. */
   onResult(result: Result, overtaken: boolean): void;
-  /** A request that is dropped or stopped never ends. */
+  /** Not called for a request that was replaced before it started, cut short by a new worker, or stopped. */
   onEnd(fault: Fault | undefined, overtaken: boolean): void;
 }
 
-export interface Lane {
+export interface TaskRunner {
   run<Task extends keyof Tasks>(
     task: Task,
     input: Parameters<Tasks[Task]>[0],
@@ -24,13 +24,13 @@ export interface Lane {
 
 type Job = { task: keyof Tasks; input: unknown } & Listener<unknown>;
 
-/** How long an overtaken request may run on. Past this, a fresh worker is the quicker way to the newest answer. */
+/** How long a request may run on once a newer one waits. Past this, a fresh worker answers sooner. */
 const PATIENCE_MS = 500;
-/** Work that takes longer than that cannot follow a slider, so it starts only when the requests pause for this long. */
+/** Work slower than PATIENCE_MS cannot follow a slider, so it starts only when the requests pause for this long. */
 const REST_MS = 200;
 const CRASH: Fault = { message: "The background worker stopped. Reload the page, or try a smaller model.", path: [] };
 
-export function createLane(): Lane {
+export function createTaskRunner(): TaskRunner {
   let worker: Worker | undefined;
   let running: Job | undefined;
   let waiting: Job | undefined;
@@ -38,7 +38,7 @@ export function createLane(): Lane {
   let resting: ReturnType<typeof setTimeout> | undefined;
   let startedAt = 0;
   let hasResult = false;
-  /** Whether the last request took longer than that patience to give a result. */
+  /** Whether the last request took longer than PATIENCE_MS to give a result. */
   let isSlow = false;
 
   function startNext(): void {
