@@ -11,7 +11,7 @@ export interface Connection {
   redis: Redis;
   /** The server's address, with no user or password: the only form that a message may hold. */
   place: string;
-  /** Words an error from the server or the client. */
+  /** Turns an error from the server or the client into one that is safe to show. */
   failure(error: Error): ModelError;
 }
 

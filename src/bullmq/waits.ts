@@ -8,7 +8,7 @@ export interface Patience {
   firstWorker: number;
   /** Time for Redis, or the last worker, to be restarted. */
   outage: number;
-  /** Hearing nothing for less than this is no news. */
+  /** A silence shorter than this is not announced. */
   quiet: number;
 }
 

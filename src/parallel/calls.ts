@@ -10,7 +10,7 @@ import type { SweepPlan, SweepResult } from "../sweep/sweep-types.js";
 import { byName, type Job, jobOf, type Rows, type Solved, tasksOf } from "./job.js";
 import type { StreamOptions, SweepChunk } from "./parallel-types.js";
 import { inOrder, type Pool, type Warn } from "./pool.js";
-import { INTO_RESULT, INTO_STREAM, type Load, loadOf, rowsPerChunk, type Use } from "./sizes.js";
+import { type Destination, INTO_RESULT, INTO_STREAM, type Load, loadOf, rowsPerChunk } from "./sizes.js";
 
 export type OpenPool = (job: Job, load: Load, warn: Warn) => Pool<Solved> | Promise<Pool<Solved>>;
 
@@ -79,7 +79,7 @@ function solveChunks(
   openPool: OpenPool,
   model: Model,
   checked: CheckedSweep,
-  use: Use,
+  destination: Destination,
   { onProgress, signal }: StreamOptions,
 ): { chunks: AsyncGenerator<Rows & Solved>; warnings: string[] } {
   if (onProgress !== undefined && typeof onProgress !== "function") {
@@ -89,9 +89,9 @@ function solveChunks(
     throw new ModelError(`The option signal must be an AbortSignal, such as controller.signal, got ${show(signal)}.`);
   }
   const job = jobOf(model, checked);
-  const size = rowsPerChunk(checked, use);
+  const size = rowsPerChunk(checked, destination);
   const rows = { start: 0, end: checked.length };
   const warnings: string[] = [];
-  const open = () => openPool(job, loadOf(checked, use, rows, size), (message) => warnings.push(message));
+  const open = () => openPool(job, loadOf(checked, destination, rows, size), (message) => warnings.push(message));
   return { chunks: inOrder(open, tasksOf(checked, rows, size), signal), warnings };
 }

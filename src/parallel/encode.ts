@@ -12,7 +12,7 @@ export interface TableJob extends Job {
 export type Encoded = Block & RowCounts;
 
 /** Solves a task and encodes its rows. Printing costs more than solving, so it belongs in the workers. */
-export function taskEncoder(job: Job, format: TableFormat): (task: Task) => Encoded {
+function taskEncoder(job: Job, format: TableFormat): (task: Task) => Encoded {
   const solve = taskSolver(job);
   const writer = TABLE_WRITERS[format](job);
   return (task) => {

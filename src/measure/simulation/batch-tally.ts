@@ -47,3 +47,7 @@ export function extendBatch(batch: Batch, next: Batch): void {
     for (let at = 0; at < sums.length; at++) sums[at] += more[at];
   }
 }
+
+export function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}

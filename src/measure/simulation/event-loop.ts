@@ -21,7 +21,7 @@ export interface Listener {
   end(now: number, job: Job, served: boolean): void;
 }
 
-export interface Engine {
+export interface EventLoop {
   /** Handles events until `goal` requests have ended since the start, or `events` have passed. Returns how many have. */
   run(goal: number, events: number): number;
   /** Ends a batch, and starts the next. */
@@ -31,14 +31,14 @@ export interface Engine {
 /** With this many requests turned away at one instant, and none let in, time has stopped. */
 const MOST_REJECTIONS_AT_ONCE = 1000;
 
-export function startEngine(
+export function startEventLoop(
   network: Network,
   requests: readonly ClassRequest[],
   services: readonly Service[],
   seed: number,
   onServed: (request: number, responseTime: number) => void,
   listener?: Listener,
-): Engine {
+): EventLoop {
   const stationCount = network.stations.length;
   const keepsStays = canTurnAway(network);
   const uniform = uniformDraw(seed);

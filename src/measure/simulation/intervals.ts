@@ -1,5 +1,5 @@
 // Confidence intervals by batch means. Source: Law, "Simulation Modeling and Analysis", chapter 9.
-import { sum } from "../../plan/totals.js";
+import { sum } from "./batch-tally.js";
 
 /** Few and long, so that one batch says little about the next. */
 export const BATCHES = 20;
@@ -7,7 +7,7 @@ export const BATCHES = 20;
 export const CONFIDENCE = 0.99;
 /** Student's t for that confidence, with BATCHES − 1 degrees of freedom. */
 const T_QUANTILE = 2.861;
-/** Sums over a long run carry this much rounding, which is all the width that a run without chance has. */
+/** Sums over a long run carry this much rounding, which is the width of an interval when nothing is random. */
 export const ROUNDING = 1e-9;
 
 export interface Interval {

@@ -1,4 +1,4 @@
-import { sum } from "../../plan/totals.js";
+import { sum } from "./batch-tally.js";
 import { BATCHES, type Interval, ROUNDING, ratioInterval } from "./intervals.js";
 import type { Bucket } from "./time-histogram.js";
 
@@ -13,11 +13,11 @@ export function quantileInterval(buckets: readonly Bucket[], p: number, meanTime
   const mean = timeAt(1 - p);
   const beyond = ratioInterval(countsBeyond(buckets, mean), totals);
   const scale = beyond.mean && (1 - p) / beyond.mean;
-  const unseen = beyond.lower || !meanTime.mean ? 1 : meanTime.upper / meanTime.mean;
+  const widening = beyond.lower || !meanTime.mean ? 1 : meanTime.upper / meanTime.mean;
   return {
     mean,
     lower: Math.min(mean, timeAt(scale * beyond.upper)) * (1 - ROUNDING),
-    upper: timeAt(scale * beyond.lower) * (1 + ROUNDING) * unseen,
+    upper: timeAt(scale * beyond.lower) * (1 + ROUNDING) * widening,
   };
 }
 

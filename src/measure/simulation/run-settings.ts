@@ -5,9 +5,9 @@ import { disciplineOf, findRequests } from "../../model/requests.js";
 import { checkOptions, POSITIVE, type Rule } from "../../model/rules.js";
 import type { Discipline } from "../../model/station.js";
 import { show, showCount } from "../../model/wording.js";
-import { sum } from "../../plan/totals.js";
 import type { Solution } from "../../solve/solve-types.js";
 import { checkChoice, checkOptional, perStation } from "../options.js";
+import { sum } from "./batch-tally.js";
 import { BATCHES } from "./intervals.js";
 import type { ServiceDistribution, SimulateOptions } from "./simulation-types.js";
 
@@ -36,7 +36,10 @@ const MAX_REQUESTS_BY_STATIONS = 200_000;
 /** The default run has about this many visits, unless its users need more. */
 const USUAL_VISITS = 4e6;
 const MOST_DEFAULT_VISITS = 4e7;
-/** In one turnover every user makes a cycle, and all requests under way end. A batch should last several. */
+/**
+ * A turnover is the number of completions in which every user makes a cycle, and all requests under way end.
+ * A default run lasts this many, so that each batch lasts several.
+ */
 const TURNOVERS = 100;
 const WARM_UP = { share: 0.1, turnovers: 5 };
 const DEFAULT_CV = 2;

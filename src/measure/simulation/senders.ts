@@ -57,7 +57,7 @@ export function startSenders({ classes }: Network, uniform: Draw): Senders {
       );
     const fromMix = drawFrom(requests.map(({ share }) => share).entries());
     if (jobs.open) {
-      // Arrivals are strangers to each other, so transitions give them no more than a mix.
+      // An arrival has no previous request, so it draws from the mix even where the class has transitions.
       const arrivals = new Sender(true, 1 / jobs.arrivalRate, fromMix, exponential);
       arrivals.addUser(0);
       all.push(arrivals);

@@ -5,25 +5,25 @@ import type { ModelInput } from "../../model/model-input.js";
 import { findRequests } from "../../model/requests.js";
 import { checkMethod } from "../../solve/methods.js";
 import { analyticOf, meetsAssumptions } from "./analytic.js";
-import { type Batch, canTurnAway, extendBatch } from "./batch-tally.js";
+import { type Batch, canTurnAway, extendBatch, sum } from "./batch-tally.js";
 import { logWriter } from "./event-log.js";
-import { startEngine } from "./event-loop.js";
+import { startEventLoop } from "./event-loop.js";
 import { BATCHES, CONFIDENCE } from "./intervals.js";
 import { checkRun, servicesOf, settingsOf } from "./run-settings.js";
-import { levelsOf, SLICES, warningsOf } from "./run-warnings.js";
+import { meansOf, SLICES, warningsOf } from "./run-warnings.js";
 import { figuresOf } from "./simulated-figures.js";
 import type { SimulateOptions, Simulation } from "./simulation-types.js";
 import { addTime, type TimeHistogram } from "./time-histogram.js";
 
-/** A run between two pauses: its share of the completions, and its piece of the log. */
-export interface Stretch {
+/** What a run reports at each pause: the requests that have ended, out of how many, and the log since the last pause. */
+export interface RunProgress {
   done: number;
   total: number;
   log: string;
 }
 
-/** Events between two pauses: about a megabyte of log. */
-const STRETCH = 20_000;
+/** They write about a megabyte of log. */
+const EVENTS_BETWEEN_PAUSES = 20_000;
 
 /**
  * A seeded discrete-event simulation of any model, beside the solver's figures where it has them.
@@ -43,7 +43,7 @@ export function* runSimulation(
   model: Model,
   options: SimulateOptions,
   timeTitle?: string,
-): Generator<Stretch, Simulation> {
+): Generator<RunProgress, Simulation> {
   const network = checkModel(model);
   checkRun(network, options);
   const services = servicesOf(network, options);
@@ -57,29 +57,29 @@ export function* runSimulation(
   const onServed = (request: number, time: number): void => {
     if (batch >= 0) addTime(histograms[request], time, batch);
   };
-  const engine = startEngine(network, requests, services, seed, onServed, log);
+  const loop = startEventLoop(network, requests, services, seed, onServed, log);
 
   let done = 0;
-  function* runUntil(goal: number): Generator<Stretch, Batch> {
+  function* runUntil(goal: number): Generator<RunProgress, Batch> {
     while (done < goal) {
-      done = engine.run(goal, STRETCH);
+      done = loop.run(goal, EVENTS_BETWEEN_PAUSES);
       yield { done, total: warmUp + completions, log: log?.take() ?? "" };
     }
-    return engine.takeBatch();
+    return loop.takeBatch();
   }
 
   const discarded = yield* runUntil(warmUp);
   const batches: Batch[] = [];
-  const levels: Float64Array[] = [];
+  const sliceMeans: Float64Array[] = [];
   for (let count = 0; count < BATCHES * SLICES; count++) {
     batch = Math.floor(count / SLICES);
     const slice = yield* runUntil(warmUp + Math.round(((count + 1) * completions) / (BATCHES * SLICES)));
-    if (slice.time > 0) levels.push(levelsOf(slice, network.stations.length));
+    if (slice.time > 0) sliceMeans.push(meansOf(slice, network.stations.length));
     if (batches[batch]) extendBatch(batches[batch], slice);
     else batches.push(slice);
   }
 
-  const period = batches.reduce((sum, { time }) => sum + time, 0);
+  const period = sum(batches.map(({ time }) => time));
   if (!(period > 0 && period < Infinity))
     throw new ModelError("The run measured no time. Ask for more completions, or choose another unit.");
   const run = { network, requests, batches, histograms, turnsAway: canTurnAway(network) };
@@ -91,6 +91,6 @@ export function* runSimulation(
     completions,
     warmUp: discarded.time,
     period,
-    warnings: [...analytic.warnings, ...warningsOf(run, services, levels, discarded.time + period)],
+    warnings: [...analytic.warnings, ...warningsOf(run, services, sliceMeans, discarded.time + period)],
   };
 }

@@ -2,10 +2,10 @@
 
 import { hasJobLimits, type Network } from "../../model/network.js";
 import { type ClassRequest, hasMix, requestNamesOf } from "../../model/requests.js";
-import { sum } from "../../plan/totals.js";
 import type { RequestSolution, StationSolution } from "../../solve/solve-types.js";
 import { type Analytic, PERCENTILES, type Percentile, type SolvedPercentiles } from "./analytic.js";
 import type { Batch, SumName } from "./batch-tally.js";
+import { sum } from "./batch-tally.js";
 import { type Interval, ratioInterval, shareInterval } from "./intervals.js";
 import { quantileInterval } from "./quantile-interval.js";
 import type {
@@ -22,7 +22,7 @@ export interface Run {
   network: Network;
   requests: readonly ClassRequest[];
   batches: readonly Batch[];
-  /** Whether any station or region can. */
+  /** Whether any station or region can turn a request away. */
   turnsAway: boolean;
   /** By request. */
   histograms: readonly TimeHistogram[];
@@ -139,7 +139,7 @@ function regionFigures({ network, batches }: Run, index: number, { solution }: A
   };
 }
 
-/** Only an exact figure of the solver is called so. */
+/** Adds the solver's figure to an interval: as `exact` if it is, and otherwise as `approximate`. */
 function beside(interval: Interval, solved: number | undefined, isExact: boolean | undefined): Estimate {
   if (solved === undefined) return { ...interval, exact: Number.NaN };
   return isExact ? { ...interval, exact: solved } : { ...interval, exact: Number.NaN, approximate: solved };
