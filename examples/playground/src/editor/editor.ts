@@ -41,10 +41,10 @@ export function createEditor(current: () => Draft, { onEdit, onUnreadable }: Eve
   );
 
   /** A model that the form has broken cannot be written; the form then stays, with its error. */
-  function withText(onLane: TaskRunner, use: (text: string) => void): void {
+  function withText(runner: TaskRunner, use: (text: string) => void): void {
     const { scenario, text } = current();
     if (text !== undefined) use(text);
-    else onLane.run("writeYaml", scenario, { onResult: use, onEnd: (fault) => fault && showForm(fault) });
+    else runner.run("writeYaml", scenario, { onResult: use, onEnd: (fault) => fault && showForm(fault) });
   }
 
   function showPane(isForm: boolean): void {
