@@ -1,5 +1,4 @@
 // `buzen/bullmq`: sweeps across machines. It needs the packages bullmq and ioredis, and loads them on first use.
-
 import type { ModelInput } from "../model/model-input.js";
 import { checkOptions } from "../model/rules.js";
 import { collectSweep, type OpenPool, streamSweep } from "../parallel/calls.js";

@@ -1,5 +1,4 @@
 // A model file's text or bytes to a checked model.
-
 import type { Model } from "../model/model.js";
 import { checkOptions } from "../model/rules.js";
 import { readJmva } from "./jmva/read-jmva.js";

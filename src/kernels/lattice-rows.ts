@@ -1,5 +1,4 @@
 // The walk of a convolution over the lattice's rows. Both engines share it, and bring their own loop along a row.
-
 import { over, times, type Wide, wide, ZERO } from "../numerics/wide.js";
 import {
   advance,

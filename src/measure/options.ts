@@ -1,5 +1,4 @@
 // Checks of the options that several calls share.
-
 import { labelOf } from "../model/check-stations.js";
 import { ModelError } from "../model/error.js";
 import { checkNumber, isRecord, obeys, type Rule, SERVERS } from "../model/rules.js";

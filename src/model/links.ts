@@ -1,5 +1,4 @@
 // Reads a routing, in either form, into the links that leave each station.
-
 import { remainder } from "../numerics/sum.js";
 import { ModelError, type ModelPath } from "./error.js";
 import { AMOUNT, breach, isList, isRecord, obeys } from "./rules.js";

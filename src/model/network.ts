@@ -93,7 +93,17 @@ export type Load = Partial<Pick<NetworkClass, "population" | "thinkTime" | "arri
 /** A network that a solver makes for a part of its work. It is open if it has arrivals. */
 export function networkOfOneClass(stations: NetworkStation[], demands: number[], load: Load): Network {
   const { population = 0, thinkTime = 0, arrivalRate = 0 } = load;
-  const work = { name: "", thinkTime, demands, visits: demands.map((demand) => (demand > 0 ? 1 : 0)) };
-  const jobs = { ...work, open: arrivalRate > 0, population, arrivalRate, mix: undefined, routes: undefined };
+  const [open, visits] = [arrivalRate > 0, demands.map((demand) => (demand > 0 ? 1 : 0))];
+  const jobs = {
+    name: "",
+    open,
+    population,
+    thinkTime,
+    arrivalRate,
+    demands,
+    visits,
+    mix: undefined,
+    routes: undefined,
+  };
   return { stations, classes: [jobs], hasClasses: false, regions: [], warnings: [] };
 }

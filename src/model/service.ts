@@ -1,5 +1,4 @@
 // Turns the stations' service figures and visits into the demands of one request.
-
 import { labelOf } from "./check-stations.js";
 import { ModelError, type ModelPath } from "./error.js";
 import { LARGEST_AMOUNT, SMALLEST_AMOUNT } from "./limits.js";

@@ -1,7 +1,13 @@
-/** What rounding dropped from `sum = a + b`, exactly (Knuth's two-sum). */
-export function sumError(a: number, b: number, sum: number): number {
-  const taken = sum - a;
-  return a - (sum - taken) + (b - taken);
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let at = 0; at < values.length; at++) total += values[at];
+  return total;
+}
+
+/** What rounding dropped from `rounded = a + b`, exactly (Knuth's two-sum). */
+export function sumError(a: number, b: number, rounded: number): number {
+  const taken = rounded - a;
+  return a - (rounded - taken) + (b - taken);
 }
 
 /** `whole` less all `parts`, still accurate when nearly nothing is left. */

@@ -8,6 +8,7 @@ import { hasJobLimits, type Network, type NetworkClass } from "../model/network.
 import { unequalFcfsStations } from "../model/requests.js";
 import { hasTable, isSingleServer } from "../model/station.js";
 import { show } from "../model/wording.js";
+import { sum } from "../numerics/sum.js";
 import { slowDown } from "../solve/mixed/shared-station.js";
 import { sharedStations } from "../solve/mixed/solve-mixed.js";
 import { checkStable } from "../solve/open/overload.js";
@@ -16,7 +17,6 @@ import { growingLoadOf } from "./capacity/growing-load.js";
 import { kneeLoad } from "./capacity/landmarks.js";
 import type { Bounds, ClassBounds, Interval } from "./plan-types.js";
 import { isOpen, type Stretch, stretchOf } from "./rates.js";
-import { sum } from "./totals.js";
 
 /** Every round gives a valid bound. Only right at the knee would more of them tighten it. */
 const ROUNDS = 100;

@@ -4,12 +4,13 @@ import { ModelError } from "../model/error.js";
 import type { Network, NetworkClass } from "../model/network.js";
 import { hasTable, type NetworkStation, speedupAt } from "../model/station.js";
 import { show, showFigure } from "../model/wording.js";
+import { sum } from "../numerics/sum.js";
 import { replicaMarginal } from "../solve/closed/marginal.js";
 import { solveByIntegral } from "../solve/integral/solve-integral.js";
 import type { Means } from "../solve/means.js";
 import { findMeans } from "../solve/methods.js";
 import type { Method } from "../solve/solve-types.js";
-import { indexOfLargest, sum } from "./totals.js";
+import { indexOfLargest } from "./totals.js";
 import { withPopulation } from "./variants.js";
 
 /**

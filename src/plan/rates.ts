@@ -1,5 +1,4 @@
 // What the classes and the stations' rates alone say about a network, before anything is solved.
-
 import type { Network } from "../model/network.js";
 import { hasTable, type NetworkStation, peakSpeedup, settlesAt, slowsUnderLoad, speedupAt } from "../model/station.js";
 

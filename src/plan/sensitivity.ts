@@ -4,6 +4,7 @@ import { checkModel } from "../model/check.js";
 import type { Model } from "../model/model.js";
 import type { Network } from "../model/network.js";
 import { unequalFcfsStations } from "../model/requests.js";
+import { sum } from "../numerics/sum.js";
 import { findMeans, methodOf } from "../solve/methods.js";
 import { loadAt } from "../solve/open/load.js";
 import { checkStable } from "../solve/open/overload.js";
@@ -14,7 +15,6 @@ import { additionsOf } from "./growth.js";
 import { queueVariance } from "./open-queue.js";
 import type { Sensitivity, StationSensitivity } from "./plan-types.js";
 import { isOpen } from "./rates.js";
-import { sum } from "./totals.js";
 
 /** A throughput and the jobs at all stations, each with its derivative by every station's ln demand. */
 interface Slopes {

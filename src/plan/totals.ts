@@ -1,6 +1,7 @@
 // A network's figures over all its classes: what a search needs, without the cost of a full solution.
 import type { Kernels } from "../kernels/interface.js";
 import type { Network } from "../model/network.js";
+import { sum } from "../numerics/sum.js";
 import { findMeans } from "../solve/methods.js";
 
 export interface Totals {
@@ -25,10 +26,6 @@ export function totalsOf(kernels: Kernels, network: Network): Totals {
     }
   });
   return { throughput, responseTime: throughput && sum(queueLengths) / throughput, queueLengths, loads };
-}
-
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
 }
 
 export function indexOfLargest(values: readonly number[]): number {

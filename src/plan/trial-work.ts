@@ -2,11 +2,11 @@
 import { hasJobLimits, type Network } from "../model/network.js";
 import { requestsOf } from "../model/requests.js";
 import { hasTable, isDelay, isSingleServer, settlesAt } from "../model/station.js";
+import { sum } from "../numerics/sum.js";
 import { latticeWorkOf } from "../solve/classes/solve-lattice.js";
 import type { Method } from "../solve/solve-types.js";
 import { fullnessUnder } from "./capacity/landmarks.js";
 import { neverBatches, neverThrashes } from "./rates.js";
-import { sum } from "./totals.js";
 
 /** What a solve costs apart from its multiply-adds, for each station and request. */
 const WORK_PER_STATION = 1000;

@@ -2,6 +2,7 @@
 import type { Kernels } from "../kernels/interface.js";
 import { hasJobLimits, type Network } from "../model/network.js";
 import { type ClassRequest, requestsOf } from "../model/requests.js";
+import { sum } from "../numerics/sum.js";
 import { findMeans } from "../solve/methods.js";
 import { capacityOf, loadAt, spareAt } from "../solve/open/load.js";
 import { responseTimesOf } from "../solve/percentiles/response-times.js";
@@ -10,7 +11,7 @@ import { checkInRange } from "../solve/solve.js";
 import type { Method, RequestSolution, Solution } from "../solve/solve-types.js";
 import { exceeds, type Limit } from "./check-limits.js";
 import { fullest } from "./rates.js";
-import { indexOfLargest, sum } from "./totals.js";
+import { indexOfLargest } from "./totals.js";
 
 /** What solves the trials. */
 export interface Engine {

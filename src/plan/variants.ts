@@ -1,5 +1,4 @@
 // Changed copies of a checked network, which spare a search from checking a model at every step.
-
 import type { Network } from "../model/network.js";
 
 export function withPopulation(network: Network, population: number, classIndex = 0): Network {

@@ -1,5 +1,4 @@
 // The figures that follow from a throughput and a queue length, for solutions, curves and sweeps alike.
-
 import { labelOf } from "../model/check-stations.js";
 import { ModelError } from "../model/error.js";
 import { SMALLEST_AMOUNT } from "../model/limits.js";

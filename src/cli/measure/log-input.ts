@@ -3,6 +3,7 @@ import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import type { LogOptions } from "../../measure/logs/log-types.js";
 import { type ReadLog, readLogStreams } from "../../measure/logs/read-log.js";
+import { sum } from "../../numerics/sum.js";
 import { CommandError } from "../errors.js";
 import { nameOfInput, streamInput } from "../input.js";
 import { startProgress } from "../progress.js";
@@ -11,7 +12,7 @@ import { located } from "./located.js";
 /** Reads the files as one log, with one progress bar for all. A fault names the file that has it. */
 export async function readLogFiles(paths: readonly string[], options: LogOptions): Promise<ReadLog> {
   const sizes = await Promise.all(paths.map(async (path) => (await stat(path).catch(() => undefined))?.size ?? 0));
-  const total = paths.includes("-") ? 0 : sizes.reduce((sum, size) => sum + size, 0);
+  const total = paths.includes("-") ? 0 : sum(sizes);
   const progress = startProgress(total || undefined, "bytes");
   let [done, current] = [0, paths[0]];
   function* streams(): Generator<readonly [string, AsyncIterable<Uint8Array>]> {

@@ -1,5 +1,4 @@
 // Throughput and response time against load, side by side in block characters.
-
 import { asGiven } from "../../io/format.js";
 import type { Wording } from "../../io/plan/plan-wording.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";

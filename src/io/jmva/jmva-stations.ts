@@ -1,5 +1,4 @@
 // The <stations> of a JMVA file.
-
 import { labelOf } from "../../model/check-stations.js";
 import type { JobClass, Station } from "../../model/model.js";
 import { show, suggest } from "../../model/wording.js";

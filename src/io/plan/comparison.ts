@@ -1,5 +1,4 @@
 // A model before and after a change.
-
 import type { Status } from "../../plan/assessment/assessment-types.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
 import { NO_TABLE, type Table } from "../table.js";

@@ -1,8 +1,8 @@
 // How far the load can grow, in sentences.
+import { sum } from "../../numerics/sum.js";
 import type { LimitCheck } from "../../plan/assessment/assessment-types.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
 import type { Capacity, LimitName } from "../../plan/plan-types.js";
-import { sum } from "../../plan/totals.js";
 import { formatChange, growingUsersOf, isUnsure, limitValue, listPhrase, type Wording } from "./plan-wording.js";
 import { omissionsOf, rejectionSentences, subjectOf } from "./verdict.js";
 

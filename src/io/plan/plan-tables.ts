@@ -1,5 +1,4 @@
 // The tables of an assessment, for the terminal and for pages alike.
-
 import type { AssessedStation, Assessment, ShoppingList } from "../../plan/assessment/assessment-types.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
 import { tightestTarget } from "../../plan/assessment/tightest-target.js";

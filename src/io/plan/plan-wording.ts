@@ -1,10 +1,10 @@
 // An assessment's figures in plain words and the model's units. Nothing here needs Node, so pages use it too.
 // Names pass through as they are: whoever shows the text makes it safe for a terminal or a page.
+import { sum } from "../../numerics/sum.js";
 import type { AssessedLoad, Assessment, LimitCheck, Status, Upgrade } from "../../plan/assessment/assessment-types.js";
 import { measuredLoad } from "../../plan/assessment/measured-load.js";
 import { percentileName } from "../../plan/check-limits.js";
 import type { Capacity } from "../../plan/plan-types.js";
-import { sum } from "../../plan/totals.js";
 import { asGiven, formatCount, formatPercent, formatTime, NOT_MADE, rateFormatter } from "../format.js";
 
 /** An assessment, with the means to write its figures. */

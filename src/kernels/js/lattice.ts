@@ -1,3 +1,4 @@
+import { sum } from "../../numerics/sum.js";
 import { SHIFT, SHIFT_FACTOR } from "../../numerics/wide-limits.js";
 import { advance, type Lattice, type LatticeKernels, type MeanValues, stridesOf } from "../lattice.js";
 import { convolveRows, type WideBuffer } from "../lattice-rows.js";
@@ -14,7 +15,7 @@ function latticeMeanValues({ populations, thinkTimes }: Lattice, demands: readon
   const last = strides[populations.length] - 1;
   const kept = strides[populations.length - 1] + 1;
   const found = new Float64Array(kept * stations).fill(1);
-  const inverseThroughputs = new Float64Array(populations.reduce((sum, population) => sum + population));
+  const inverseThroughputs = new Float64Array(sum(populations));
   const jobs = populations.map(() => 0);
   for (let point = 1, filled = 0, filling = 0; point <= last; point++) {
     filling = Math.max(filling, advance(jobs, populations));

@@ -1,3 +1,4 @@
+import { sum } from "../../numerics/sum.js";
 import { advance, type Lattice, type LatticeKernels, type MeanValues, stridesOf } from "../lattice.js";
 import { convolveRows, type WideBuffer } from "../lattice-rows.js";
 import { ROW_BLOCK } from "../shared/lattice.js";
@@ -35,7 +36,7 @@ function latticeMeanValues({ populations, thinkTimes }: Lattice, demands: readon
   const before = (step: number, r: number): number => (r ? at(step - strides[r - 1]) : at(step - 1) - 1);
   const at = (step: number): number => ones + (1 + ((step + kept) % kept)) * stepSize;
 
-  const inverseThroughputs = new Float64Array(populations.reduce((sum, population) => sum + population));
+  const inverseThroughputs = new Float64Array(sum(populations));
   const jobs = outer.map(() => 0);
   for (let step = 1, filled = 0, filling = 0; step < rows + inner; step++) {
     advance(jobs, outer);

@@ -1,4 +1,5 @@
 // Counts and percentiles of requests: of all, of each name, and of those that were served.
+import { sum } from "../../numerics/sum.js";
 import type { Counts, Percentiles } from "../logs/log-types.js";
 import type { Analysis, QueueFigures, RequestAnalysis, Served, ServedFigures } from "./analysis-types.js";
 
@@ -113,6 +114,6 @@ function figuresBy(
   return Array.from(sizes, (completions, group) => {
     const own = room.subarray(next[group] - completions, next[group]).sort();
     const [p50, p95, p99] = [50, 95, 99].map((percent) => own[Math.ceil((percent * completions) / 100) - 1] ?? null);
-    return { completions, failures: failures[group], jobTime: own.reduce((sum, time) => sum + time, 0), p50, p95, p99 };
+    return { completions, failures: failures[group], jobTime: sum(own), p50, p95, p99 };
   });
 }

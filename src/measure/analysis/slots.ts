@@ -1,5 +1,4 @@
 // A load test cut into short stretches of time, each with its counts and its number of users.
-
 import { sumOf } from "../logs/counts.js";
 import type { Counts, RequestLog } from "../logs/log-types.js";
 import { isWithin, type Window } from "./tally.js";

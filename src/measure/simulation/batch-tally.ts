@@ -47,7 +47,3 @@ export function extendBatch(batch: Batch, next: Batch): void {
     for (let at = 0; at < sums.length; at++) sums[at] += more[at];
   }
 }
-
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}

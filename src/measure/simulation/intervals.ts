@@ -1,5 +1,5 @@
 // Confidence intervals by batch means. Source: Law, "Simulation Modeling and Analysis", chapter 9.
-import { sum } from "./batch-tally.js";
+import { sum } from "../../numerics/sum.js";
 
 /** Few and long, so that one batch says little about the next. */
 export const BATCHES = 20;

@@ -1,4 +1,4 @@
-import { sum } from "./batch-tally.js";
+import { sum } from "../../numerics/sum.js";
 import { BATCHES, type Interval, ROUNDING, ratioInterval } from "./intervals.js";
 import type { Bucket } from "./time-histogram.js";
 

@@ -5,9 +5,9 @@ import { disciplineOf, findRequests } from "../../model/requests.js";
 import { checkOptions, POSITIVE, type Rule } from "../../model/rules.js";
 import type { Discipline } from "../../model/station.js";
 import { show, showCount } from "../../model/wording.js";
+import { sum } from "../../numerics/sum.js";
 import type { Solution } from "../../solve/solve-types.js";
 import { checkChoice, checkOptional, perStation } from "../options.js";
-import { sum } from "./batch-tally.js";
 import { BATCHES } from "./intervals.js";
 import type { ServiceDistribution, SimulateOptions } from "./simulation-types.js";
 

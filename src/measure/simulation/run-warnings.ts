@@ -1,9 +1,8 @@
 // Tells when a run's figures or intervals cannot be trusted.
-
 import { isDelay } from "../../model/station.js";
 import { showCount, showNames } from "../../model/wording.js";
+import { sum } from "../../numerics/sum.js";
 import type { Batch, SumName } from "./batch-tally.js";
-import { sum } from "./batch-tally.js";
 import { BATCHES, lagCorrelation, ROUNDING } from "./intervals.js";
 import type { Service } from "./run-settings.js";
 import { type Run, sumsOf } from "./simulated-figures.js";

@@ -1,11 +1,10 @@
 // From a run's sums to its figures, which are shaped as a solution's and stand beside the solver's.
-
 import { hasJobLimits, type Network } from "../../model/network.js";
 import { type ClassRequest, hasMix, requestNamesOf } from "../../model/requests.js";
+import { sum } from "../../numerics/sum.js";
 import type { RequestSolution, StationSolution } from "../../solve/solve-types.js";
 import { type Analytic, PERCENTILES, type Percentile, type SolvedPercentiles } from "./analytic.js";
 import type { Batch, SumName } from "./batch-tally.js";
-import { sum } from "./batch-tally.js";
 import { type Interval, ratioInterval, shareInterval } from "./intervals.js";
 import { quantileInterval } from "./quantile-interval.js";
 import type {

@@ -1,10 +1,10 @@
 // The cheapest counts within the limits, beside those of today.
 import type { Network } from "../../model/network.js";
+import { sum } from "../../numerics/sum.js";
 import { obstacleOf } from "../sizing/impossible.js";
 import { countIn, type Item } from "../sizing/items.js";
 import { sizingOf, tryPlan } from "../sizing/problem.js";
 import { cheapestPlan, provisionOf } from "../sizing/provision.js";
-import { sum } from "../totals.js";
 import type { ShoppingList } from "./assessment-types.js";
 import { checksOf, finite, type Question } from "./status.js";
 

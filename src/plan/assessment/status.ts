@@ -1,13 +1,13 @@
 // How a model stands against its limits, at its own load and as that grows.
 import { ModelError } from "../../model/error.js";
 import type { Network } from "../../model/network.js";
+import { sum } from "../../numerics/sum.js";
 import { capacityOf } from "../../solve/open/load.js";
 import { capacityIn, loadsOf } from "../capacity/capacity.js";
 import { growingLoadOf } from "../capacity/growing-load.js";
 import { type LoadSearch, loadSearchOf, trialAt } from "../capacity/load-search.js";
 import type { Limit } from "../check-limits.js";
 import { fullest } from "../rates.js";
-import { sum } from "../totals.js";
 import { breaks, culpritOf, type Engine, isTested, readingOf, type Trial, trialOf } from "../trial.js";
 import type { AssessedLoad, LimitCheck, Omission, Status } from "./assessment-types.js";
 

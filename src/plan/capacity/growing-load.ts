@@ -4,8 +4,8 @@ import { ModelError } from "../../model/error.js";
 import { MAX_POPULATION } from "../../model/limits.js";
 import { type Network, type NetworkClass, withLoadFactor } from "../../model/network.js";
 import { show, showNames, suggest } from "../../model/wording.js";
+import { sum } from "../../numerics/sum.js";
 import { lastReal } from "../bisect.js";
-import { sum } from "../totals.js";
 
 /** Classes that gain a job at the same factor may do so a last bit apart. A factor this much lower is before both. */
 const BEFORE_TIES = 1 - 8 * Number.EPSILON;

@@ -1,7 +1,7 @@
 // A good plan, quickly, for the search to beat.
 import { ruleOf } from "../../model/paths.js";
+import { sum } from "../../numerics/sum.js";
 import { lastReal, lastWhole } from "../bisect.js";
-import { sum } from "../totals.js";
 import { readingOf } from "../trial.js";
 import type { Plan } from "./items.js";
 import { likelyPremises } from "./premises.js";

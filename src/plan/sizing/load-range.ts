@@ -2,9 +2,9 @@
 import type { Network, NetworkClass } from "../../model/network.js";
 import { requestsOf } from "../../model/requests.js";
 import { hasTable, settlesAt } from "../../model/station.js";
+import { sum } from "../../numerics/sum.js";
 import { isOverallMean, isPercentile, ROUNDING_AT_LIMIT, strictest } from "../check-limits.js";
 import { fullest, stretchOf } from "../rates.js";
-import { sum } from "../totals.js";
 import { withCounts } from "./items.js";
 import { mayTurnAway, type Sizing } from "./problem.js";
 

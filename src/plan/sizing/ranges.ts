@@ -1,9 +1,9 @@
 // The counts worth trying for each item.
 import { ruleOf } from "../../model/paths.js";
+import { sum } from "../../numerics/sum.js";
 import { lastWhole } from "../bisect.js";
 import { loneTime, unhinderedThroughput } from "../capacity/landmarks.js";
 import { isOverallMean } from "../check-limits.js";
-import { sum } from "../totals.js";
 import type { Item, Plan } from "./items.js";
 import { highestThroughputs, leastStretch, lowestLoads } from "./load-range.js";
 import { fallsShort, type Premises } from "./premises.js";

@@ -1,9 +1,9 @@
 import { ruleOf } from "../../model/paths.js";
 import { hasTable, isDelay } from "../../model/station.js";
+import { sum } from "../../numerics/sum.js";
 import { lastReal } from "../bisect.js";
 import { isOverallMean, strictest } from "../check-limits.js";
 import { isOpen, neverBatches } from "../rates.js";
-import { sum } from "../totals.js";
 import { type Plan, withCounts } from "./items.js";
 import { lowestThroughputs } from "./load-range.js";
 import { costOf, fails, hasProductForm, RESERVE, type Sizing, tryPlan } from "./problem.js";

@@ -1,10 +1,10 @@
 // Floors on each station's time that hold whatever the other stations' servers are.
-
 import type { Network } from "../../model/network.js";
 import { hasTable } from "../../model/station.js";
+import { sum } from "../../numerics/sum.js";
 import { lastReal } from "../bisect.js";
 import { isOpen } from "../rates.js";
-import { sum, totalsOf } from "../totals.js";
+import { totalsOf } from "../totals.js";
 import { workOfSolve } from "../trial-work.js";
 import { stationAlone } from "../variants.js";
 import { leastStretch } from "./load-range.js";

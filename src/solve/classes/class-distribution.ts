@@ -3,6 +3,7 @@ import type { Kernels } from "../../kernels/interface.js";
 import { findStation } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
 import type { Network } from "../../model/network.js";
+import { sum } from "../../numerics/sum.js";
 import { tailsOf } from "../closed/closed-distribution.js";
 import { holding } from "../integral/held-jobs.js";
 import { MOST_WORK } from "../integral/work.js";
@@ -39,10 +40,7 @@ export function classDistribution(kernels: Kernels, network: Network): Distribut
         ["classes"],
       );
     }
-    const thinking = network.classes.reduce(
-      (sum, { population }) => sum + population,
-      -counts.reduce((sum, count) => sum + count),
-    );
+    const thinking = network.classes.reduce((sum, { population }) => sum + population, -sum(counts));
     if (thinking < 0 || counts.some((count, m) => count > visitorsOf(network, m))) return -Infinity;
     whole ??= findMeans(kernels, network, "auto");
     const held =

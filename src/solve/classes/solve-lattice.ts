@@ -1,5 +1,4 @@
 // Closed networks of several classes, solved exactly on the lattice of their populations.
-
 import type { LatticeKernels } from "../../kernels/lattice.js";
 import { hasReplicas, type Network, type NetworkClass } from "../../model/network.js";
 import { hasTable, settlesAt } from "../../model/station.js";

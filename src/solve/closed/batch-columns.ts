@@ -1,6 +1,7 @@
 // The named columns of a batch. This is the one file that knows where they lie in the kernel's tables.
 import type { BatchTables } from "../../kernels/batch.js";
 import { Input, Output } from "../../kernels/shared/batch.js";
+import { sum } from "../../numerics/sum.js";
 
 /** The kernel never rescales between stations, so wider networks would mostly overflow it. */
 export const MOST_BATCH_STATIONS = 256;
@@ -80,9 +81,9 @@ export interface KernelColumns extends BatchTables {
 /** Takes 1 to MOST_BATCH_STATIONS shapes. Without `wantsQueues` it finds no queue lengths, in half the time. */
 export function createBatch(count: number, shapes: readonly StationShape[], wantsQueues: boolean): Batch {
   let sizes = shapes.map(({ mostReplicas }) => Math.min(mostReplicas, FEW_REPLICAS));
-  if (sumOf(sizes) > MOST_BATCH_STATIONS) sizes = sizes.map(() => 1);
-  const stations = sumOf(sizes);
-  const pools = sumOf(sizes.filter((_, m) => shapes[m].isPool));
+  if (sum(sizes) > MOST_BATCH_STATIONS) sizes = sizes.map(() => 1);
+  const stations = sum(sizes);
+  const pools = sum(sizes.filter((_, m) => shapes[m].isPool));
   const input = new Float64Array((Input.Stations + stations + pools) * count);
   const output = new Float64Array((Output.Stations + stations) * count);
   const columnOf = (table: Float64Array, index: number) => table.subarray(index * count, (index + 1) * count);
@@ -135,8 +136,4 @@ export function createBatch(count: number, shapes: readonly StationShape[], want
       variances: new Float64Array(stations),
     },
   };
-}
-
-function sumOf(counts: readonly number[]): number {
-  return counts.reduce((sum, count) => sum + count, 0);
 }

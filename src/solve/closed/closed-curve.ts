@@ -1,5 +1,4 @@
 // A closed network at every population. One tilt holds for a band of populations, so the bands are taken from the top down.
-
 import type { Kernels } from "../../kernels/interface.js";
 import { withScratch } from "../../kernels/workspace.js";
 import { hasTable, isDelay } from "../../model/station.js";

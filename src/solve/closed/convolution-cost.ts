@@ -1,5 +1,4 @@
 // What a job will cost in each domain, so that one too large is refused before it starts.
-
 import { checkCost } from "../../model/limits.js";
 import { hasTable } from "../../model/station.js";
 import { showCount } from "../../model/wording.js";

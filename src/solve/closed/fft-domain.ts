@@ -1,6 +1,5 @@
 // Products of tilted polynomials by FFT. Its error is the same at every entry, so it is right only near the peak;
 // each series carries a bound on that error, and the result is accepted only where the bound proves it.
-
 import type { Kernels } from "../../kernels/interface.js";
 import { borrow } from "../../kernels/workspace.js";
 import { hasTable } from "../../model/station.js";

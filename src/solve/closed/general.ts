@@ -1,5 +1,4 @@
 // Any closed network of one class, by Buzen's convolution: scaled where that can be trusted, else on wide numbers.
-
 import type { Kernels } from "../../kernels/interface.js";
 import { withScratch } from "../../kernels/workspace.js";
 import { hasTable, isDelay } from "../../model/station.js";

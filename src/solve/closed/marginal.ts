@@ -1,5 +1,4 @@
 // P(k jobs at a station) = f(k)·C(N − k)/G(N), where C is the product of all the other stations.
-
 import type { Kernels } from "../../kernels/interface.js";
 import { withScratch } from "../../kernels/workspace.js";
 import type { Network } from "../../model/network.js";

@@ -1,5 +1,4 @@
 // G(0..n) of single-server stations: Buzen's recurrence as he gave it.
-
 import type { Kernels } from "../../kernels/interface.js";
 import { ModelError } from "../../model/error.js";
 import { checkCost, MAX_STATIONS } from "../../model/limits.js";

@@ -1,5 +1,4 @@
 // The scaled domain: plain doubles, tilted so that every series is a probability distribution, and cut to windows.
-
 import type { Kernels } from "../../kernels/interface.js";
 import { borrow } from "../../kernels/workspace.js";
 import { type NetworkStation, serverStation } from "../../model/station.js";

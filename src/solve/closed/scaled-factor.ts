@@ -1,5 +1,4 @@
 // A station's tilted weights, f(k) = load^k / (s(1)···s(k)), as a probability distribution over a window.
-
 import { borrow } from "../../kernels/workspace.js";
 import { hasTable, type NetworkStation, speedupAt } from "../../model/station.js";
 import { logRatio } from "../../numerics/log-weights.js";

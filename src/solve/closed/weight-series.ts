@@ -1,5 +1,4 @@
 // Series of weights by number of jobs, in either domain.
-
 import type { Weights, WideNumbers } from "../../kernels/series.js";
 import { borrow } from "../../kernels/workspace.js";
 import { ModelError } from "../../model/error.js";

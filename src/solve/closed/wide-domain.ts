@@ -1,5 +1,4 @@
 // The wide domain: every weight carries its own exponent, so nothing is tilted, dropped or lost to underflow.
-
 import type { Kernels } from "../../kernels/interface.js";
 import type { WideNumbers, WideWeights } from "../../kernels/series.js";
 import { speedupAt } from "../../model/station.js";

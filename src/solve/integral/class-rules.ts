@@ -1,6 +1,5 @@
 // Rules for one class's contour integral: with s = 1 + δ, the mean of a function of s under the weight
 // e^(N·s)·s^(−N−1), whose moments are N(N − 1)···(N − k + 1) / N^k.
-
 import { keep, recall } from "../../kernels/workspace.js";
 import { type ComplexRule, complexGaussRule, gaussRule, recurrenceOf } from "../../numerics/gauss.js";
 import { logPoisson } from "../../numerics/poisson.js";

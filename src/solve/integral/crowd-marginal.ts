@@ -3,6 +3,7 @@
 // so small probabilities keep their digits. ln load is smooth in n, so most values are interpolated.
 import type { Kernels } from "../../kernels/interface.js";
 import type { Network } from "../../model/network.js";
+import { sum } from "../../numerics/sum.js";
 import { holding } from "./held-jobs.js";
 import { MOST_WORK } from "./work.js";
 
@@ -63,7 +64,7 @@ export function crowdMarginal(
   }
 
   const weights = logs.map((log) => Math.exp(log - peak));
-  const total = weights.reduce((sum, weight) => sum + weight);
+  const total = sum(weights);
   const found = weights.reduce((sum, weight, jobs) => sum + weight * jobs, 0) / total;
   return Math.abs(found - mean) <= MEAN_ERROR * mean ? weights.map((weight) => weight / total) : undefined;
 }

@@ -1,5 +1,4 @@
 // From one-dimensional rules to a rule in many dimensions: their product, or Smolyak's sparse sum of small products.
-
 import type { Cubature, Grid } from "../../kernels/js/cubature.js";
 import type { ComplexRule } from "../../numerics/gauss.js";
 import { mapDoubles, mapObjects } from "./generating-function.js";

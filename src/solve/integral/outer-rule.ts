@@ -2,6 +2,7 @@
 // handful of nodes does what would take forty of Legendre's.
 import { keep, recall } from "../../kernels/workspace.js";
 import { fitRecurrence, gaussRule, type Rule, recurrenceOf } from "../../numerics/gauss.js";
+import { sum } from "../../numerics/sum.js";
 
 /**
  * A log-concave weight in v, from 0 to `end`. With d = v − centre, its logarithm is
@@ -59,7 +60,7 @@ export function outerRule(shape: Shape, size: number): OuterNode[] {
   const offsets = nodes.map((node) => (low + (high - low) * node) / deviation);
   const masses = offsets.map((t, j) => weights[j] * Math.exp(logOfPowers(t * deviation) + logOfRest(t * deviation)));
   const logTotal =
-    Math.log((high - low) * masses.reduce((sum, mass) => sum + mass)) +
+    Math.log((high - low) * sum(masses)) +
     (exponents[0] - 1) * Math.log(centre) +
     (exponents[1] > 1 ? (exponents[1] - 1) * Math.log1p(-centre) : 0);
   const rule = gaussRule(fitRecurrence({ nodes: offsets, weights: masses }, size));

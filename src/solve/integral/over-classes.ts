@@ -1,5 +1,4 @@
 // Cauchy's integral, with one axis for each class: z[r] = centre[r]·(1 + δ[r]).
-
 import { type ClassAxis, chooseClassAxes } from "./class-axes.js";
 import { circleRule, gaussClassRule, tiltRule } from "./class-rules.js";
 import { mapDoubles, mapObjects } from "./generating-function.js";

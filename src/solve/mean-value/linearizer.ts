@@ -2,6 +2,7 @@ import { labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
 import { checkCost } from "../../model/limits.js";
 import type { Network } from "../../model/network.js";
+import { sum } from "../../numerics/sum.js";
 import type { ClassMeans, Means } from "../means.js";
 import { blockingAt } from "./blocking.js";
 import { classMeansOf, type MeanValueForm, meanValueForm } from "./mean-value-form.js";
@@ -41,7 +42,7 @@ export function solveApproximately(network: Network): Means {
 
   const populations = chains.map(({ population }) => population);
   let estimate = solveAt(form, populations, noBoost);
-  if (populations.reduce((sum, jobs) => sum + jobs, 0) <= MOST_JOBS_CORRECTED) {
+  if (sum(populations) <= MOST_JOBS_CORRECTED) {
     let boostWithout: (chain?: number) => Boost = () => noBoost;
     for (let round = 0; round < ROUNDS; round++) {
       const fewer = populations.map((jobs, r) =>

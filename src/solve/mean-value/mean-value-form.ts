@@ -1,5 +1,4 @@
 // A closed network as both mean value methods see it: no empty classes, and no extreme units.
-
 import { labelOf } from "../../model/check-stations.js";
 import type { Network } from "../../model/network.js";
 import { checkNumber, POSITIVE } from "../../model/rules.js";

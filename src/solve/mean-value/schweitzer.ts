@@ -5,7 +5,6 @@
 //   queue   Q = u·(c + seen), and X·Z + ΣQ = n
 // At a pool, h is P(all servers busy) / utilization. At a single server it is 1, and w is Q.
 // Substitution crawls when bottlenecks nearly tie, so X and W are found together by Newton's method.
-
 import { blockingAt } from "./blocking.js";
 import type { MeanValueForm } from "./mean-value-form.js";
 

@@ -1,5 +1,4 @@
 // How a pool or a speedup station looks to closed jobs while open jobs use it too.
-
 import { labelOf } from "../../model/check-stations.js";
 import { checkCost } from "../../model/limits.js";
 import { checkNumber, POSITIVE } from "../../model/rules.js";

@@ -4,6 +4,7 @@ import { labelOf } from "../../model/check-stations.js";
 import { checkCost } from "../../model/limits.js";
 import type { Network } from "../../model/network.js";
 import { hasTable, settlesAt } from "../../model/station.js";
+import { sum } from "../../numerics/sum.js";
 import { ratesOfStation } from "../classes/merged-replicas.js";
 import { loadAt } from "../open/load.js";
 
@@ -48,7 +49,7 @@ export function withOpenJobs(
       peak = Math.max(peak, logs[n + 1 - k]);
     }
     const weights = logs.map((log) => Math.exp(log - peak));
-    const scale = probability / weights.reduce((sum, weight) => sum + weight);
+    const scale = probability / sum(weights);
     for (let j = 0; j < weights.length; j++) marginal[k + j] += scale * weights[j];
     length = Math.max(length, k + weights.length);
   });

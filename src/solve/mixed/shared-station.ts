@@ -1,5 +1,4 @@
 // A station that open and closed jobs share: what each kind does to the other.
-
 import { labelOf } from "../../model/check-stations.js";
 import type { Network } from "../../model/network.js";
 import { AMOUNT, checkNumber, POSITIVE } from "../../model/rules.js";

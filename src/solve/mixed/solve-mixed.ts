@@ -1,6 +1,5 @@
 // Networks of open and closed classes. The open load slows each station by a known amount, which leaves a
 // closed network; its queues then lengthen the open classes' waits.
-
 import type { Network, NetworkClass } from "../../model/network.js";
 import { hasTable, isSingleServer } from "../../model/station.js";
 import type { ClassMeans, Means } from "../means.js";

@@ -1,5 +1,4 @@
 // The work that arrivals bring to a station, and the room that it has left.
-
 import type { Network } from "../../model/network.js";
 import { finalSpeedup, type NetworkStation } from "../../model/station.js";
 import { remainder } from "../../numerics/sum.js";

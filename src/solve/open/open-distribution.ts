@@ -1,5 +1,4 @@
 // In an open network the stations' queues are independent, so a state's probability is a product.
-
 import type { Kernels } from "../../kernels/interface.js";
 import { findStation, labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";

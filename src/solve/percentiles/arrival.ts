@@ -4,6 +4,7 @@ import { ModelError } from "../../model/error.js";
 import type { Network } from "../../model/network.js";
 import { disciplineOf } from "../../model/requests.js";
 import { hasTable, isDelay, type NetworkStation } from "../../model/station.js";
+import { sum } from "../../numerics/sum.js";
 import { marginalOf } from "../classes/class-marginal.js";
 import type { Means } from "../means.js";
 import { visitorsOf } from "../mixed/shared-station.js";
@@ -118,7 +119,7 @@ function estimatedQueue(
     moments: moments[index],
     surroundings: surroundingsOf(network, moments, index),
     openLoad: loadAt(network, index) / station.replicas,
-    closedLoad: loads.reduce((sum, load) => sum + load) / station.replicas,
+    closedLoad: sum(loads) / station.replicas,
     left: visitorsOf(seen, index) / visitorsOf(network, index),
     stretch,
   });

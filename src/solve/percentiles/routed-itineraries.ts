@@ -3,6 +3,7 @@ import { ModelError } from "../../model/error.js";
 import type { NetworkRequest } from "../../model/network.js";
 import type { Routes } from "../../model/routes.js";
 import { showCount } from "../../model/wording.js";
+import { sum } from "../../numerics/sum.js";
 import type { Itineraries, Itinerary } from "./itineraries.js";
 
 const MOST_VISITS = 20_000;
@@ -40,7 +41,7 @@ interface Group {
 
 export function routedItineraries(routes: Routes, request: NetworkRequest, visitTimes: readonly number[]): Itineraries {
   const { visits } = request;
-  const length = visits.reduce((sum, count) => sum + count, 0);
+  const length = sum(visits);
   if (length > MOST_VISITS) {
     throw new ModelError(
       `The routing makes ${showCount(Math.round(length))} visits for each request; percentiles take ${showCount(MOST_VISITS)}. Use simulate.`,

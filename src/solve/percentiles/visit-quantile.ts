@@ -8,6 +8,7 @@ import { hasJobLimits, type Network } from "../../model/network.js";
 import { findRequests } from "../../model/requests.js";
 import { hasTable, isDelay } from "../../model/station.js";
 import { show, showFigure } from "../../model/wording.js";
+import { sum } from "../../numerics/sum.js";
 import { marginalOf } from "../classes/class-marginal.js";
 import { methodOf } from "../methods.js";
 import { visitorsOf } from "../mixed/shared-station.js";
@@ -109,7 +110,7 @@ function firstComeTime(kernels: Kernels, network: Network, index: number, least:
   }
   const marginal = marginalOf(kernels, network, index, least);
   const leaving = marginal.subarray(1).map((chance, others) => chance * Math.min(others + 1, servers));
-  const total = leaving.reduce((sum, rate) => sum + rate, 0);
+  const total = sum(leaving);
   return closedVisitTime(total ? leaving.map((rate) => rate / total) : Float64Array.of(1), servers);
 }
 

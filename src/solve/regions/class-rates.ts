@@ -1,7 +1,7 @@
 // The rates at which the classes make requests. Several closed classes are solved as one chain of all their users, whose
 // mix follows these rates. That lets the number of users in each class drift, which `mergingErrorOf` puts to the test.
-
 import { type Load, type Network, networkOfOneClass } from "../../model/network.js";
+import { sum } from "../../numerics/sum.js";
 import { waitOf } from "../figures.js";
 import type { Means } from "../means.js";
 import type { Decomposition } from "./level.js";
@@ -28,7 +28,6 @@ export function classRatesOf(whole: Decomposition): number[] {
 
 /** The load of all classes as one, where closed ones make requests in the proportions of `rates`. */
 export function loadOf({ classes }: Network, rates: readonly number[]): Load {
-  const sum = (figures: readonly number[]): number => figures.reduce((total, figure) => total + figure, 0);
   const population = sum(classes.map((jobs) => jobs.population));
   if (!population) return { arrivalRate: sum(classes.map((jobs) => jobs.arrivalRate)) };
   return { population, thinkTime: sum(classes.map(({ thinkTime }, r) => (thinkTime * rates[r]) / sum(rates))) };
@@ -39,13 +38,13 @@ export function mergingErrorOf(network: Network, solve: (network: Network) => Me
   const { stations, classes } = network;
   const apart = solve(network).classes;
   const rates = apart.map(({ throughput }) => throughput);
-  const total = rates.reduce((sum, rate) => sum + rate);
+  const total = sum(rates);
   const demands = stations.map((_, m) =>
     classes.reduce((sum, jobs, r) => sum + (rates[r] / total) * jobs.demands[m], 0),
   );
   const [merged] = solve(networkOfOneClass(stations, demands, loadOf(network, rates))).classes;
   const errors = classes.map((jobs, r) => {
-    const exact = apart[r].queueLengths.reduce((sum, present) => sum + present) / rates[r];
+    const exact = sum(apart[r].queueLengths) / rates[r];
     const partOf = (m: number): number => jobs.demands[m] && (merged.queueLengths[m] * jobs.demands[m]) / demands[m];
     const estimated = stations.reduce((sum, _, m) => sum + partOf(m), 0) / merged.throughput;
     return exact > 0 ? Math.abs(estimated / exact - 1) : 0;

@@ -4,6 +4,7 @@
 import type { Kernels } from "../../kernels/interface.js";
 import { ModelError } from "../../model/error.js";
 import type { Network } from "../../model/network.js";
+import { sum } from "../../numerics/sum.js";
 import type { Means } from "../means.js";
 import type { Method } from "../solve-types.js";
 import { checkSolvable } from "./check-solvable.js";
@@ -97,7 +98,7 @@ function keepsSwinging(moves: readonly number[]): boolean {
 }
 
 function sharesOf(rates: readonly number[]): number[] {
-  const total = rates.reduce((sum, rate) => sum + rate);
+  const total = sum(rates);
   return rates.map((rate) => rate / total);
 }
 

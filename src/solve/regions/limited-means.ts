@@ -1,5 +1,6 @@
 // From a settled decomposition to the figures of each request, station and region.
 import type { Network } from "../../model/network.js";
+import { sum } from "../../numerics/sum.js";
 import type { ClassMeans, JobLimitMeans, Means, ServedRequest } from "../means.js";
 import type { RegionSolution } from "../solve-types.js";
 import { bottleneckOf } from "./bottleneck.js";
@@ -12,7 +13,7 @@ import type { Strand } from "./stream.js";
 export function limitedMeansOf(whole: Decomposition, exact: boolean): Means {
   const { network, tree, stream } = whole;
   const waits = regionWaitsOf(whole);
-  const rate = classRatesOf(whole).reduce((sum, own) => sum + own);
+  const rate = sum(classRatesOf(whole));
   const requests = network.classes.map((): ServedRequest[] => []);
   for (const strand of stream.strands) requests[strand.classIndex].push(servedRequestOf(whole, strand, rate, waits));
 
@@ -96,7 +97,7 @@ function servedRequestOf(
     name: request.name,
     throughput,
     // A sum of small shares keeps the digits that 1 less the share served would lose.
-    rejections: made * flow.rejections.reduce((sum, count) => sum + count),
+    rejections: made * sum(flow.rejections),
     visitRates: flow.visits.map((visits) => made * visits),
     loads,
     queueLengths: loads.map((load, m) => times(load, stretches[m])),

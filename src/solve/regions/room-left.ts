@@ -3,6 +3,7 @@
 // If a job that is turned away went on with its visits, every visit would find the queue full equally often. It ends
 // instead, and its later visits would have come while the queue is still long. Without them, two kinds of loss are
 // spared: those visits' own, and those of the jobs that they would have crowded out.
+import { sum } from "../../numerics/sum.js";
 
 /** One finite queue as a birth–death chain over its jobs n. */
 export interface QueueChain {
@@ -36,7 +37,7 @@ function admissionsOf({ weights }: QueueChain): Float64Array {
 /** By n: the probability that it is let in and costs no later job its place, 1 − loss rate·P(≤ n) / (λ(n)·P(n)). */
 function gainsOf({ weights, up }: QueueChain): Float64Array {
   const most = weights.length - 1;
-  const lossRate = (weights[most] * up(most)) / weights.reduce((sum, weight) => sum + weight);
+  const lossRate = (weights[most] * up(most)) / sum(weights);
   let atMost = 0;
   return weights.map((weight, jobs) => {
     atMost += weight;
@@ -52,7 +53,7 @@ interface Memory {
 
 function memoryOf({ weights, up, down }: QueueChain, figures: Float64Array): Memory {
   const most = weights.length - 1;
-  const total = weights.reduce((sum, weight) => sum + weight);
+  const total = sum(weights);
   const mean = weights.reduce((sum, weight, jobs) => sum + weight * figures[jobs], 0) / total;
   const least = Math.max(0, most - DEEPEST_EXCURSION);
   return {

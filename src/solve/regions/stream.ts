@@ -2,6 +2,7 @@
 import type { Network, NetworkRequest } from "../../model/network.js";
 import { requestsOf } from "../../model/requests.js";
 import type { Routes } from "../../model/routes.js";
+import { sum } from "../../numerics/sum.js";
 import { type Flow, flowByVisits } from "./flow.js";
 import type { GateTree } from "./gates.js";
 import { type GateOdds, NEVER_FULL } from "./odds.js";
@@ -42,7 +43,7 @@ export function streamOf(
   odds: readonly GateOdds[],
   stretches: readonly number[],
 ): Stream {
-  const total = rates.reduce((sum, rate) => sum + rate, 0);
+  const total = sum(rates);
   const strands = network.classes.flatMap((jobs, classIndex) =>
     requestsOf(jobs).map((request): Strand => {
       const { routes } = jobs;

@@ -3,6 +3,7 @@
 // Over a long stretch the region's throughput follows the mean service at each station, by the elasticity
 // e = Q(K) − Q(K − 1) for K places. So a request weighs T = Σ e·service/demand, and the departures vary as T does.
 import type { Routes } from "../../model/routes.js";
+import { sum } from "../../numerics/sum.js";
 import { chainOf, visitsOf } from "./routed-flow.js";
 
 /** E[T²] for a request whose visit to station m adds an exponential amount of mean `perVisit[m]` to T. */
@@ -12,7 +13,7 @@ export function secondMomentOf(
   routes: Routes | undefined,
 ): number {
   const parts = visits.map((count, m) => count * perVisit[m]);
-  const mean = parts.reduce((sum, part) => sum + part, 0);
+  const mean = sum(parts);
   if (!routes) {
     const varianceOf = (count: number): number => count + (count % 1) * (1 - (count % 1));
     return visits.reduce((sum, count, m) => sum + varianceOf(count) * perVisit[m] ** 2, mean ** 2);

@@ -1,5 +1,4 @@
 // Checks the arguments of a distribution's calls.
-
 import { labelOf } from "../../model/check-stations.js";
 import { ModelError } from "../../model/error.js";
 import type { Network } from "../../model/network.js";

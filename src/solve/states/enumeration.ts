@@ -4,7 +4,7 @@ import { checkCost } from "../../model/limits.js";
 import type { Network } from "../../model/network.js";
 import { speedupAt } from "../../model/station.js";
 import { showCount } from "../../model/wording.js";
-import { sumError } from "../../numerics/sum.js";
+import { sum, sumError } from "../../numerics/sum.js";
 import { logOf, narrow, over, times, timesPowerOfTwo, type Wide, wide } from "../../numerics/wide.js";
 import { MOST_DRIFT } from "../../numerics/wide-limits.js";
 import { type ClassMeans, idleClasses, type Means } from "../means.js";
@@ -142,6 +142,6 @@ function checkSize(cells: readonly Cell[][], populations: readonly number[], vis
   }
   const work = CELL_WORK * states * (cells.length + 1) * (cells.flat().length + visitors.length);
   // Each job at each place has an entry in two factors, of two numbers each.
-  const bytes = 32 * visitors.reduce((sum, jobs) => sum + jobs);
+  const bytes = 32 * sum(visitors);
   checkCost({ work, bytes }, 'Method "enumeration"', cure);
 }

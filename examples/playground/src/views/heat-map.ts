@@ -1,5 +1,4 @@
 // The heat map. It is the page's costliest work, so it runs only while it is in sight and the model is at rest.
-
 import type { HeatImage } from "../analysis/heat-image.js";
 import type { HeatMap } from "../analysis/heat-map.js";
 import type { Overview } from "../analysis/solution.js";

@@ -1,6 +1,7 @@
 // JMeter's samples, from CSV or XML.
 import type { Row } from "../../../io/csv.js";
 import { plainNumber } from "../../../io/csv-numbers.js";
+import { sum } from "../../../numerics/sum.js";
 import { Clock, stampUnit } from "../clock.js";
 import { type Column, cellAt, secondsOf } from "../header.js";
 import type { Parser, RequestLog, Source } from "../log-types.js";
@@ -67,7 +68,7 @@ export function jmeterParser(columns: SampleColumns, readAs: string, source: Sou
     }
     const { starts, ends, failed } = undated.requests.finish();
     const ticks = ends.reduce((sum, end, index) => sum + (end - starts[index]), 0);
-    const failures = failed.reduce((sum, flag) => sum + flag, 0);
+    const failures = sum(failed);
     return { ...log, undated: { count: ends.length, failures, jobTime: ticks / (clock.ticksPerSecond ?? 1000) } };
   }
 
