@@ -134,6 +134,11 @@ onBothEngines("limits that are estimated", ({ solve }) => {
     },
   );
 
+  test("settle where a long queue that is visited often is just overloaded", () => {
+    const db = { name: "db", servers: 11, replicas: 4, demand: 0.06, visits: 27, maxWaiting: 2000 };
+    expectClose(solve({ arrivalRate: 930, stations: [db] }).stations[0].utilization, 1, 1e-3);
+  });
+
   test("one place gives the wait of Pollaczek and Khinchine", () => {
     const secondMoment = 0.028 ** 2 + 0.02 ** 2 + 4 * 0.002 ** 2;
     const { regions } = solve({ ...pool(1, { arrivalRate: 30 }), stations: tiers.slice(1) });

@@ -111,5 +111,6 @@ function oddsToward(from: GateOdds, to: GateOdds, stepFor: ReturnType<typeof ste
   // A step past the odds just found may go only halfway to a probability of 0 or 1.
   const step = stepFor(move, Math.max(1, (move > 0 ? from.room : from.full) / (2 * Math.abs(move)) || 1));
   const between = (field: "full" | "room"): number => (1 - step) * from[field] + step * to[field];
-  return { ...to, full: between("full"), room: between("room") };
+  const crowding = from.crowding + Math.min(1, step) * (to.crowding - from.crowding);
+  return { ...to, full: between("full"), room: between("room"), crowding };
 }

@@ -7,6 +7,7 @@ import { throughputsOf } from "./equivalent-rates.js";
 import { AT_ONCE, type GateLoad, type GateQueue, solveGate } from "./gate-queue.js";
 import { type Gate, isGate, type Member } from "./gates.js";
 import { type Decomposition, type GateState, levelOf, withStation } from "./level.js";
+import type { Strand } from "./stream.js";
 
 /** How long a queue is tried first, and the logarithm of a chance, beside the likeliest, at which it may end. */
 const FIRST_QUEUE = 256;
@@ -70,7 +71,10 @@ function loadOn(
 }
 
 /** The rejections that take place, over those that there would be if no job found room that it made earlier. */
-function newcomersAt({ odds, stream }: Decomposition, { index }: Gate): number {
+function newcomersAt({ odds, stream }: Decomposition, { index, station }: Gate): number | undefined {
+  const comesBack = ({ routes, request }: Strand): boolean =>
+    routes !== undefined || request.visits[station as number] > 1;
+  if (station === undefined || !stream.strands.some(comesBack)) return undefined;
   const { full, room } = odds[index];
   return Math.min(1, (stream.rejections[index] * room) / (stream.admissions[index] * full)) || 1;
 }

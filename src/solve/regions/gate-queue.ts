@@ -6,7 +6,7 @@
 // cancel, so as many jobs leave as are let in.
 import { logRatio, logWeightsOf } from "../../numerics/log-weights.js";
 import { type GateOdds, NEVER_FULL } from "./odds.js";
-import { roomLeftAfter } from "./room-left.js";
+import { roomLeftIn } from "./room-left.js";
 import { waitFactorOf } from "./variability.js";
 
 export interface GateLoad {
@@ -18,8 +18,8 @@ export interface GateLoad {
   most: number;
   /** The squared coefficient of variation of its departures while it is full. 1 is exponential. */
   scv: number;
-  /** The share of arrivals that bring no room of their own. The others leave the queue as it was, so it changes this much more slowly. */
-  newcomers: number;
+  /** The share of arrivals that bring no room of their own. Undefined where no job comes back. */
+  newcomers: number | undefined;
 }
 
 export interface GateQueue {
@@ -98,9 +98,10 @@ function solveChain(
   }
   const rejected = isEndless ? 0 : weights[last] * arrivalRateAt(last);
   const offered = admitted + rejected;
-  const roomLeft = roomLeftAfter({ weights, up: arrivalRateAt, down: rateAt });
+  const roomLeft =
+    newcomers === undefined ? NEVER_FULL : roomLeftIn({ weights, up: arrivalRateAt, down: rateAt }, newcomers);
   return {
-    odds: { full: rejected / offered, room: admitted / offered, roomLeftAfter: (gap) => roomLeft(gap * newcomers) },
+    odds: { ...roomLeft, full: rejected / offered, room: admitted / offered },
     throughput: admitted / total,
     inside: inside / total,
     waiting: first / total,

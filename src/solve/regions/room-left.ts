@@ -4,6 +4,7 @@
 // instead, and its later visits would have come while the queue is still long. Without them, two kinds of loss are
 // spared: those visits' own, and those of the jobs that they would have crowded out.
 import { sum } from "../../numerics/sum.js";
+import type { GateOdds } from "./odds.js";
 
 /** One finite queue as a birth–death chain over its jobs n. */
 export interface QueueChain {
@@ -16,16 +17,17 @@ export interface QueueChain {
 /** How far below full a queue is followed between two visits of one job. */
 const DEEPEST_EXCURSION = 100;
 
-/** By what share a job is less likely to be turned away, at an exponential time of mean `gap` after it has left. */
-export function roomLeftAfter(chain: QueueChain): (gap: number) => number {
-  let memories: [Memory, Memory] | undefined;
-  return (gap) => {
-    if (!(gap > 0)) return 1;
-    memories ??= [memoryOf(chain, admissionsOf(chain)), memoryOf(chain, gainsOf(chain))];
-    const [admission, gain] = memories;
-    const own = admission.leftAfter(gap);
+/** `newcomers` is the share of arrivals that bring no room of their own. The queue changes that much more slowly. */
+export function roomLeftIn(chain: QueueChain, newcomers: number): Pick<GateOdds, "crowding" | "roomLeftAfter"> {
+  const [admission, gain] = [admissionsOf(chain), gainsOf(chain)].map((figures) => memoryOf(chain, figures));
+  return {
     // In overload one job's gain is another's loss, so the second kind fades. The square root is fitted to simulations.
-    return own + Math.max(0, gain.leftAfter(gap) - own) * Math.sqrt(gain.mean);
+    crowding: Math.sqrt(gain.mean),
+    roomLeftAfter(gap, crowding) {
+      if (!(gap > 0)) return 1;
+      const own = admission.leftAfter(gap * newcomers);
+      return own + crowding * Math.max(0, gain.leftAfter(gap * newcomers) - own);
+    },
   };
 }
 

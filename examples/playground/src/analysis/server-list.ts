@@ -42,7 +42,7 @@ export function serverList(wording: Wording): { markup: Markup; counts?: Count[]
   });
   const sentences = [
     counts.length ? `It has ${format("count", costNow)} now.` : "That is what it has now.",
-    `With them, ${figuresOf(checks)}.`,
+    `With this list, ${figuresOf(checks)}.`,
     ...(plan.provenOptimal ? [] : [`Fewer might do, but not under ${format("count", Math.ceil(plan.lowerBound))}.`]),
   ];
   const { columns, rows } = shoppingTable(shoppingList);
