@@ -224,6 +224,30 @@ describe("the waiting at a service", () => {
   });
 });
 
+test("traces that were kept at different rates count for the requests that they stand for", () => {
+  const root = (name, k, took, rate) =>
+    span(name, undefined, "web", 1000 * k, 1000 * k + took, {
+      trace: `${name}${k}`,
+      tags: { "sampler.type": "probabilistic", "sampler.param": rate },
+    });
+  const spans = [0, 1, 2, 3].flatMap((k) => [root("quick", k, 10, 1 / 32), root("slow", k, 340, 1)]);
+  const analysis = analyzeTrace(zipkin(spans));
+  expectClose(analysis, { responseTime: 0.02, p50: 0.01, p95: 0.01, p99: 0.34, served: { p95: 0.01 } });
+  expectClose(analysis.queueLength, (4 * (32 * 0.01 + 0.34)) / 3.34);
+  expectClose(analysis.requests, [{ responseTime: 0.01 }, { responseTime: 0.34 }]);
+});
+
+test("a gap of minutes between busy traces is a warning, and a caveat of the fit", () => {
+  const burst = (from) =>
+    Array.from({ length: 300 }, (_, k) =>
+      span("get", undefined, "web", from + 100 * k, from + 100 * k + 20, { trace: `t${from + k}` }),
+    );
+  const analysis = analyzeTrace(zipkin([...burst(0), ...burst(120_000)]));
+  expect(analysis.warnings.join()).toContain("Nothing happens from 29.92 s to 120 s");
+  expect(fitModel(analysis).model.caveats.join()).toContain("a long gap");
+  expect(analyzeTrace(zipkin([...burst(0), ...burst(35_000)])).warnings).toEqual([]);
+});
+
 test("a trace may be any number of spans deep", () => {
   const chain = Array.from({ length: 20_000 }, (_, k) =>
     span(`s${k}`, k ? `s${k - 1}` : undefined, "a", k, 40_000 - k),

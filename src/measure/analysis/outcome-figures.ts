@@ -1,5 +1,6 @@
 // Counts and percentiles of requests: of all, of each name, and of those that were served.
 import { sum } from "../../numerics/sum.js";
+import { lastWhole } from "../../plan/bisect.js";
 import type { Counts, Percentiles } from "../logs/log-types.js";
 import type { Analysis, QueueFigures, RequestAnalysis, Served, ServedFigures } from "./analysis-types.js";
 
@@ -12,6 +13,8 @@ export interface Completed {
   labelOf(index: number): number;
   durationOf(index: number): number;
   hasFailed(index: number): boolean;
+  /** How many real requests each stands for, where that is not the same for all. */
+  weightOf?(index: number): number;
 }
 
 export type OutcomeFigures = Pick<Analysis, keyof Percentiles | "failures" | "requests" | "served">;
@@ -94,11 +97,12 @@ export function servedFigures(figures: Counts & Partial<Percentiles>, period: nu
  * least that share of the group does not exceed.
  */
 function figuresBy(
-  { count, durationOf, hasFailed }: Completed,
+  completed: Completed,
   groups: number,
   groupOf: (index: number) => number,
   room: Float64Array,
 ): (Counts & Percentiles)[] {
+  const { count, durationOf, hasFailed } = completed;
   const [sizes, failures, next] = [0, 1, 2].map(() => new Uint32Array(groups));
   for (let index = 0; index < count; index++) {
     const group = groupOf(index);
@@ -111,9 +115,47 @@ function figuresBy(
     const group = groupOf(index);
     if (group >= 0) room[next[group]++] = durationOf(index);
   }
-  return Array.from(sizes, (completions, group) => {
-    const own = room.subarray(next[group] - completions, next[group]).sort();
-    const [p50, p95, p99] = [50, 95, 99].map((percent) => own[Math.ceil((percent * completions) / 100) - 1] ?? null);
-    return { completions, failures: failures[group], jobTime: sum(own), p50, p95, p99 };
+  const sorted = Array.from(sizes, (size, group) => room.subarray(next[group] - size, next[group]).sort());
+  const weights = weightsOf(completed, sorted, groupOf);
+  return sorted.map((own, group) => ({
+    completions: own.length,
+    failures: failures[group],
+    ...(weights && own.length ? weightedTimes(own, weights[group]) : plainTimes(own)),
+  }));
+}
+
+type Times = Percentiles & Pick<Counts, "jobTime">;
+const PERCENTS = [50, 95, 99];
+
+function plainTimes(sorted: Float64Array): Times {
+  const [p50, p95, p99] = PERCENTS.map((percent) => sorted[Math.ceil((percent * sorted.length) / 100) - 1] ?? null);
+  return { jobTime: sum(sorted), p50, p95, p99 };
+}
+
+/** The job time is that of as many requests as there are, at the weighted mean. */
+function weightedTimes(sorted: Float64Array, weights: Float64Array): Times {
+  const total = sum(weights);
+  const [p50, p95, p99] = PERCENTS.map((percent) => {
+    let at = 0;
+    for (let upTo = weights[0]; 100 * upTo < percent * total; ) upTo += weights[++at];
+    return sorted[at];
   });
+  const mean = sorted.reduce((weighted, duration, at) => weighted + duration * weights[at], 0) / total;
+  return { jobTime: mean * sorted.length, p50, p95, p99 };
+}
+
+/** By group, the weight at each of its sorted durations. Of equal durations the last has it all. */
+function weightsOf(
+  { count, durationOf, weightOf }: Completed,
+  sorted: readonly Float64Array[],
+  groupOf: (index: number) => number,
+): Float64Array[] | undefined {
+  if (!weightOf) return undefined;
+  const weights = sorted.map(({ length }) => new Float64Array(length));
+  for (let index = 0; index < count; index++) {
+    const [group, duration] = [groupOf(index), durationOf(index)];
+    if (group < 0) continue;
+    weights[group][lastWhole(0, sorted[group].length, (at) => sorted[group][at] <= duration)] += weightOf(index);
+  }
+  return weights;
 }

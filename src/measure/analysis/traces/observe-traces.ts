@@ -18,6 +18,8 @@ import { linkSpans } from "./span-trees.js";
 import { orphanCaveat, traceWarnings } from "./trace-warnings.js";
 
 const UNNAMED = "(unnamed)";
+const IDLE_CAVEAT =
+  "The true load: the period has a long gap, which counts as idle time. If traces are missing there, set from and to.";
 
 /** Weighted sums over the requests of one name. */
 interface Sums {
@@ -53,7 +55,7 @@ export function observeTraces(log: SpanLog, options: AnalyzeOptions): Observatio
   const sampling = samplingOf(log, roots, options.sampleRate);
   const ledger = serviceLedger(log, trees, options.servers, sampling.isSampled);
   const sums: Sums[] = [];
-  const total = { traces: 0, weight: 0, jobTime: 0 };
+  const total = { traces: 0, weight: 0, weightedTime: 0 };
   for (const root of roots) {
     const [label, weight, hasFailed] = [labelOf(root), sampling.weightOf(root), flags[root] & SPAN.failed];
     const trace = { kind: label < 0 ? UNCOUNTED : hasFailed ? FAILED : label, weight, start: starts[root] };
@@ -64,7 +66,7 @@ export function observeTraces(log: SpanLog, options: AnalyzeOptions): Observatio
     if (!hasFailed) sums[label].servedWeight += weight;
     total.traces++;
     total.weight += weight;
-    total.jobTime += durations[root] * MICROSECOND;
+    total.weightedTime += weight * durations[root] * MICROSECOND;
   }
 
   const names = labels.names();
@@ -74,6 +76,7 @@ export function observeTraces(log: SpanLog, options: AnalyzeOptions): Observatio
     labelOf: (index) => labelOf(roots[index]),
     durationOf: (index) => durations[roots[index]] * MICROSECOND,
     hasFailed: (index) => (flags[roots[index]] & SPAN.failed) !== 0,
+    weightOf: sampling.isUneven ? (index) => sampling.weightOf(roots[index]) : undefined,
   };
   // The links have served, so the percentiles are sorted in their room where that is large enough.
   const { buffer } = trees.firstChild;
@@ -82,8 +85,15 @@ export function observeTraces(log: SpanLog, options: AnalyzeOptions): Observatio
   const accounts = ledger.accounts.filter(({ entries }) => [...entries.keys()].some((kind) => kind !== UNCOUNTED));
   const stations = accounts.map((account) => serviceFigures(account, counted));
   const estimated = stations.filter((_, at) => isEstimated(accounts[at]));
-  const figures = figuresOfCounts({ completions: total.traces, jobTime: total.jobTime }, period);
+  const jobTime = total.weight && total.weightedTime * (total.traces / total.weight);
+  const figures = figuresOfCounts({ completions: total.traces, jobTime }, period);
   const throughput = total.weight / period;
+  const pauses = pauseWarning(
+    roots.length,
+    (index) => startOf(roots[index]),
+    (index) => endOf(roots[index]),
+    window,
+  );
   return {
     workload: options.workload ?? null,
     period,
@@ -100,14 +110,14 @@ export function observeTraces(log: SpanLog, options: AnalyzeOptions): Observatio
       ...faults.warnings(),
       ...sampling.warnings,
       ...traceWarnings(log, trees, shifts, ledger.accounts),
-      ...pauseWarning(
-        roots.length,
-        (index) => startOf(roots[index]),
-        (index) => endOf(roots[index]),
-        window,
-      ),
+      ...pauses,
     ],
-    undetermined: [...sampling.undetermined, ...orphanCaveat(trees), ...estimatedWaiting(estimated)],
+    undetermined: [
+      ...pauses.map(() => IDLE_CAVEAT),
+      ...sampling.undetermined,
+      ...orphanCaveat(trees),
+      ...estimatedWaiting(estimated),
+    ],
   };
 }
 

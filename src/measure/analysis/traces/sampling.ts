@@ -7,6 +7,8 @@ export interface Sampling {
   weightOf(root: number): number;
   /** Whether the traces are known not to be all. */
   isSampled: boolean;
+  /** Whether some were kept at another rate than others. */
+  isUneven: boolean;
   warnings: string[];
   undetermined: string[];
 }
@@ -18,11 +20,13 @@ export function samplingOf(
 ): Sampling {
   const rateOf = (root: number): number => given ?? operationList[operations[root]].sampleRate;
   let [stated, limited, weights] = [0, 0, 0];
+  const rates = new Set<number>();
   for (const root of roots) {
     const rate = rateOf(root);
     if (Number.isNaN(rate)) limited++;
     if (!(rate > 0)) continue;
     stated++;
+    rates.add(rate);
     weights += 1 / rate;
   }
   // Only a true root states the rate, so a span that lost its parent gets the mean of the others.
@@ -31,8 +35,9 @@ export function samplingOf(
   const undetermined: string[] = [];
   if (usual > 1) {
     const source = given === undefined ? "as their spans say" : "as given";
+    const uneven = rates.size > 1 ? " Their rates differ, so each counts for the requests that it stands for." : "";
     warnings.push(
-      `The traces are a sample of ${formatPercent(1 / usual)}, ${source}. Throughputs and utilizations are scaled up to match.`,
+      `The traces are a sample of ${formatPercent(1 / usual)}, ${source}. Throughputs and utilizations are scaled up to match.${uneven}`,
     );
   }
   if (limited) {
@@ -48,6 +53,7 @@ export function samplingOf(
   return {
     weightOf: (root) => (rateOf(root) > 0 ? 1 / rateOf(root) : usual),
     isSampled: usual > 1 || limited > 0,
+    isUneven: rates.size > 1,
     warnings,
     undetermined,
   };
