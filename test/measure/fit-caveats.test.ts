@@ -95,3 +95,41 @@ describe("traces of unequal requests that wait in one line", () => {
     expect(caveatsOf(fitOf(spans, 1))).not.toContain("own demand");
   });
 });
+
+describe("a utilization that is not in proportion to the throughput", () => {
+  const runsOf = (busyAt) =>
+    [10, 20, 40, 80].map((throughput) => ({
+      throughput,
+      utilization: { cpu: 0.005 * throughput, disk: busyAt(throughput) },
+    }));
+
+  test("is left out where it stays flat", () => {
+    const fit = fitModel(
+      runsOf(() => 0.71),
+      { servers: { cpu: 1, disk: 2 } },
+    );
+    expect(fit.model.stations).toMatchObject([{ name: "cpu", demand: 0.005 }]);
+    expect(caveatsOf(fit)).toMatch(/"disk".*does not grow/);
+  });
+
+  test("has its background and the capacity without it named", () => {
+    expect(caveatsOf(fitModel(runsOf((throughput) => 0.3 + 0.002 * throughput)))).toMatch(/"disk".*30.0% busy.*350.0/);
+  });
+});
+
+test("a second queue is said to be a guess", () => {
+  const stations = [0.02, 0.015].map((demand, m) => ({ name: `s${m}`, demand }));
+  const runs = [5, 10, 20, 40, 60, 80].map((users) => {
+    const { throughput, responseTime } = solve({ population: users, thinkTime: 1, stations });
+    return { users, thinkTime: 1, throughput, responseTime };
+  });
+  const fit = fitModel(runs, { servers: 1 });
+  expect(fit.model.stations.map(({ name }) => name)).toContain("second");
+  expect(caveatsOf(fit)).toContain('"second" exists');
+});
+
+test("a rate of bytes is not taken for the throughput", () => {
+  const table = "Users,Throughput (KB/sec),Hits/sec,Response time (s)\n10,980,9.8,0.02\n80,7400,74,0.08\n";
+  const measured = fitModel(table).comparison.filter(({ figure }) => figure === "throughput");
+  expect(measured).toMatchObject([{ measured: 9.8 }, { measured: 74 }]);
+});

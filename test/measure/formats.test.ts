@@ -216,7 +216,10 @@ describe("a table of runs", () => {
 
   test("has no station for a percentile, memory or a hit rate", () => {
     const header = "users,rps,latency (ms),CPU %,memcached util,Memory %,mem_util,50%,95%,p99 (%),Cache hit %";
-    const rows = ROWS.map((row) => [...row, row[1], 0.1, 60, 0.5, 80, 2 * row[2], 900, 97]);
+    // Every column grows with the load, so that only its heading can rule it out.
+    const rows = ROWS.map(([users, rate, time]) => {
+      return [users, rate, time, rate, rate / 800, rate, rate / 200, rate, 2 * time, rate, rate];
+    });
     const fit = fitModel(lines(header, ...rows));
     expect(fit.model.stations.map(({ name }) => name)).toEqual(["CPU", "memcached", "rest"]);
     expectClose(fit.comparison.find(({ figure }) => figure === "p95").measured, 0.186);

@@ -9,6 +9,7 @@ import { checkOptional, checkWorkload } from "../options.js";
 import type { Draft } from "./draft.js";
 import { finishFit } from "./finish-fit.js";
 import type { Fit, FitOptions } from "./fit-types.js";
+import { withoutFlatUtilizations } from "./flat-utilizations.js";
 import { draftOf } from "./from-analysis.js";
 import { fitLoads } from "./from-loads.js";
 import { fitUtilizations } from "./from-utilizations.js";
@@ -70,10 +71,17 @@ function measuredDraft(measurements: readonly unknown[], options: FitOptions): D
   if (options.byRequest)
     throw new ModelError("Averages do not name their requests, so they cannot be fitted by request.");
   const measured = checkRuns(measurements, options);
-  const { runs, doubts } = servedRuns(measured);
-  const draft = runs.some(({ utilization }) => utilization) ? fitUtilizations(runs, options) : fitLoads(runs, options);
+  const { runs: served, doubts } = servedRuns(measured);
+  const { runs, guesses, flat } = withoutFlatUtilizations(served);
+  const servers = isRecord(options.servers)
+    ? Object.fromEntries(Object.entries(options.servers).filter(([name]) => !flat.has(name)))
+    : options.servers;
+  const draft = (runs.some(({ utilization }) => utilization) ? fitUtilizations : fitLoads)(runs, {
+    ...options,
+    servers,
+  });
   if (options.users !== undefined && measured.every(({ users }) => users !== options.users)) {
     draft.warnings.unshift("The option users is ignored: each run has its own.");
   }
-  return { ...draft, doubts };
+  return { ...draft, guesses: [...guesses, ...draft.guesses], doubts };
 }

@@ -115,14 +115,12 @@ function shapeGuesses(
       `What the bottleneck is made of: the curve is that of ${replicas} equally busy queues, which may be tiers or replicas. The model has replicas, so its percentiles and what more servers would gain are guesses. If one queue is busier than the rest, the capacity is lower, though at least the measured ${formatNumber(peak)}.`,
     ];
   }
-  if (given === undefined) {
-    return [
+  return [
+    given === undefined &&
       `The bottleneck's servers: the model has ${servers}, but other counts bend the curve much alike, so how many are needed is a guess. If you know, set servers.`,
-    ];
-  }
-  return others.some((station) => !station.servers)
-    ? ["The second queue's servers: the model has 1, so how many it needs is a guess."]
-    : [];
+    others.some((station) => !station.servers) &&
+      'Whether "second" exists: uneven service at the bottleneck bends the curve much as a second queue does. So what an upgrade would gain, and what would then limit the load, are guesses.',
+  ].filter((guess) => typeof guess === "string");
 }
 
 function shedCapacity(peak: number): string {

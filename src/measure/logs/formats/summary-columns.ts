@@ -16,6 +16,8 @@ const ACHIEVED = "(achieved|actual|measured|observed|total)";
 const THROUGHPUT_COLUMN = new RegExp(
   `^${ACHIEVED}?${MEAN}?((throughput|tput|thruput)${PER_SECOND}?|${PER_SECOND}|x)${MEAN}?${ACHIEVED}?$`,
 );
+/** Some tools call this their throughput. */
+const BYTE_RATE = /(?<![a-z])([kmg]i?b(it|yte)?s?|bytes|bits)(\s*(\/|per)\s*|p)s/i;
 const RATE_COLUMN = /^((arrival|request|offered|target)(rate|rps|load)|rate|lambda|λ)$/;
 const RESPONSE_COLUMN = new RegExp(`^(${MEAN}?(resp(onse)?(time)?|latency|lat|rt|duration)${MEAN}?|r)$`);
 /** Columns that no fit needs: how times spread, sizes, what was asked for, and which run a row is. */
@@ -40,7 +42,8 @@ export function namesRunFigure(row: Row): boolean {
   return figureColumns(row).some(({ field, column }) => field !== "p95" && column.title.length > 1);
 }
 
-export function figureColumns(header: Row): FigureColumn[] {
+export function figureColumns(whole: Row): FigureColumn[] {
+  const header = { ...whole, cells: whole.cells.map((cell) => (BYTE_RATE.test(cell) ? "" : cell)) };
   const find = (pattern: RegExp): Column | undefined => findColumn(header, pattern);
   /** "Requests" and "Average" could count anything, unless they have a unit. */
   const withUnit = (pattern: RegExp): Column | undefined =>
