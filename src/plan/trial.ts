@@ -1,5 +1,6 @@
 // One network, solved and held to limits. Every search in this folder sees a model only through trials.
 import type { Kernels } from "../kernels/interface.js";
+import { ModelError } from "../model/error.js";
 import { hasJobLimits, type Network } from "../model/network.js";
 import { type ClassRequest, requestsOf } from "../model/requests.js";
 import { sum } from "../numerics/sum.js";
@@ -76,8 +77,20 @@ export function readingOf(trial: Trial, { name, target, requests }: Limit): Read
   const throughput = sum(parts.map((part) => part.throughput));
   // Requests that nobody makes keep nobody waiting.
   if (!throughput) return { value: 0, exact };
-  if (target?.quantile !== undefined) return trial.percentile(target.of, target.quantile);
+  if (target?.quantile !== undefined) return percentileFor(trial, target.of, target.quantile);
   return { value: sum(parts.map((part) => (part.throughput / throughput) * part.responseTime)), exact };
+}
+
+function percentileFor(trial: Trial, of: string | undefined, quantile: number): Reading {
+  try {
+    return trial.percentile(of, quantile);
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    throw new ModelError(
+      `${error.message} Without the percentile targets, the other limits can be judged.`,
+      error.path,
+    );
+  }
 }
 
 export function breaks(trial: Trial, limit: Limit): boolean {

@@ -45,3 +45,17 @@ test("a shopping list for a model with guesses is proven only if they are right"
   const { stdout } = await run("plan", model, "--cost", "db=1");
   expect(stdout.replace(/\s+/g, " ")).toContain("proven the cheapest, if the model's guesses are right.");
 });
+
+test("a class that rounds to no users has no response time on the load curve", async () => {
+  const classes = [100, 2].map((population, r) => ({ name: `c${r}`, population, thinkTime: 1 }));
+  const { stdout } = await run("plan", { classes, stations: [{ name: "db", demand: 0.005 }] }, "--json");
+  const { responseTime } = JSON.parse(stdout).curve.classes[1];
+  expect(responseTime[0]).toBeNull();
+  expect(responseTime.at(-1)).toBeGreaterThan(0.005);
+});
+
+test("a percentile target beside a region says how to get the other answers", async () => {
+  const { status, stderr } = await buzen("plan examples/pods.yaml -r p95=1s");
+  expect(status).toBe(1);
+  expect(stderr).toMatch(/simulate.*Without the percentile targets/s);
+});

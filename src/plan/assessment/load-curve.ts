@@ -31,7 +31,11 @@ export function loadCurveOf(
   const trials = load.map((at) => trialAt(search, at));
   const figuresOf = (partOf: (solution: Solution) => Omit<RequestSolution, "name"> | undefined) => ({
     throughput: trials.map(({ solution }) => solution && (partOf(solution)?.throughput ?? null)),
-    responseTime: trials.map(({ solution }) => solution && (partOf(solution)?.responseTime ?? null)),
+    responseTime: trials.map(({ solution }) => {
+      const part = solution && partOf(solution);
+      // A small class may round to no users.
+      return part?.throughput ? part.responseTime : null;
+    }),
   });
   const classes = network.classes.map(({ name }, c) => ({ name, ...figuresOf(({ classes }) => classes?.[c]) }));
   return {

@@ -14,7 +14,8 @@ export function curveDrawing(chart: LineChart, words: CurveWords, now?: number):
   function read(load: number): Reading {
     const index = nearest(loads, load);
     const values = lines.map(({ points }) => points[index][1]);
-    const [main, ...others] = values.map((value) => (value === null ? "overloaded" : words.value(value)));
+    const missing = values[0] === null ? "overloaded" : "has no users";
+    const [main, ...others] = values.map((value) => (value === null ? missing : words.value(value)));
     const parts = [
       `${main} with ${words.load(loads[index])}`,
       ...others.map((text, at) => `${lines[at + 1].name} ${text}`),

@@ -57,7 +57,10 @@ function drawingOf(curve: LoadCurve, figure: Figure, scenario: Scenario): Drawin
   const series = lines.map(
     (line): Series => ({
       name: lines.length > 1 ? line.name : exact ? "exact" : "estimate",
-      points: loads.map((at, index) => [at, Number.isFinite(line.responseTime[index]) ? line[figure][index] : null]),
+      points: loads.map((at, index) => [
+        at,
+        line.throughput[index] && Number.isFinite(line.responseTime[index]) ? line[figure][index] : null,
+      ]),
     }),
   );
   const edge = (side: "lower" | "upper") =>
