@@ -1,11 +1,13 @@
 // Puts the planner's answers together. The command, its page and the playground all show this one result.
 import type { Kernels } from "../../kernels/interface.js";
 import { checkModel } from "../../model/check.js";
+import { MAX_WORK } from "../../model/limits.js";
 import type { Model } from "../../model/model.js";
 import type { Network } from "../../model/network.js";
 import { checkOptions } from "../../model/rules.js";
 import { finalSpeedup, hasTable, isDelay, type NetworkStation, peakSpeedup } from "../../model/station.js";
 import { beyondTested } from "../../model/tested.js";
+import { latticeWorkOf } from "../../solve/classes/solve-lattice.js";
 import { checkMethod } from "../../solve/methods.js";
 import { boundsOf } from "../bounds.js";
 import { capacityIn } from "../capacity/capacity.js";
@@ -24,7 +26,7 @@ import { shoppingListOf } from "./shopping-list.js";
 import { finite, type Question, type Study, studyOf, unlessRefused } from "./status.js";
 import { limitingRegionOf, upgradesOf } from "./upgrades.js";
 
-/** About a second. Sensitivities only help to choose the upgrades, so a report does not wait long for them. */
+/** About a second. */
 const SENSITIVITY_WORK = 3e9;
 
 export function assess(kernels: Kernels, model: Model, limits: Limits, options?: AssessOptions): Assessment {
@@ -46,7 +48,7 @@ export function assess(kernels: Kernels, model: Model, limits: Limits, options?:
   const { method } = question.engine;
   const elasticities =
     status.solution &&
-    unlessRefused(question, "sensitivity", () => sensitivityOf(kernels, network, method, SENSITIVITY_WORK));
+    unlessRefused(question, "sensitivity", () => sensitivityOf(kernels, network, method, sensitivityWorkFor(network)));
   const edges = capacities.map((found, at) => (status.checks[at].isUntested ? null : measuredLoad(status.load, found)));
   const earlier = before && checkModel(before);
   return {
@@ -69,6 +71,13 @@ export function assess(kernels: Kernels, model: Model, limits: Limits, options?:
     omissions: question.omissions,
     ...(earlier && { before: studyOf(questionFor(earlier), earlier).status }),
   };
+}
+
+/** Closed classes within the lattice's reach always get their sensitivities. For others a report does not wait long. */
+function sensitivityWorkFor(network: Network): number | undefined {
+  const { classes } = network;
+  const isClosed = classes.length > 1 && classes.every(({ open }) => !open);
+  return isClosed && latticeWorkOf(network) <= MAX_WORK ? undefined : SENSITIVITY_WORK;
 }
 
 /** Under each limit by itself. */
