@@ -1,5 +1,5 @@
 // The error of the estimates for regions and finite queues, against simulations of the same models.
-import { solve } from "../../src/index.js";
+import { type Solution, solve } from "../../src/index.js";
 import { type Estimate, simulate } from "../../src/measure/index.js";
 import { uniformDraw } from "../../src/measure/simulation/random.js";
 import { OverloadError } from "../../src/model/error.js";
@@ -15,13 +15,12 @@ const LEAST_REJECTED = 0.005;
 const errorOf = (estimated: number, { mean }: Estimate): number => Math.abs(estimated / mean - 1);
 
 /** Arrivals that overload a station with an endless queue leave nothing to compare, so such a model is drawn again. */
-function stableModelOf(draw: (random: () => number) => Model, random: () => number): Model {
+function solvedDraw(draw: (random: () => number) => Model, random: () => number): [Model, Solution] {
   const model = draw(random);
   try {
-    solve(model, { method: "approximate" });
-    return model;
+    return [model, solve(model, { method: "approximate" })];
   } catch (error) {
-    if (error instanceof OverloadError) return stableModelOf(draw, random);
+    if (error instanceof OverloadError) return solvedDraw(draw, random);
     throw error;
   }
 }
@@ -37,8 +36,8 @@ export function run(): void {
   const rows = Object.entries(FAMILIES).map(([name, draw], family) => {
     const errors: [number[], number[], number[]] = [[], [], []];
     for (let index = 0; index < MODELS; index++) {
-      const model = stableModelOf(draw, uniformDraw(1000 * family + index));
-      const { throughput, responseTime, rejectedShare = 0 } = solve(model, { method: "approximate" });
+      const [model, solution] = solvedDraw(draw, uniformDraw(1000 * family + index));
+      const { throughput, responseTime, rejectedShare = 0 } = solution;
       const simulated = simulate(model, { completions: COMPLETIONS });
       errors[0].push(errorOf(throughput, simulated.throughput));
       errors[1].push(errorOf(responseTime, simulated.responseTime));

@@ -40,14 +40,15 @@ export function checkModel(model: Model): Network {
   network.classes = workloads
     ? workloads.map((jobs, index) => checkWorkload(model, jobs, jobs.name, ["classes", index], network))
     : [checkWorkload(model, model, "", [], network)];
-  if (workloads || hasMix(network)) checkRequests(model, network);
+  const isMixed = hasMix(network);
+  if (workloads || isMixed) checkRequests(model, network);
   for (let index = 0; index < network.classes.length; index++) {
     const path = workloads ? ["classes", index] : [];
     fillDemands(model, workloads?.[index] ?? model, network.classes[index], path, network);
   }
   if (model.regions !== undefined) network.regions = checkRegions(model.regions, network);
-  if (workloads || hasMix(network)) warnOfUnequalFcfs(network);
-  if (hasMix(network)) warnOfIdleRequests(network);
+  if (workloads || isMixed) warnOfUnequalFcfs(network);
+  if (isMixed) warnOfIdleRequests(network);
   return network;
 }
 

@@ -10,8 +10,12 @@ const NEARLY_ALL = 0.95;
 /** `rate` is that at which requests are made. */
 export function bottleneckOf(whole: Decomposition, rate: number): string | null {
   // An inner gate's corrections fit its queue at today's load. They would understate what a full region around it passes.
-  const uncorrected: Decomposition = { ...whole, states: [] };
+  const uncorrected: Decomposition = {
+    ...whole,
+    states: whole.states.map((state) => state && { ...state, queue: undefined }),
+  };
   for (const gate of whole.tree.members.filter(isGate)) {
+    if (!gate.members.some(isGate)) continue;
     findEquivalentRates(uncorrected, [gate], whole.states[gate.index]?.rates.length ?? 0);
   }
   return bottleneckAmong(uncorrected, whole.tree.members, rate)?.name ?? null;
