@@ -8,6 +8,7 @@ import type { Network } from "../model/network.js";
 import { classesMixedBy, findParameter, type ParameterField, type Path, ruleOf } from "../model/paths.js";
 import { withParameter } from "../model/set.js";
 import { show, showFigure } from "../model/wording.js";
+import { sum } from "../numerics/sum.js";
 import { CommandError } from "./errors.js";
 import { printWarnings } from "./print.js";
 
@@ -66,12 +67,12 @@ export function applySettings(file: ModelFile, settings: readonly string[] = [])
 export function checkMixIsInShares(network: Network, parameter: Path<ParameterField>): void {
   const weights = weightsAt(network, parameter);
   if (weights.every((weight) => weight <= 1)) return;
-  const sum = showFigure(weights.reduce((total, weight) => total + weight));
-  throw new ModelError(`The mix has weights that sum to ${sum}, not percentages. Give a weight, without the % sign.`);
+  const total = showFigure(sum(weights));
+  throw new ModelError(`The mix has weights that sum to ${total}, not percentages. Give a weight, without the % sign.`);
 }
 
 function warnOfRescaledShares(network: Network, parameter: Path<ParameterField>): void {
-  const percent = showFigure(100 * weightsAt(network, parameter).reduce((total, weight) => total + weight));
+  const percent = showFigure(100 * sum(weightsAt(network, parameter)));
   if (percent !== "100")
     printWarnings([`With ${parameter.name} set, the mix sums to ${percent}%; it was rescaled to 100%.`]);
 }

@@ -1,4 +1,6 @@
 // A station's queue-length distribution as a table with bars.
+
+import { sum } from "../numerics/sum.js";
 import { formatBar, formatCount, formatNumber, safeText } from "./format.js";
 import { formatTable } from "./table.js";
 
@@ -18,7 +20,7 @@ export function formatHistogram(station: string, marginal: Float64Array): string
   const starts = rowStarts(quantile(TAIL), quantile(1 - TAIL), marginal.length);
   const rows = starts.map((from, row) => {
     const to = (starts[row + 1] ?? marginal.length) - 1;
-    const probability = marginal.subarray(from, to + 1).reduce((sum, share) => sum + share, 0);
+    const probability = sum(marginal.subarray(from, to + 1));
     const label = to === from ? "" : row === starts.length - 1 ? "+" : `–${formatCount(to)}`;
     return { jobs: formatCount(from) + label, probability, tail: atLeast[from] };
   });

@@ -2,6 +2,7 @@
 import { formatCount, formatNumber, formatPercent, formatRate, formatTime, rateFormatter } from "../../io/format.js";
 import { formatFacts, formatTable } from "../../io/table.js";
 import type { Analysis } from "../../measure/analysis/analysis-types.js";
+import { sum } from "../../numerics/sum.js";
 import { lengthTable, stationLengths } from "./length-tables.js";
 import { filledTable, loadTable, PERCENTILES, requestTable } from "./load-tables.js";
 import { wrap } from "./prose.js";
@@ -92,7 +93,7 @@ function routingTable({ stations, routing, entry = {} }: Analysis): string | und
   if (!routing) return undefined;
   const row = (from: string, shares: Record<string, number>): string[] => {
     const links = new Map(Object.entries(shares));
-    const leaves = 1 - [...links.values()].reduce((sum, share) => sum + share, 0);
+    const leaves = 1 - sum([...links.values()]);
     return [
       from,
       ...[...stations.map(({ name }) => links.get(name) ?? 0), leaves].map((share) =>

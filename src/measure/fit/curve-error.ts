@@ -7,8 +7,8 @@ import { predict } from "./predict.js";
 /** A load test does not repeat to better than this, so a closer fit proves nothing. */
 export const NOISE = 0.01;
 
-/** A curve that fits to within the rounding of a table leaves a richer one nothing to improve. */
-export const ROUNDING = 0.002;
+/** The error that a table's rounded figures leave. */
+const ROUNDING = 0.002;
 /** An open model needs a capacity above its load, if only by this share. */
 const HEADROOM = 0.001;
 
@@ -87,6 +87,11 @@ export function provenCapacity(runs: readonly Run[]): number {
     const noise = completions ? Math.max(NOISE, 1 / Math.sqrt(completions)) : users === undefined ? 0 : NOISE;
     return Math.max(most, throughput * (noise ? 1 - 2 * noise : 1 + HEADROOM));
   }, 0);
+}
+
+/** A curve that fits to within rounding or chance leaves a richer one nothing to improve. */
+export function explains(runs: readonly Run[], error: number): boolean {
+  return error < Math.max(ROUNDING, chanceError(runs));
 }
 
 export function peakOf(runs: readonly Run[]): number {

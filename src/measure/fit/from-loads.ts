@@ -3,7 +3,7 @@ import { formatCount, formatNumber } from "../../io/format.js";
 import { ModelError } from "../../model/error.js";
 import { checkCost } from "../../model/limits.js";
 import { serversOf } from "../options.js";
-import { type Curve, chanceError, peakOf, provenCapacity, ROUNDING, responseOf, throughputOf } from "./curve-error.js";
+import { type Curve, chanceError, explains, peakOf, provenCapacity, responseOf, throughputOf } from "./curve-error.js";
 import { byLoad, capacityOf, type Draft, type FittedStation, type Run } from "./draft.js";
 import type { FitOptions, Scalability } from "./fit-types.js";
 import { BOTTLENECK, bestQueues, NEAR_SATURATION } from "./queue-curve.js";
@@ -92,10 +92,9 @@ function betterLaw(
     if (levels >= 3) return fitScalability(runs);
     throw new ModelError("How a system scales cannot be told from fewer than three sizes. Measure more of them.");
   }
-  const share =
-    Math.min(error, ofQueues) < Math.max(ROUNDING, chanceError(runs))
-      ? 0
-      : Math.min(LAW_ERROR.most, LAW_ERROR.perLevel * (levels - 3));
+  const share = explains(runs, Math.min(error, ofQueues))
+    ? 0
+    : Math.min(LAW_ERROR.most, LAW_ERROR.perLevel * (levels - 3));
   const mostError = falls ? Math.max(ofQueues, COLLAPSE) : share * ofQueues;
   if (levels < 3 || mostError <= 0) return undefined;
   const law = fitScalability(runs);

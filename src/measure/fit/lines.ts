@@ -41,7 +41,7 @@ function sumOver(points: readonly Point[], of: (x: number, y: number) => number)
 
 /** The best line with a slope of 1. */
 export function parallelLine(points: readonly Point[], delay: number): Line {
-  const weights = points.reduce((sum, { weight }) => sum + weight, 0);
-  const above = points.reduce((sum, { x, y, weight }) => sum + weight * (y - x), 0);
+  const weights = sumOver(points, () => 1);
+  const above = sumOver(points, (x, y) => y - x);
   return { slope: 1, intercept: weights ? Math.max(above / weights, 0) : delay };
 }

@@ -1,5 +1,5 @@
 // The simplest queues whose curve passes through a load test's points.
-import { type Curve, chanceError, NOISE, peakOf, ROUNDING, responseOf, squaredError } from "./curve-error.js";
+import { type Curve, explains, NOISE, peakOf, responseOf, squaredError } from "./curve-error.js";
 import { capacityOf, type FittedStation, NEGLIGIBLE, type Run, restStation, serversField, tidy } from "./draft.js";
 import { minimize, mirroredBelow, scaled } from "./simplex.js";
 
@@ -46,7 +46,7 @@ export function bestQueues(runs: readonly Run[], levels: number, known: Known): 
     (a, b) => a.error - b.error,
   );
   const single = richerOf(simplest, closest);
-  const isExplained = single.error < Math.max(ROUNDING, chanceError(runs));
+  const isExplained = explains(runs, single.error);
   return { ...(isExplained ? single : richerOf(single, bestReplicas(runs, known))), leastError: closest.error };
 }
 

@@ -40,7 +40,7 @@ export function classDistribution(kernels: Kernels, network: Network): Distribut
         ["classes"],
       );
     }
-    const thinking = network.classes.reduce((sum, { population }) => sum + population, -sum(counts));
+    const thinking = sum(network.classes.map(({ population }) => population)) - sum(counts);
     if (thinking < 0 || counts.some((count, m) => count > visitorsOf(network, m))) return -Infinity;
     whole ??= findMeans(kernels, network, "auto");
     const held =

@@ -5,6 +5,8 @@
 //   queue   Q = u·(c + seen), and X·Z + ΣQ = n
 // At a pool, h is P(all servers busy) / utilization. At a single server it is 1, and w is Q.
 // Substitution crawls when bottlenecks nearly tie, so X and W are found together by Newton's method.
+
+import { sum } from "../../numerics/sum.js";
 import { blockingAt } from "./blocking.js";
 import type { MeanValueForm } from "./mean-value-form.js";
 
@@ -47,7 +49,7 @@ export function settle(
   const totals = [...start.totals];
   const blocking = servers.map(() => 0);
   const ahead = chains.map(() => [...blocking]);
-  const tolerance = SETTLED + NOISE_PER_JOB * populations.reduce((sum, jobs) => sum + jobs, 0);
+  const tolerance = SETTLED + NOISE_PER_JOB * sum(populations);
   const vector = (): Float64Array => new Float64Array(count + 1);
   const [shares, damped, boosts] = [vector(), vector(), vector()];
   // By station, the changes of W and of the slack that follow from each throughput's relative change.
